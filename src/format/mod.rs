@@ -1,0 +1,5 @@
+//! One file or folder a format: bytes to batches of features.
+
+mod reader;
+
+pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};

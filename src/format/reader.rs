@@ -1,0 +1,108 @@
+//! What every format's reader provides.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::geometry::{BatchBuilder, Rect};
+use crate::table::{Column, Field};
+
+/// How deep collections, and JSON arrays and objects, may nest.
+pub const MAX_NESTING: usize = 100;
+
+/// What a closed ring in an ISIF sheet is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum IsifClosed {
+    /// An area.
+    #[default]
+    Polygon,
+    /// A line that ends where it began, such as a contour.
+    Line,
+}
+
+/// Choices that shape what is read from a file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct ReadOptions {
+    pub isif_closed: IsifClosed,
+}
+
+/// What a file says about its coordinates.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum DeclaredCrs {
+    #[default]
+    Unknown,
+    /// WGS 84 lon/lat by the format's convention, unless the coordinates cannot be.
+    LonLatIfItFits,
+    /// `EPSG:n`, a URN or WKT, as the file has it.
+    Text(String),
+}
+
+/// An open file, cut into chunks of consecutive features that decode independently, so that
+/// threads share the work and a layer need not fit in memory.
+///
+/// Errors and notes name the record or line. The caller adds the file's name.
+pub trait Reader: Send + Sync {
+    /// The positions in each chunk: none empty, in order, with no gaps, from 0.
+    fn chunks(&self) -> &[Range<usize>];
+
+    /// Adds exactly one feature for each of the chunk's positions.
+    fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()>;
+
+    fn crs(&self) -> DeclaredCrs {
+        DeclaredCrs::Unknown
+    }
+
+    /// The bounds that a header claims. Good for advice, never for an answer.
+    fn claimed_bounds(&self) -> Option<Rect> {
+        None
+    }
+
+    /// May cost a pass over the file, so it is called only when attributes are wanted.
+    fn fields(&self) -> Result<&[Field]> {
+        Ok(&[])
+    }
+
+    /// One column for each of `fields`, which index [`fields`](Self::fields) and may repeat.
+    fn read_values(&self, _chunk: usize, _fields: &[usize]) -> Result<Vec<Column>> {
+        Ok(Vec::new())
+    }
+}
+
+/// Cuts a run of records into chunks that are bounded in both features and bytes.
+#[derive(Default)]
+pub struct Chunker {
+    chunks: Vec<Range<usize>>,
+    open_bytes: usize,
+}
+
+impl Chunker {
+    pub const FEATURES: usize = 4096;
+    pub const BYTES: usize = 2 << 20;
+
+    /// Counts one more record of this size, and says whether it starts a chunk.
+    #[inline]
+    pub fn push(&mut self, bytes: usize) -> bool {
+        match self.chunks.last_mut() {
+            Some(open) if open.len() < Self::FEATURES && self.open_bytes + bytes <= Self::BYTES => {
+                open.end += 1;
+                self.open_bytes += bytes;
+                false
+            }
+            last => {
+                let start = last.map_or(0, |chunk| chunk.end);
+                self.chunks.push(start..start + 1);
+                self.open_bytes = bytes;
+                true
+            }
+        }
+    }
+
+    pub fn finish(self) -> Vec<Range<usize>> {
+        self.chunks
+    }
+}

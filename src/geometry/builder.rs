@@ -1,0 +1,189 @@
+//! Filling a batch, with no allocation for each feature.
+
+use serde::{Deserialize, Serialize};
+
+use super::batch::Record;
+use super::{Batch, Kind, Part, Point, Rect, Role, Shape, runs};
+use crate::storage::Bytes;
+
+/// What a user may need to be told about the features read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Oddities {
+    /// Features made null for a NaN or infinite coordinate.
+    pub not_finite: usize,
+    /// Whether any Z or M value was passed over.
+    pub extra_ordinates: bool,
+}
+
+impl Oddities {
+    pub fn add(&mut self, other: Self) {
+        self.not_finite += other.not_finite;
+        self.extra_ordinates |= other.extra_ordinates;
+    }
+}
+
+/// Call [`vertex`](Self::vertex) for each vertex, [`end_part`](Self::end_part) after each point,
+/// line or ring, and [`end_feature`](Self::end_feature) after each feature, null ones too.
+#[derive(Default)]
+pub struct BatchBuilder {
+    first: usize,
+    oddities: Oddities,
+    boxes: Vec<Rect>,
+    records: Vec<Record>,
+    parts: Vec<Part>,
+    runs: Vec<Rect>,
+    vertices: Vec<Point>,
+    source: Option<Bytes>,
+    /// Where the open feature starts in `vertices` and `parts`, and its polygons so far.
+    first_vertex: usize,
+    first_part: usize,
+    polygons: u32,
+}
+
+impl BatchBuilder {
+    /// `first` is the position of the first feature in its layer.
+    pub fn new(first: usize) -> Self {
+        Self { first, ..Self::default() }
+    }
+
+    pub fn reserve(&mut self, features: usize) {
+        self.boxes.reserve_exact(features);
+        self.records.reserve_exact(features);
+        self.parts.reserve_exact(features + features / 8);
+    }
+
+    /// Features ended so far.
+    pub fn len(&self) -> usize {
+        self.records.len()
+    }
+
+    pub fn saw_extra_ordinates(&mut self) {
+        self.oddities.extra_ordinates = true;
+    }
+
+    #[inline]
+    pub fn vertex(&mut self, vertex: Point) {
+        self.vertices.push(vertex);
+    }
+
+    /// A whole part at once.
+    #[inline]
+    pub fn path(&mut self, role: Role, vertices: &[Point]) {
+        self.vertices.extend_from_slice(vertices);
+        self.end_part(role);
+    }
+
+    /// Closes a ring that is open, and drops a part with no vertices.
+    #[inline]
+    pub fn end_part(&mut self, role: Role) {
+        let done = self.parts[self.first_part..].last().map_or(0, |part| part.end as usize);
+        let path = &self.vertices[self.first_vertex + done..];
+        let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
+            self.polygons += u32::from(role == Role::Shell);
+            return;
+        };
+        if matches!(role, Role::Shell | Role::Hole) && first != last {
+            self.vertices.push(first);
+        }
+        self.push_part(role, self.vertices.len() - self.first_vertex);
+    }
+
+    #[inline]
+    fn push_part(&mut self, role: Role, end: usize) {
+        self.polygons += u32::from(role == Role::Shell);
+        let group = match role {
+            Role::Point => Part::POINT,
+            Role::Line => Part::LINE,
+            Role::Shell | Role::Hole => self.polygons,
+        };
+        self.parts.push(Part { end: end as u32, group });
+    }
+
+    #[inline]
+    pub fn end_feature(&mut self, kind: Kind) {
+        let first_run = self.runs.len();
+        let bounds = measure(&self.vertices[self.first_vertex..], &mut self.runs);
+        self.push_record(kind, bounds, self.first_vertex, first_run, 0);
+    }
+
+    /// Lets [`borrowed_feature`](Self::borrowed_feature) point into these bytes.
+    pub fn borrow_from(&mut self, source: &Bytes) {
+        self.source = Some(source.clone());
+    }
+
+    /// A feature whose `vertices` stay where they are, `offset` bytes into the borrowed source.
+    /// `parts` gives each part's role and end; none may be empty, and rings must be closed.
+    #[inline]
+    pub fn borrowed_feature(
+        &mut self,
+        kind: Kind,
+        offset: usize,
+        vertices: &[Point],
+        parts: impl Iterator<Item = (Role, usize)>,
+    ) {
+        parts.for_each(|(role, end)| self.push_part(role, end));
+        let first_run = self.runs.len();
+        let bounds = measure(vertices, &mut self.runs);
+        self.push_record(kind, bounds, offset, first_run, Record::BORROWED);
+    }
+
+    /// Copies a feature.
+    pub fn shape(&mut self, shape: &Shape) {
+        shape.paths().for_each(|(role, vertices)| self.path(role, vertices));
+        self.end_feature(shape.kind);
+    }
+
+    #[inline(always)]
+    fn push_record(
+        &mut self,
+        mut kind: Kind,
+        bounds: Option<Rect>,
+        first_vertex: usize,
+        first_run: usize,
+        mut flags: u16,
+    ) {
+        if bounds.is_none() {
+            self.oddities.not_finite += 1;
+            self.parts.truncate(self.first_part);
+            self.vertices.truncate(self.first_vertex);
+            kind = Kind::Null;
+        }
+        let parts = &self.parts[self.first_part..];
+        if parts.iter().any(|part| part.is_ring()) {
+            flags |= Record::HAS_AREA;
+        }
+        self.boxes.push(bounds.unwrap_or(Rect::EMPTY));
+        self.records.push(Record {
+            first_vertex: first_vertex as u64,
+            first_part: self.first_part as u32,
+            parts: parts.len() as u32,
+            first_run: first_run as u32,
+            kind: kind as u16,
+            flags,
+        });
+        (self.first_vertex, self.first_part, self.polygons) = (self.vertices.len(), self.parts.len(), 0);
+    }
+
+    pub fn finish(mut self) -> Batch {
+        self.vertices.shrink_to_fit();
+        Batch {
+            first: self.first,
+            bounds: Rect::enclosing(&self.boxes),
+            oddities: self.oddities,
+            boxes: self.boxes.into(),
+            records: self.records.into(),
+            parts: self.parts.into(),
+            runs: self.runs.into(),
+            vertices: self.vertices.into(),
+            source: self.source,
+        }
+    }
+}
+
+/// Builds a feature's run boxes and returns its box, unless a coordinate is not finite.
+#[inline(always)]
+fn measure(vertices: &[Point], runs: &mut Vec<Rect>) -> Option<Rect> {
+    // Times zero, a finite number gives a zero, and anything else NaN.
+    let zeros = vertices.iter().fold([0; 2], |[x, y], v| [x | (v.x * 0.0).to_bits(), y | (v.y * 0.0).to_bits()]);
+    ((zeros[0] | zeros[1]) << 1 == 0).then(|| runs::build(vertices, runs))
+}

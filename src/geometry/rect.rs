@@ -1,0 +1,164 @@
+//! Points and axis-aligned boxes.
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+/// Packed, so that a slice of points can lie at any offset of a mapped Shapefile.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, packed)]
+pub struct Point {
+    pub x: f64,
+    pub y: f64,
+}
+
+impl Point {
+    #[inline(always)]
+    pub const fn new(x: f64, y: f64) -> Self {
+        Self { x, y }
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.x.is_finite() && self.y.is_finite()
+    }
+
+    /// The point a fraction `t` of the way to `end`: exactly `end` at 1.
+    #[inline]
+    pub fn towards(self, end: Self, t: f64) -> Self {
+        if t == 1.0 {
+            return end;
+        }
+        Self::new(self.x + t * (end.x - self.x), self.y + t * (end.y - self.y))
+    }
+}
+
+// `f64::min` and `max` cost several instructions for the sake of NaN, which never reaches these.
+#[inline(always)]
+pub fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub fn greater(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
+/// A closed box.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(C)]
+pub struct Rect {
+    pub west: f64,
+    pub south: f64,
+    pub east: f64,
+    pub north: f64,
+}
+
+impl Rect {
+    /// Meets nothing, is infinitely far from everything, and changes no union.
+    pub const EMPTY: Self = Self::new(f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY);
+
+    #[inline(always)]
+    pub const fn new(west: f64, south: f64, east: f64, north: f64) -> Self {
+        Self { west, south, east, north }
+    }
+
+    #[inline(always)]
+    pub fn at(point: Point) -> Self {
+        Self::new(point.x, point.y, point.x, point.y)
+    }
+
+    #[inline(always)]
+    pub fn spanning(a: Point, b: Point) -> Self {
+        Self::at(a).union(&Self::at(b))
+    }
+
+    #[inline]
+    pub fn around(points: &[Point]) -> Self {
+        points.iter().fold(Self::EMPTY, |all, &point| all.union(&Self::at(point)))
+    }
+
+    pub fn enclosing<'a>(rects: impl IntoIterator<Item = &'a Self>) -> Self {
+        rects.into_iter().fold(Self::EMPTY, |all, rect| all.union(rect))
+    }
+
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.west > self.east
+    }
+
+    #[inline(always)]
+    pub fn union(&self, other: &Self) -> Self {
+        Self::new(
+            lesser(self.west, other.west),
+            lesser(self.south, other.south),
+            greater(self.east, other.east),
+            greater(self.north, other.north),
+        )
+    }
+
+    #[inline(always)]
+    pub fn meets(&self, other: &Self) -> bool {
+        (self.west <= other.east)
+            & (other.west <= self.east)
+            & (self.south <= other.north)
+            & (other.south <= self.north)
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, other: &Self) -> bool {
+        (self.west <= other.west)
+            & (other.east <= self.east)
+            & (self.south <= other.south)
+            & (other.north <= self.north)
+    }
+
+    #[inline(always)]
+    pub fn width(&self) -> f64 {
+        self.east - self.west
+    }
+
+    #[inline(always)]
+    pub fn height(&self) -> f64 {
+        self.north - self.south
+    }
+
+    /// Width plus height: a size that is not zero for a level or upright line.
+    #[inline(always)]
+    pub fn girth(&self) -> f64 {
+        self.width() + self.height()
+    }
+
+    #[inline(always)]
+    pub fn centre(&self) -> Point {
+        Point::new(self.west * 0.5 + self.east * 0.5, self.south * 0.5 + self.north * 0.5)
+    }
+
+    /// The largest absolute coordinate, which sets the scale of rounding errors.
+    #[inline(always)]
+    pub fn magnitude(&self) -> f64 {
+        greater(greater(-self.west, self.east), greater(-self.south, self.north))
+    }
+
+    #[inline]
+    pub fn grown(&self, x: f64, y: f64) -> Self {
+        Self::new(self.west - x, self.south - y, self.east + x, self.north + y)
+    }
+
+    pub fn corners(&self) -> [Point; 4] {
+        let Self { west, south, east, north } = *self;
+        [Point::new(west, south), Point::new(east, south), Point::new(east, north), Point::new(west, north)]
+    }
+
+    /// The horizontal and vertical distance between two boxes, each 0 where they overlap.
+    #[inline(always)]
+    pub fn gaps(&self, other: &Self) -> (f64, f64) {
+        (
+            greater(greater(self.west - other.east, other.west - self.east), 0.0),
+            greater(greater(self.south - other.north, other.south - self.north), 0.0),
+        )
+    }
+
+    /// `[W, S, E, N]`, unless the box is empty.
+    pub fn to_array(self) -> Option<[f64; 4]> {
+        (!self.is_empty()).then_some([self.west, self.south, self.east, self.north])
+    }
+}

@@ -1,0 +1,167 @@
+//! Boxes over runs of consecutive segments, stacked into levels.
+//!
+//! Neighbouring segments lie near each other, so these make a good tree with no sorting.
+
+use std::ops::{ControlFlow, Range};
+
+use super::{Point, Rect, Shape};
+
+/// Segments under one box of the finest level.
+const RUN: usize = 16;
+/// Boxes under one box of the level above.
+const FAN_OUT: usize = 4;
+/// A shape with no more vertices than this is scanned whole.
+const SMALL: usize = 2 * RUN;
+
+/// How many boxes a shape with this many vertices has.
+#[inline]
+pub fn count(vertices: usize) -> usize {
+    if vertices <= SMALL {
+        return 0;
+    }
+    let (mut level, mut total) = (vertices.div_ceil(RUN), 0);
+    while level > 1 {
+        total += level;
+        level = level.div_ceil(FAN_OUT);
+    }
+    total
+}
+
+/// Appends a shape's boxes to `runs`, and returns the box of the whole.
+#[inline]
+pub fn build(vertices: &[Point], runs: &mut Vec<Rect>) -> Rect {
+    if vertices.len() <= SMALL {
+        return Rect::around(vertices);
+    }
+    let mut level = runs.len();
+    let finest = (0..vertices.len()).step_by(RUN);
+    runs.extend(finest.map(|start| Rect::around(&vertices[start..vertices.len().min(start + RUN + 1)])));
+    while runs.len() - level > FAN_OUT {
+        let end = runs.len();
+        for first in (level..end).step_by(FAN_OUT) {
+            runs.push(Rect::enclosing(&runs[first..end.min(first + FAN_OUT)]));
+        }
+        level = end;
+    }
+    Rect::enclosing(&runs[level..])
+}
+
+/// A stretch of one shape's segments, and their box.
+#[derive(Clone, Copy)]
+pub struct Run {
+    pub bounds: Rect,
+    first: usize,
+    /// Segments that a run of this level spans, the last run's overhang included.
+    span: usize,
+    /// Where this run's level starts in the shape's boxes, which is where the level below ends.
+    level: usize,
+}
+
+impl Run {
+    #[inline]
+    pub fn is_leaf(&self) -> bool {
+        self.level == 0
+    }
+}
+
+impl Shape<'_> {
+    #[inline]
+    pub fn whole_run(&self) -> Run {
+        let mut span = if self.runs.is_empty() { SMALL } else { RUN };
+        while span < self.vertices.len() {
+            span *= FAN_OUT;
+        }
+        Run { bounds: self.bounds, first: 0, span, level: self.runs.len() }
+    }
+
+    /// The vertices at which the run's segments start.
+    #[inline]
+    pub fn starts(&self, run: &Run) -> Range<usize> {
+        run.first..self.vertices.len().min(run.first + run.span)
+    }
+
+    /// The runs directly under one that is not a leaf.
+    #[inline]
+    pub fn split(&self, run: &Run) -> impl Iterator<Item = Run> {
+        let span = run.span / FAN_OUT;
+        let shift = span.trailing_zeros();
+        let level = run.level - ((self.vertices.len() + span - 1) >> shift);
+        let boxes = &self.runs[level..run.level];
+        let firsts = self.starts(run).step_by(span);
+        firsts.map(move |first| Run { bounds: boxes[first >> shift], first, span, level })
+    }
+
+    /// Calls `visit` on the leaf runs, in order, passing over any run whose box is not `wanted`.
+    #[inline(always)]
+    pub fn each_run<B>(
+        &self,
+        wanted: impl Fn(&Rect) -> bool,
+        mut visit: impl FnMut(Range<usize>) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let mut next = 0;
+        while let Some(starts) = self.next_run(next, &wanted) {
+            next = starts.end;
+            visit(starts)?;
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// The first wanted leaf run that starts at or after vertex `from`.
+    #[inline(always)]
+    pub fn next_run(&self, mut from: usize, wanted: impl Fn(&Rect) -> bool) -> Option<Range<usize>> {
+        let len = self.vertices.len();
+        if self.runs.is_empty() {
+            return (from < len).then_some(from..len);
+        }
+        while from < len {
+            // Climb while this run is the first under a box that is not wanted either.
+            let (mut level, mut index, mut boxes, mut skip) = (0, from / RUN, len.div_ceil(RUN), RUN);
+            if wanted(&self.runs[index]) {
+                return Some(from..len.min(from + RUN));
+            }
+            while boxes > FAN_OUT && index % FAN_OUT == 0 && !wanted(&self.runs[level + boxes + index / FAN_OUT]) {
+                (level, index, boxes) = (level + boxes, index / FAN_OUT, boxes.div_ceil(FAN_OUT));
+                skip *= FAN_OUT;
+            }
+            from += skip;
+        }
+        None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{BatchBuilder, Kind, Role};
+
+    fn leaves(shape: &Shape, run: Run, found: &mut Vec<Range<usize>>) {
+        let starts = shape.starts(&run);
+        let end = shape.vertices.len().min(starts.end + 1);
+        assert_eq!(run.bounds, Rect::around(&shape.vertices[starts.start..end]));
+        if run.is_leaf() {
+            found.push(starts);
+        } else {
+            shape.split(&run).for_each(|child| leaves(shape, child, found));
+        }
+    }
+
+    #[test]
+    fn descending_and_scanning_find_the_same_tight_runs_at_any_size() {
+        for len in (1..80).chain([255, 256, 257, 1024, 1025, 5000]) {
+            let mut builder = BatchBuilder::new(0);
+            (0..len).for_each(|n| builder.vertex(Point::new(f64::from(n), f64::from(n % 7))));
+            builder.end_part(Role::Line);
+            builder.end_feature(Kind::Line);
+            let batch = builder.finish();
+            let shape = batch.shape(0);
+            assert_eq!(shape.runs.len(), count(len as usize));
+            let mut descended = Vec::new();
+            leaves(&shape, shape.whole_run(), &mut descended);
+            assert!(descended.iter().cloned().flatten().eq(0..len as usize));
+
+            let last = f64::from(len - 1);
+            let found = shape.next_run(0, |bounds| bounds.east >= last).unwrap();
+            assert!(found.end + 1 >= len as usize && descended.contains(&found));
+        }
+    }
+}

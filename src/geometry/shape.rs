@@ -1,0 +1,181 @@
+//! A borrowed view of one feature's geometry.
+
+use std::ops::{ControlFlow, Range};
+
+use bytemuck::{Pod, Zeroable};
+
+use super::{Point, Rect};
+
+/// The geometry type that the file gave. Distances depend on the parts alone.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
+pub enum Kind {
+    Null,
+    Point,
+    MultiPoint,
+    Line,
+    MultiLine,
+    Polygon,
+    MultiPolygon,
+    /// Members are flattened: a nested collection or multi form becomes its single members.
+    Collection,
+    /// A Shapefile polygon: rings in any order, under one even-odd rule.
+    Rings,
+}
+
+impl Kind {
+    /// In the order of their stored codes.
+    pub const ALL: [Self; 9] = [
+        Self::Null,
+        Self::Point,
+        Self::MultiPoint,
+        Self::Line,
+        Self::MultiLine,
+        Self::Polygon,
+        Self::MultiPolygon,
+        Self::Collection,
+        Self::Rings,
+    ];
+}
+
+/// What a run of vertices stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Point,
+    Line,
+    /// The first ring of a polygon.
+    Shell,
+    /// A further ring of the same polygon.
+    Hole,
+}
+
+/// A point, a line or a closed ring: at least one vertex, from the end of the part before.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Part {
+    pub end: u32,
+    /// [`POINT`](Self::POINT), [`LINE`](Self::LINE), or the number of the ring's polygon.
+    pub group: u32,
+}
+
+impl Part {
+    pub const POINT: u32 = u32::MAX;
+    pub const LINE: u32 = u32::MAX - 1;
+
+    #[inline]
+    pub fn is_ring(self) -> bool {
+        self.group < Self::LINE
+    }
+}
+
+/// Both ends are the same for a point or a one-vertex line.
+pub type Segment = (Point, Point);
+
+#[derive(Clone, Copy, Debug)]
+pub struct Shape<'a> {
+    pub kind: Kind,
+    pub has_area: bool,
+    pub bounds: Rect,
+    pub vertices: &'a [Point],
+    pub parts: &'a [Part],
+    /// Boxes over runs of segments, finest level first. Empty for a small shape.
+    pub runs: &'a [Rect],
+}
+
+impl<'a> Shape<'a> {
+    pub const NULL: Self =
+        Self { kind: Kind::Null, has_area: false, bounds: Rect::EMPTY, vertices: &[], parts: &[], runs: &[] };
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.vertices.is_empty()
+    }
+
+    #[inline]
+    fn start_of(&self, part: usize) -> usize {
+        part.checked_sub(1).map_or(0, |before| self.parts[before].end as usize)
+    }
+
+    #[inline]
+    pub fn part_range(&self, part: usize) -> Range<usize> {
+        self.start_of(part)..self.parts[part].end as usize
+    }
+
+    #[inline]
+    pub fn part_vertices(&self, part: usize) -> &'a [Point] {
+        self.vertices.get(self.part_range(part)).unwrap_or_default()
+    }
+
+    pub fn role(&self, part: usize) -> Role {
+        match self.parts[part].group {
+            Part::POINT => Role::Point,
+            Part::LINE => Role::Line,
+            group if part > 0 && self.parts[part - 1].group == group => Role::Hole,
+            _ => Role::Shell,
+        }
+    }
+
+    /// Each part's role and vertices.
+    pub fn paths(self) -> impl Iterator<Item = (Role, &'a [Point])> + Clone {
+        (0..self.parts.len()).map(move |part| (self.role(part), self.part_vertices(part)))
+    }
+
+    /// The segments that start at the vertices `starts`, as chains that each lie in one part.
+    /// A chain of one vertex is a whole part, and stands for a segment of no length.
+    #[inline(always)]
+    pub fn chains(&self, starts: Range<usize>) -> Chains<'a> {
+        let part = match self.parts {
+            [_] => 0,
+            parts => parts.partition_point(|part| part.end as usize <= starts.start),
+        };
+        Chains { vertices: self.vertices, parts: &self.parts[part..], part_start: self.start_of(part), starts }
+    }
+
+    /// Calls `visit` on each segment that starts at one of the vertices `starts`.
+    #[inline(always)]
+    pub fn each_segment<B>(
+        &self,
+        starts: Range<usize>,
+        mut visit: impl FnMut(Segment) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        for (_, chain) in self.chains(starts) {
+            let mut from = chain[0];
+            for &to in &chain[usize::from(chain.len() > 1)..] {
+                visit((from, to))?;
+                from = to;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Every segment, for code that need not be fast.
+    pub fn segments(&self) -> impl Iterator<Item = Segment> + use<'a> {
+        self.chains(0..self.vertices.len())
+            .flat_map(|(_, chain)| chain.iter().copied().zip(chain[usize::from(chain.len() > 1)..].iter().copied()))
+    }
+}
+
+pub struct Chains<'a> {
+    vertices: &'a [Point],
+    parts: &'a [Part],
+    part_start: usize,
+    starts: Range<usize>,
+}
+
+impl<'a> Iterator for Chains<'a> {
+    type Item = (Part, &'a [Point]);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        while self.part_start < self.starts.end {
+            let (&part, rest) = self.parts.split_first()?;
+            let whole = self.part_start..part.end as usize;
+            (self.parts, self.part_start) = (rest, whole.end);
+            let chain = self.vertices.get(whole.start.max(self.starts.start)..whole.end.min(self.starts.end + 1))?;
+            if chain.len() > 1 || (chain.len() == 1 && whole.len() == 1) {
+                return Some((part, chain));
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,83 @@
+//! One array type for data built in memory and data mapped from a sidecar.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+use super::CheckedBytes;
+
+/// Where an array lies in a file: its first byte, and its number of items.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable, Serialize, Deserialize)]
+#[repr(C)]
+pub struct Span {
+    pub offset: u64,
+    pub len: u64,
+}
+
+pub enum Array<T> {
+    Owned(Vec<T>),
+    Mapped { file: Arc<CheckedBytes>, offset: usize, len: usize },
+}
+
+impl<T: Pod> Array<T> {
+    /// `None` when the span does not lie within the file.
+    pub fn mapped(file: &Arc<CheckedBytes>, span: Span) -> Option<Self> {
+        let (offset, len) = (usize::try_from(span.offset).ok()?, usize::try_from(span.len).ok()?);
+        let end = len.checked_mul(size_of::<T>())?.checked_add(offset)?;
+        (end <= file.content_len()).then(|| Self::Mapped { file: file.clone(), offset, len })
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Owned(items) => items.len(),
+            Self::Mapped { len, .. } => *len,
+        }
+    }
+
+    /// `None` means that the file is damaged, which the file itself then records.
+    #[inline]
+    pub fn slice(&self, range: Range<usize>) -> Option<&[T]> {
+        match self {
+            Self::Owned(items) => items.get(range),
+            Self::Mapped { file, len, .. } if range.end > *len || range.start > *len => file.damage(),
+            Self::Mapped { file, offset, .. } => {
+                let bytes = offset + range.start * size_of::<T>()..offset + range.end * size_of::<T>();
+                bytemuck::try_cast_slice(file.get(bytes)?).ok().or_else(|| file.damage())
+            }
+        }
+    }
+
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<&T> {
+        self.slice(index..index.saturating_add(1))?.first()
+    }
+
+    /// Every item, or none if the file is damaged.
+    pub fn all(&self) -> &[T] {
+        self.slice(0..self.len()).unwrap_or_default()
+    }
+
+    /// Records that the content makes no sense, although its checksums hold.
+    pub fn damage<U>(&self) -> Option<U> {
+        match self {
+            Self::Owned(_) => None,
+            Self::Mapped { file, .. } => file.damage(),
+        }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Owned(items) => items.capacity() * size_of::<T>(),
+            Self::Mapped { .. } => 0,
+        }
+    }
+}
+
+impl<T> From<Vec<T>> for Array<T> {
+    fn from(items: Vec<T>) -> Self {
+        Self::Owned(items)
+    }
+}

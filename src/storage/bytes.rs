@@ -1,0 +1,126 @@
+//! An input's content as one slice, without holding it on the heap when it is large.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::ops::Deref;
+use std::path::Path;
+use std::sync::Arc;
+
+use memmap2::Mmap;
+
+/// Shared, read-only bytes.
+#[derive(Clone)]
+pub struct Bytes(Arc<Backing>);
+
+enum Backing {
+    Heap(Vec<u8>),
+    Mapped(Mmap),
+}
+
+impl Bytes {
+    /// Maps a file. What cannot be mapped, such as a named pipe, is spooled.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let file = File::open(path)?;
+        let metadata = file.metadata()?;
+        if metadata.is_file()
+            && metadata.len() > 0
+            && let Ok(mapped) = Self::map(&file)
+        {
+            return Ok(mapped);
+        }
+        Self::read(file)
+    }
+
+    pub fn read(mut source: impl Read) -> io::Result<Self> {
+        let mut spool = Spool::default();
+        io::copy(&mut source, &mut spool)?;
+        spool.finish()
+    }
+
+    #[allow(unsafe_code)]
+    pub fn map(file: &File) -> io::Result<Self> {
+        // SAFETY: the map is read-only, and this crate replaces files by renaming, never in place.
+        // Another program could still rewrite an input while it is mapped; every use of the bytes
+        // is bounds-checked plain data, and the docs state that inputs must not change in mid-run.
+        let map = unsafe { Mmap::map(file) }?;
+        Ok(Self(Arc::new(Backing::Mapped(map))))
+    }
+}
+
+impl From<Vec<u8>> for Bytes {
+    fn from(bytes: Vec<u8>) -> Self {
+        Self(Arc::new(Backing::Heap(bytes)))
+    }
+}
+
+impl Deref for Bytes {
+    type Target = [u8];
+
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        match &*self.0 {
+            Backing::Heap(bytes) => bytes,
+            Backing::Mapped(map) => map,
+        }
+    }
+}
+
+const SPOOL_HEAP_LIMIT: usize = 4 << 20;
+
+/// Collects a stream: on the heap while it is small, then in a temporary file with no name.
+#[derive(Default)]
+pub struct Spool {
+    heap: Vec<u8>,
+    file: Option<BufWriter<File>>,
+}
+
+impl Spool {
+    pub fn finish(self) -> io::Result<Bytes> {
+        match self.file {
+            Some(file) => Bytes::map(&file.into_inner().map_err(|e| in_temp_folder(e.into_error()))?),
+            None => Ok(self.heap.into()),
+        }
+    }
+
+    fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.file.is_none() && self.heap.len() + bytes.len() > SPOOL_HEAP_LIMIT {
+            let mut file = BufWriter::with_capacity(256 << 10, tempfile::tempfile()?);
+            file.write_all(&std::mem::take(&mut self.heap))?;
+            self.file = Some(file);
+        }
+        match &mut self.file {
+            Some(file) => file.write_all(bytes),
+            None => self.heap.write_all(bytes),
+        }
+    }
+}
+
+impl Write for Spool {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.append(bytes).map_err(in_temp_folder)?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn in_temp_folder(error: io::Error) -> io::Error {
+    let folder = std::env::temp_dir();
+    let message = format!("temporary folder {} (set TMPDIR to use another): {error}", folder.display());
+    io::Error::new(error.kind(), message)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spool_keeps_every_byte_when_it_moves_to_a_file() {
+        let content: Vec<u8> = (0..SPOOL_HEAP_LIMIT + 999).map(|n| (n % 251) as u8).collect();
+        let bytes = Bytes::read(&content[..]).unwrap();
+        assert!(matches!(*bytes.0, Backing::Mapped(_)));
+        assert!(*bytes == content[..]);
+    }
+}

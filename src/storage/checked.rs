@@ -1,0 +1,163 @@
+//! A file of blocks with a checksum each, verified on first use.
+//!
+//! Layout: the content, then one little-endian XXH3-64 for each block of it, then its length.
+
+use std::io::{self, Write};
+use std::ops::Range;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use bytemuck::Pod;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::{Bytes, Span};
+
+const BLOCK: usize = 16 << 10;
+const WRITE_BUFFER: usize = 64 * BLOCK;
+
+/// Seeded with the block's number, so that a block in the wrong place fails too.
+fn checksum(number: usize, block: &[u8]) -> [u8; 8] {
+    xxh3_64_with_seed(block, number as u64).to_le_bytes()
+}
+
+/// Damage does not interrupt a reader: it gets nothing, and [`is_damaged`](Self::is_damaged)
+/// turns true. Whoever hands on a result must ask first.
+pub struct CheckedBytes {
+    bytes: Bytes,
+    len: usize,
+    verified: Vec<AtomicBool>,
+    damaged: AtomicBool,
+}
+
+impl CheckedBytes {
+    /// `None` when the length is not the one recorded.
+    pub fn new(bytes: Bytes) -> Option<Self> {
+        let len = usize::try_from(u64::from_le_bytes(*bytes.last_chunk()?)).ok()?;
+        let blocks = len.div_ceil(BLOCK);
+        (len.checked_add(blocks * 8 + 8)? == bytes.len()).then(|| Self {
+            bytes,
+            len,
+            verified: (0..blocks).map(|_| AtomicBool::new(false)).collect(),
+            damaged: AtomicBool::new(false),
+        })
+    }
+
+    pub fn content_len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub fn get(&self, range: Range<usize>) -> Option<&[u8]> {
+        let sound = range.start <= range.end
+            && range.end <= self.len
+            && (range.start / BLOCK..range.end.div_ceil(BLOCK))
+                .all(|block| self.verified[block].load(Relaxed) || self.verify(block));
+        if sound { Some(&self.bytes[range]) } else { self.damage() }
+    }
+
+    #[cold]
+    fn verify(&self, block: usize) -> bool {
+        let content = &self.bytes[block * BLOCK..self.len.min((block + 1) * BLOCK)];
+        let sound = self.bytes[self.len + block * 8..][..8] == checksum(block, content);
+        self.verified[block].store(sound, Relaxed);
+        sound
+    }
+
+    #[cold]
+    pub fn damage<T>(&self) -> Option<T> {
+        self.damaged.store(true, Relaxed);
+        None
+    }
+
+    pub fn is_damaged(&self) -> bool {
+        self.damaged.load(Relaxed)
+    }
+}
+
+pub struct CheckedWriter<W> {
+    out: W,
+    pending: Vec<u8>,
+    len: usize,
+    checksums: Vec<[u8; 8]>,
+}
+
+impl<W: Write> CheckedWriter<W> {
+    pub fn new(out: W) -> Self {
+        Self { out, pending: Vec::with_capacity(WRITE_BUFFER), len: 0, checksums: Vec::new() }
+    }
+
+    /// Starts an array on a cache line, to be filled by [`append`](Self::append).
+    pub fn begin_array(&mut self) -> io::Result<Span> {
+        self.write(&[0; 64][..self.len.next_multiple_of(64) - self.len])?;
+        Ok(Span { offset: self.len as u64, len: 0 })
+    }
+
+    pub fn append<T: Pod>(&mut self, array: &mut Span, items: &[T]) -> io::Result<()> {
+        array.len += items.len() as u64;
+        self.write(bytemuck::cast_slice(items))
+    }
+
+    pub fn array<T: Pod>(&mut self, items: &[T]) -> io::Result<Span> {
+        let mut array = self.begin_array()?;
+        self.append(&mut array, items)?;
+        Ok(array)
+    }
+
+    pub fn write(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        self.len += bytes.len();
+        while !bytes.is_empty() {
+            let (head, rest) = bytes.split_at(bytes.len().min(WRITE_BUFFER - self.pending.len()));
+            self.pending.extend_from_slice(head);
+            bytes = rest;
+            if self.pending.len() == WRITE_BUFFER {
+                self.drain()?;
+            }
+        }
+        Ok(())
+    }
+
+    fn drain(&mut self) -> io::Result<()> {
+        for block in self.pending.chunks(BLOCK) {
+            self.checksums.push(checksum(self.checksums.len(), block));
+        }
+        self.out.write_all(&self.pending)?;
+        self.pending.clear();
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<W> {
+        self.drain()?;
+        self.checksums.push((self.len as u64).to_le_bytes());
+        self.out.write_all(self.checksums.as_flattened())?;
+        Ok(self.out)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn five_blocks() -> Vec<u8> {
+        let mut writer = CheckedWriter::new(Vec::new());
+        writer.write(&[7; 4 * BLOCK + 10]).unwrap();
+        writer.finish().unwrap()
+    }
+
+    #[test]
+    fn only_the_blocks_that_are_read_are_verified() {
+        let mut file = five_blocks();
+        file[2 * BLOCK + 5] ^= 1;
+        let checked = CheckedBytes::new(file.into()).unwrap();
+        assert_eq!(checked.get(4 * BLOCK - 1..4 * BLOCK + 1), Some(&[7, 7][..]));
+        assert!(!checked.is_damaged());
+        assert_eq!(checked.get(2 * BLOCK - 1..2 * BLOCK + 1), None);
+        assert!(checked.is_damaged());
+    }
+
+    #[test]
+    fn a_file_cut_short_is_refused() {
+        let file = five_blocks();
+        for len in [0, 7, BLOCK, file.len() - 8] {
+            assert!(CheckedBytes::new(file[..len].to_vec().into()).is_none());
+        }
+    }
+}

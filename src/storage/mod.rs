@@ -1,0 +1,11 @@
+//! Bytes in memory and on disk: mapping, spooling, checksums and atomic writes.
+
+mod array;
+mod atomic;
+mod bytes;
+mod checked;
+
+pub use array::{Array, Span};
+pub use atomic::AtomicFile;
+pub use bytes::{Bytes, Spool};
+pub use checked::{CheckedBytes, CheckedWriter};
