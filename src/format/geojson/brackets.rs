@@ -1,0 +1,100 @@
+//! Finding the end of an object or array, 64 bytes at a time, without checking what is inside.
+
+use fearless_simd::{Level, dispatch, prelude::*, u8x64};
+use fearless_simd_macros::simd;
+
+/// The length of the object or array that `text` starts with, if it is ever closed.
+pub fn enclosed_len(level: Level, text: &[u8]) -> Option<usize> {
+    let (open, close) = match text.first()? {
+        b'{' => (b'{', b'}'),
+        b'[' => (b'[', b']'),
+        _ => return None,
+    };
+    dispatch!(level, simd => scan(simd, text, open, close))
+}
+
+#[simd]
+fn scan<S: Simd>(simd: S, text: &[u8], open: u8, close: u8) -> Option<usize> {
+    let (mut depth, mut in_string, mut first_is_escaped) = (0usize, 0u64, false);
+    for start in (0..text.len()).step_by(64) {
+        let block = match text.get(start..start + 64) {
+            Some(block) => u8x64::from_slice(simd, block),
+            None => {
+                let mut padded = [b' '; 64];
+                padded[..text.len() - start].copy_from_slice(&text[start..]);
+                u8x64::from_slice(simd, &padded)
+            }
+        };
+        let escaped = escaped(block.simd_eq(b'\\').to_bitmask(), &mut first_is_escaped);
+        let strings = running_parity(block.simd_eq(b'"').to_bitmask() & !escaped) ^ in_string;
+        in_string = 0u64.wrapping_sub(strings >> 63);
+        let opens = block.simd_eq(open).to_bitmask() & !strings;
+        let mut closes = block.simd_eq(close).to_bitmask() & !strings;
+        while closes != 0 {
+            let at = closes.trailing_zeros();
+            if depth.wrapping_add((opens & ((1 << at) - 1)).count_ones() as usize) == 1 {
+                return Some(start + at as usize + 1);
+            }
+            // This block's opening brackets are added last, so the count may dip below zero.
+            depth = depth.wrapping_sub(1);
+            closes &= closes - 1;
+        }
+        depth = depth.wrapping_add(opens.count_ones() as usize);
+    }
+    None
+}
+
+/// The bytes that a backslash escapes. `carry` takes an escape across the edge of a block.
+#[inline(always)]
+fn escaped(backslashes: u64, carry: &mut bool) -> u64 {
+    let mut escaped = u64::from(std::mem::take(carry));
+    let mut left = backslashes & !escaped;
+    while left != 0 {
+        let backslash = left & left.wrapping_neg();
+        escaped |= backslash << 1;
+        *carry = backslash == 1 << 63;
+        left &= !(backslash | backslash << 1);
+    }
+    escaped
+}
+
+/// Each bit becomes the parity of the bits up to it.
+#[inline(always)]
+fn running_parity(mut bits: u64) -> u64 {
+    for shift in [1, 2, 4, 8, 16, 32] {
+        bits ^= bits << shift;
+    }
+    bits
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::prelude::*;
+    use rand_chacha::ChaCha8Rng;
+    use serde_json::{Value, json};
+
+    use super::*;
+
+    fn value(rng: &mut ChaCha8Rng, depth: usize) -> Value {
+        let text = |rng: &mut ChaCha8Rng| -> String {
+            (0..rng.random_range(0..40)).map(|_| *b"{}[]\"\\\\a".choose(rng).unwrap() as char).collect()
+        };
+        match rng.random_range(if depth == 0 { 0..2 } else { 0..3 + depth * depth }) {
+            0 => Value::Array((0..rng.random_range(0..6)).map(|_| value(rng, depth + 1)).collect()),
+            1 => Value::Object((0..rng.random_range(0..6)).map(|_| (text(rng), value(rng, depth + 1))).collect()),
+            _ => json!(text(rng)),
+        }
+    }
+
+    #[test]
+    fn finds_the_end_of_what_serde_wrote() {
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        for _ in 0..2000 {
+            let text = value(&mut rng, 0).to_string();
+            for level in [Level::new(), Level::fallback()] {
+                assert_eq!(enclosed_len(level, text.repeat(2).as_bytes()), Some(text.len()), "{text}");
+                assert_eq!(enclosed_len(level, &text.as_bytes()[..text.len() - 1]), None, "{text}");
+            }
+        }
+    }
+}

@@ -1,0 +1,305 @@
+//! JSON's syntax, read in place. `NaN` and `Infinity` pass for numbers, as Python and GDAL write them.
+
+use std::fmt::Display;
+
+use fearless_simd::Level;
+
+use super::brackets::enclosed_len;
+use super::text::Quoted;
+use crate::error::Error;
+use crate::format::MAX_NESTING;
+
+/// A failure at a byte offset. Its line is counted only when it is shown.
+pub struct Fault {
+    at: usize,
+    message: String,
+}
+
+pub type Parsed<T = ()> = Result<T, Box<Fault>>;
+
+impl Fault {
+    pub fn locate(&self, text: &[u8], feature: Option<usize>) -> Error {
+        let before = &text[..self.at.min(text.trim_ascii_end().len())];
+        let line = 1 + memchr::memchr_iter(b'\n', before).count();
+        let feature = feature.map(|position| format!(", feature {position}")).unwrap_or_default();
+        Error::data(&self.message).at(format_args!("line {line}{feature}"))
+    }
+}
+
+/// A value that has been checked and passed.
+#[derive(Clone, Copy)]
+pub enum Token<'a> {
+    Null,
+    Boolean(bool),
+    Number(&'a [u8]),
+    NotFinite(f64),
+    String(Quoted<'a>),
+    /// An array or an object.
+    Nested(&'a [u8]),
+}
+
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    text: &'a [u8],
+    pub at: usize,
+    level: Level,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a [u8], at: usize) -> Self {
+        Self { text, at, level: Level::new() }
+    }
+
+    #[inline(always)]
+    fn rest(&self) -> &'a [u8] {
+        self.text.get(self.at..).unwrap_or_default()
+    }
+
+    #[inline(always)]
+    pub fn since(&self, start: usize) -> &'a [u8] {
+        &self.text[start..self.at]
+    }
+
+    #[cold]
+    pub fn fail<T>(&self, message: impl Display) -> Parsed<T> {
+        Err(Box::new(Fault { at: self.at, message: message.to_string() }))
+    }
+
+    #[cold]
+    pub fn expected<T>(&self, what: &str) -> Parsed<T> {
+        if self.rest().is_empty() {
+            return self.fail(format_args!("the file is cut short: expected {what}"));
+        }
+        let found = String::from_utf8_lossy(&self.rest()[..self.rest().len().min(20)]);
+        let found: String = found.chars().take_while(|letter| !letter.is_control()).collect();
+        match self.rest()[0] {
+            b'\n' | b'\r' => self.fail(format_args!("expected {what}, found the end of the line")),
+            byte if found.is_empty() => self.fail(format_args!("expected {what}, found the byte {byte:#04x}")),
+            _ => self.fail(format_args!("expected {what}, found `{found}`")),
+        }
+    }
+
+    /// Passes white space and gives the next byte.
+    #[inline(always)]
+    pub fn peek(&mut self) -> Option<u8> {
+        loop {
+            let byte = *self.text.get(self.at)?;
+            if byte > b' ' || !matches!(byte, b' ' | b'\n' | b'\r' | b'\t') {
+                return Some(byte);
+            }
+            self.at += 1;
+        }
+    }
+
+    #[inline(always)]
+    pub fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == Some(byte);
+        if found {
+            self.at += 1;
+        }
+        found
+    }
+
+    #[inline(always)]
+    pub fn expect(&mut self, byte: u8, what: &str) -> Parsed {
+        if self.eat(byte) { Ok(()) } else { self.expected(what) }
+    }
+
+    #[inline]
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        let found = self.peek() == word.bytes().next() && self.rest().starts_with(word.as_bytes());
+        if found {
+            self.at += word.len();
+        }
+        found
+    }
+
+    /// After an item: passes a comma and says there is more, or passes `close`.
+    #[inline(always)]
+    pub fn more(&mut self, close: u8) -> Parsed<bool> {
+        if self.eat(b',') {
+            return Ok(true);
+        }
+        self.expect(close, if close == b']' { "`,` or `]`" } else { "`,` or `}`" }).map(|()| false)
+    }
+
+    /// Passes an array. `item` must pass one value.
+    #[inline(always)]
+    pub fn items(&mut self, what: &str, mut item: impl FnMut(&mut Self) -> Parsed) -> Parsed {
+        self.expect(b'[', what)?;
+        let mut more = !self.eat(b']');
+        while more {
+            item(self)?;
+            more = self.more(b']')?;
+        }
+        Ok(())
+    }
+
+    /// Passes an object. `member` is given each name, and must pass its value.
+    #[inline(always)]
+    pub fn members(&mut self, what: &str, mut member: impl FnMut(&mut Self, Quoted<'a>) -> Parsed) -> Parsed {
+        self.expect(b'{', what)?;
+        let mut more = !self.eat(b'}');
+        while more {
+            let name = self.name()?;
+            member(self, name)?;
+            more = self.more(b'}')?;
+        }
+        Ok(())
+    }
+
+    /// A member's name and its colon.
+    #[inline(always)]
+    pub fn name(&mut self) -> Parsed<Quoted<'a>> {
+        let name = self.string("a member's name")?;
+        self.expect(b':', "`:`")?;
+        Ok(name)
+    }
+
+    #[inline(always)]
+    pub fn string(&mut self, what: &str) -> Parsed<Quoted<'a>> {
+        self.expect(b'"', what)?;
+        let (start, mut has_escapes) = (self.at, false);
+        loop {
+            self.at += plain_len(self.rest());
+            if self.rest().first() == Some(&b'"') {
+                let raw = self.since(start);
+                self.at += 1;
+                return Ok(Quoted { raw, has_escapes });
+            }
+            self.escape()?;
+            has_escapes = true;
+        }
+    }
+
+    fn escape(&mut self) -> Parsed {
+        self.at += match self.rest() {
+            [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,
+            [b'\\', b'u', a, b, c, d, ..] if [a, b, c, d].iter().all(|digit| digit.is_ascii_hexdigit()) => 6,
+            [b'\\', ..] => return self.expected("a JSON escape"),
+            _ => return self.expected("the end of a string"),
+        };
+        Ok(())
+    }
+
+    /// A coordinate. Null is NaN.
+    #[inline(always)]
+    pub fn ordinate(&mut self) -> Parsed<f64> {
+        let sign = usize::from(self.peek() == Some(b'-'));
+        let rest = self.rest();
+        if let Some([b'1'..=b'9', ..] | [b'0', b'.', ..]) = rest.get(sign..)
+            && let Ok((number, len)) = fast_float2::parse_partial(rest)
+            && rest[len - 1] != b'.'
+        {
+            self.at += len;
+            return Ok(number);
+        }
+        self.rare_ordinate()
+    }
+
+    fn rare_ordinate(&mut self) -> Parsed<f64> {
+        let start = *self;
+        match self.value() {
+            Ok(Token::Number(digits)) => fast_float2::parse(digits).or_else(|_| start.expected("a number")),
+            Ok(Token::NotFinite(number)) => Ok(number),
+            Ok(Token::Null) => Ok(f64::NAN),
+            Ok(Token::Nested([b'[', ..])) => {
+                start.fail("the coordinates are nested too deeply for the geometry's type")
+            }
+            _ => start.expected("a number"),
+        }
+    }
+
+    /// Checks and passes any value.
+    #[inline]
+    pub fn value(&mut self) -> Parsed<Token<'a>> {
+        self.value_within(MAX_NESTING)
+    }
+
+    #[inline(always)]
+    fn value_within(&mut self, levels: usize) -> Parsed<Token<'a>> {
+        match self.peek() {
+            Some(b'"') => self.string("a string").map(Token::String),
+            Some(b'{' | b'[') => self.nested(levels).map(Token::Nested),
+            Some(b'0'..=b'9') => self.number(),
+            _ if self.eat_word("null") => Ok(Token::Null),
+            _ if self.eat_word("true") => Ok(Token::Boolean(true)),
+            _ if self.eat_word("false") => Ok(Token::Boolean(false)),
+            _ if self.eat_word("NaN") => Ok(Token::NotFinite(f64::NAN)),
+            _ if self.eat_word("Infinity") => Ok(Token::NotFinite(f64::INFINITY)),
+            _ if self.eat_word("-Infinity") => Ok(Token::NotFinite(f64::NEG_INFINITY)),
+            Some(b'-') => self.number(),
+            _ => self.expected("a JSON value"),
+        }
+    }
+
+    fn nested(&mut self, levels: usize) -> Parsed<&'a [u8]> {
+        let Some(levels) = levels.checked_sub(1) else {
+            return self.fail(format_args!("arrays and objects are nested more than {MAX_NESTING} deep"));
+        };
+        let start = self.at;
+        match self.peek() {
+            Some(b'[') => self.items("an array", |json| json.value_within(levels).map(drop))?,
+            _ => self.members("an object", |json, _| json.value_within(levels).map(drop))?,
+        }
+        Ok(self.since(start))
+    }
+
+    #[inline]
+    fn number(&mut self) -> Parsed<Token<'a>> {
+        let start = self.at;
+        self.adjacent(b"-");
+        if !self.adjacent(b"0") {
+            self.digits()?;
+        }
+        if self.adjacent(b".") {
+            self.digits()?;
+        }
+        if self.adjacent(b"eE") {
+            self.adjacent(b"+-");
+            self.digits()?;
+        }
+        Ok(Token::Number(self.since(start)))
+    }
+
+    #[inline(always)]
+    fn adjacent(&mut self, any_of: &[u8]) -> bool {
+        let found = self.rest().first().is_some_and(|next| any_of.iter().any(|byte| byte == next));
+        self.at += usize::from(found);
+        found
+    }
+
+    #[inline(always)]
+    fn digits(&mut self) -> Parsed {
+        let count = self.rest().iter().take_while(|byte| byte.is_ascii_digit()).count();
+        self.at += count;
+        if count == 0 { self.expected("a digit") } else { Ok(()) }
+    }
+
+    /// Passes any value, trusting that an array or object is sound if its brackets balance.
+    #[inline]
+    pub fn leap(&mut self) -> Parsed {
+        self.peek();
+        match enclosed_len(self.level, self.rest()) {
+            Some(len) => self.at += len,
+            None => _ = self.value()?,
+        }
+        Ok(())
+    }
+}
+
+/// How many bytes come before a quote, a backslash or a control character.
+#[inline(always)]
+fn plain_len(text: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word & (ONES << 7);
+    let (words, tail) = text.as_chunks::<8>();
+    for (index, &word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(word);
+        let stops = below(word ^ (ONES * b'"' as u64), 1) | below(word ^ (ONES * b'\\' as u64), 1) | below(word, 32);
+        if stops != 0 {
+            return index * 8 + stops.trailing_zeros() as usize / 8;
+        }
+    }
+    words.len() * 8 + tail.iter().take_while(|byte| !matches!(byte, b'"' | b'\\' | 0..32)).count()
+}

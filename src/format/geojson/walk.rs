@@ -1,0 +1,112 @@
+//! Stepping from one feature to the next, through whatever holds them.
+
+use super::cursor::{Cursor, Parsed};
+use super::geometry::Type;
+
+/// RFC 8142 puts this before each text of a sequence.
+const RECORD_SEPARATOR: u8 = 0x1e;
+
+/// What encloses a place in the file. With an offset, it is all that is needed to resume there.
+#[derive(Clone, Copy, Default)]
+pub struct Walk {
+    in_array: bool,
+    in_collection: bool,
+    /// Whether the innermost array has had no item yet.
+    at_first: bool,
+}
+
+impl Walk {
+    pub fn in_collection(self) -> bool {
+        self.in_collection
+    }
+
+    /// Moves to the next feature or bare geometry, which the caller must pass, and says if there is one.
+    /// `on_crs` is shown the value of each collection's `crs` member on the way.
+    pub fn advance<'a>(
+        &mut self,
+        json: &mut Cursor<'a>,
+        on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed,
+    ) -> Parsed<bool> {
+        loop {
+            if self.in_collection {
+                if self.has_item(json)? {
+                    return if json.peek() == Some(b'{') { Ok(true) } else { json.expected("a feature") };
+                }
+                self.in_collection = false;
+                end_collection(json, on_crs)?;
+                continue;
+            }
+            if self.in_array {
+                self.in_array = self.has_item(json)?;
+                if !self.in_array {
+                    continue;
+                }
+            } else {
+                while json.eat(RECORD_SEPARATOR) || json.eat_word("\u{feff}") {}
+                if json.peek().is_none() {
+                    return Ok(false);
+                }
+                if json.eat(b'[') {
+                    (self.in_array, self.at_first) = (true, true);
+                    continue;
+                }
+            }
+            match Type::of(*json)? {
+                Some(Type::FeatureCollection) => self.start_collection(json, on_crs)?,
+                Some(_) => return Ok(true),
+                None => return not_geojson(*json),
+            }
+        }
+    }
+
+    fn has_item(&mut self, json: &mut Cursor) -> Parsed<bool> {
+        if std::mem::take(&mut self.at_first) { Ok(!json.eat(b']')) } else { json.more(b']') }
+    }
+
+    fn start_collection<'a>(&mut self, json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed {
+        json.expect(b'{', "a GeoJSON object")?;
+        while !is_features(json, on_crs)? {
+            if !json.more(b'}')? {
+                return json.fail("the FeatureCollection has no `features`");
+            }
+        }
+        // SQL's aggregates give null for no rows.
+        if json.eat_word("null") {
+            return end_collection(json, on_crs);
+        }
+        (self.in_collection, self.at_first) = (true, true);
+        json.expect(b'[', "an array of features")
+    }
+}
+
+fn end_collection<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed {
+    while json.more(b'}')? {
+        if is_features(json, on_crs)? {
+            return json.fail("`features` is given twice");
+        }
+    }
+    Ok(())
+}
+
+/// Passes one member of a collection, but of `features` only the name.
+fn is_features<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed<bool> {
+    match &*json.name()?.word() {
+        b"features" => return Ok(true),
+        b"crs" => on_crs(*json)?,
+        _ => {}
+    }
+    json.value().map(|_| false)
+}
+
+/// Fails on an object that has no `type`.
+fn not_geojson<T>(object: Cursor) -> Parsed<T> {
+    let mut is_esri = false;
+    { object }.members("an object", |json, name| {
+        is_esri |= matches!(&*name.word(), b"geometryType" | b"spatialReference");
+        json.leap()
+    })?;
+    object.fail(match is_esri {
+        true => "this is Esri JSON, not GeoJSON; ask the server for f=geojson, or convert it with ogr2ogr",
+        false => "not GeoJSON: the object has no `type` member",
+    })
+}
