@@ -4,6 +4,8 @@ use std::collections::HashSet;
 use std::fmt::{self, Display};
 use std::sync::{Arc, Mutex};
 
+use crate::ordered::lock;
+
 type Listener = dyn Fn(&str) + Send + Sync;
 
 /// Where notes go. The default drops them. A note is passed on once, however often it is made.
@@ -12,6 +14,7 @@ pub struct Notes {
     listener: Option<Arc<Listener>>,
     made: Arc<Mutex<HashSet<String>>>,
     subject: String,
+    warnings: Arc<Mutex<Vec<String>>>,
 }
 
 impl Notes {
@@ -21,20 +24,26 @@ impl Notes {
 
     /// The same destination, with each message naming `subject`.
     pub fn about(&self, subject: impl Display) -> Self {
-        Self { subject: format!("{subject}: "), ..self.clone() }
+        Self { subject: format!("{subject}: "), warnings: Arc::default(), ..self.clone() }
     }
 
     pub fn note(&self, message: impl Display) {
         self.send(format!("note: {}{message}", self.subject));
     }
 
+    /// The warnings given about this subject.
+    pub fn warnings(&self) -> Vec<String> {
+        lock(&self.warnings).clone()
+    }
+
     pub fn warn(&self, message: impl Display) {
+        lock(&self.warnings).push(message.to_string());
         self.send(format!("warning: {}{message}", self.subject));
     }
 
     fn send(&self, line: String) {
         if let Some(listener) = &self.listener
-            && self.made.lock().is_ok_and(|mut made| made.insert(line.clone()))
+            && lock(&self.made).insert(line.clone())
         {
             listener(&line);
         }

@@ -2,6 +2,7 @@
 
 mod batch;
 mod builder;
+mod directory;
 mod geo_types;
 mod rect;
 mod runs;
@@ -9,6 +10,7 @@ mod shape;
 
 pub use batch::{Batch, BatchSpans};
 pub use builder::{BatchBuilder, Oddities};
+pub use directory::Directory;
 pub use rect::{Point, Rect, greater, lesser};
 pub use runs::Run;
 pub use shape::{Kind, Part, Role, Segment, Shape};

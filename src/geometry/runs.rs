@@ -58,6 +58,8 @@ pub struct Run {
 }
 
 impl Run {
+    pub const FAN_OUT: usize = FAN_OUT;
+
     #[inline]
     pub fn is_leaf(&self) -> bool {
         self.level == 0

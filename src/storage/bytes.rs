@@ -10,7 +10,10 @@ use memmap2::Mmap;
 
 /// Shared, read-only bytes.
 #[derive(Clone)]
-pub struct Bytes(Arc<Backing>);
+pub struct Bytes {
+    backing: Arc<Backing>,
+    start: usize,
+}
 
 enum Backing {
     Heap(Vec<u8>),
@@ -43,13 +46,18 @@ impl Bytes {
         // Another program could still rewrite an input while it is mapped; every use of the bytes
         // is bounds-checked plain data, and the docs state that inputs must not change in mid-run.
         let map = unsafe { Mmap::map(file) }?;
-        Ok(Self(Arc::new(Backing::Mapped(map))))
+        Ok(Self { backing: Arc::new(Backing::Mapped(map)), start: 0 })
+    }
+
+    /// All but the first `count` bytes.
+    pub fn skip(self, count: usize) -> Self {
+        Self { start: self.start + count.min(self.len()), ..self }
     }
 }
 
 impl From<Vec<u8>> for Bytes {
     fn from(bytes: Vec<u8>) -> Self {
-        Self(Arc::new(Backing::Heap(bytes)))
+        Self { backing: Arc::new(Backing::Heap(bytes)), start: 0 }
     }
 }
 
@@ -58,9 +66,9 @@ impl Deref for Bytes {
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        match &*self.0 {
-            Backing::Heap(bytes) => bytes,
-            Backing::Mapped(map) => map,
+        match &*self.backing {
+            Backing::Heap(bytes) => &bytes[self.start..],
+            Backing::Mapped(map) => &map[self.start..],
         }
     }
 }
@@ -120,7 +128,7 @@ mod tests {
     fn a_spool_keeps_every_byte_when_it_moves_to_a_file() {
         let content: Vec<u8> = (0..SPOOL_HEAP_LIMIT + 999).map(|n| (n % 251) as u8).collect();
         let bytes = Bytes::read(&content[..]).unwrap();
-        assert!(matches!(*bytes.0, Backing::Mapped(_)));
+        assert!(matches!(*bytes.backing, Backing::Mapped(_)));
         assert!(*bytes == content[..]);
     }
 }

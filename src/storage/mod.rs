@@ -4,8 +4,10 @@ mod array;
 mod atomic;
 mod bytes;
 mod checked;
+mod destination;
 
 pub use array::{Array, Span};
 pub use atomic::AtomicFile;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
+pub use destination::Destination;

@@ -1,0 +1,53 @@
+//! Everything that goes to stderr: notes, warnings and progress.
+
+use std::fmt::Display;
+use std::io::{IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+use crate::notes::Notes;
+
+/// Work shorter than this shows no progress bar.
+const PATIENCE: Duration = Duration::from_millis(300);
+
+pub struct Console {
+    pub notes: Notes,
+    pub started: Instant,
+    bars: Option<MultiProgress>,
+}
+
+/// A closed stderr is no reason to fail, let alone to panic.
+fn print_above(bars: Option<&MultiProgress>, line: impl Display) {
+    let print = || _ = writeln!(std::io::stderr(), "{line}");
+    bars.map_or_else(print, |bars| bars.suspend(print));
+}
+
+impl Console {
+    pub fn new(quiet: bool) -> Self {
+        let bars = (!quiet && std::io::stderr().is_terminal()).then(MultiProgress::new);
+        let shared = bars.clone();
+        let notes = if quiet { Notes::default() } else { Notes::to(move |line| print_above(shared.as_ref(), line)) };
+        Self { notes, started: Instant::now(), bars }
+    }
+
+    /// Prints even when quiet.
+    pub fn print(&self, line: impl Display) {
+        print_above(self.bars.as_ref(), line);
+    }
+
+    /// A function to call with how much of `total` is done. The bar goes when it is dropped.
+    pub fn progress(&self, total: usize) -> impl FnMut(usize) + Send {
+        let mut bar: Option<ProgressBar> = None;
+        move |done| {
+            if let Some(bars) = self.bars.as_ref().filter(|_| self.started.elapsed() > PATIENCE) {
+                let show = || {
+                    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len}, {eta} left");
+                    let bar = ProgressBar::new(total as u64).with_finish(ProgressFinish::AndClear);
+                    bars.add(bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())))
+                };
+                bar.get_or_insert_with(show).set_position(done as u64);
+            }
+        }
+    }
+}

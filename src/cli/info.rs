@@ -1,0 +1,80 @@
+//! `lssgis info`.
+
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+use super::Console;
+use super::reading::Reading;
+use crate::error::Result;
+use crate::storage::Destination;
+
+/// Show what a layer and its sidecar hold
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  lssgis info roads.shp --json")]
+pub struct Args {
+    /// A file, `-` for stdin, or a WKT literal
+    file: PathBuf,
+
+    #[command(flatten)]
+    display: Display,
+
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        let layer = self.reading.open(&self.file, console)?;
+        self.display.show(&serde_json::json!(layer.summary()?), &layer.files())
+    }
+}
+
+/// How a summary is shown.
+#[derive(clap::Args)]
+pub struct Display {
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+
+    /// Write to this file, which is replaced only on success
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+impl Display {
+    pub fn show(&self, summary: &Value, inputs: &[PathBuf]) -> Result<()> {
+        let text = if self.json { format!("{summary}\n") } else { outline(summary, 0) };
+        Destination::open(self.output.as_deref(), inputs)?.put_all(text.as_bytes())
+    }
+}
+
+/// An object as indented `name: value` lines.
+fn outline(object: &Value, depth: usize) -> String {
+    let line = |(name, value): (&String, &Value)| {
+        let label = format!("{:indent$}{}:", "", name.replace('_', " "), indent = 2 * depth);
+        match value {
+            Value::Object(_) => format!("{label}\n{}", outline(value, depth + 1)),
+            Value::Array(items) if items.iter().any(Value::is_object) => {
+                items.iter().fold(label + "\n", |text, item| text + &"  ".repeat(depth + 1) + &inline(item) + "\n")
+            }
+            _ => format!("{label:<15} {}\n", inline(value)),
+        }
+    };
+    object.as_object().into_iter().flatten().map(line).collect()
+}
+
+fn inline(value: &Value) -> String {
+    match value {
+        Value::Null => "none".into(),
+        Value::String(text) => text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect(),
+        Value::Array(items) if items.is_empty() => "none".into(),
+        Value::Array(items) => items.iter().map(inline).collect::<Vec<_>>().join(", "),
+        Value::Object(members) => {
+            members.iter().map(|(name, value)| format!("{name} {}", inline(value))).collect::<Vec<_>>().join(", ")
+        }
+        _ => value.to_string(),
+    }
+}

@@ -1,0 +1,70 @@
+//! The command line: one file a subcommand. Errors are printed here and nowhere else.
+
+mod buffer;
+mod completions;
+mod console;
+mod index;
+mod info;
+mod join;
+#[cfg(test)]
+mod manuals;
+mod reading;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::console::Console;
+use crate::error::{Error, ErrorKind, Result};
+
+/// What lies within this distance of what? Exact, fast answers straight from GIS files.
+#[derive(Parser)]
+#[command(name = "lssgis", version, max_term_width = 110, after_help = "\
+Example:
+  lssgis buffer houses.shp lines.shp --d 50")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// Print nothing but results and errors
+    #[arg(short, long, global = true, help_heading = "General")]
+    quiet: bool,
+
+    /// Threads to use [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096), help_heading = "General")]
+    threads: Option<u16>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Buffer(buffer::Args),
+    Index(index::Args),
+    Info(info::Args),
+    Completions(completions::Args),
+}
+
+impl Cli {
+    fn run(self, console: &Console) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        pool.build_global().map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
+        match self.command {
+            Command::Buffer(args) => args.run(console),
+            Command::Index(args) => args.run(console),
+            Command::Info(args) => args.run(console),
+            Command::Completions(args) => args.run(),
+        }
+    }
+}
+
+/// The whole `lssgis` program, for its binary.
+pub fn run_command_line() -> ExitCode {
+    let cli = Cli::parse();
+    let console = Console::new(cli.quiet);
+    match cli.run(&console) {
+        Err(error) if error.kind() != ErrorKind::ClosedPipe => {
+            console.print(format_args!("error: {error}"));
+            ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}

@@ -1,0 +1,50 @@
+//! The formats, and telling them apart by extension or by content.
+
+use std::path::Path;
+
+/// A file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[value(rename_all = "lower")]
+pub enum Format {
+    #[value(alias = "shp")]
+    Shapefile,
+    #[value(alias = "json")]
+    GeoJson,
+    #[value(alias = "geojsons", alias = "geojsonseq", alias = "ndjson", alias = "jsonl")]
+    GeoJsonL,
+    #[value(alias = "sif")]
+    Isif,
+    Wkt,
+}
+
+impl Format {
+    /// An extension is any of a format's names.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+    }
+
+    pub fn name(self) -> String {
+        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
+    }
+
+    /// `text` has been through [`normalise`](super::text::normalise).
+    pub fn of_text(text: &[u8]) -> Option<Self> {
+        match text.trim_ascii_start() {
+            [b'{' | b'[' | 0x1e, ..] => Some(Self::GeoJson),
+            [a, b, c, b'/', ..] if [a, b, c].iter().all(|letter| letter.is_ascii_alphabetic()) => Some(Self::Isif),
+            text if starts_like_wkt(text) => Some(Self::Wkt),
+            _ => None,
+        }
+    }
+}
+
+/// A geometry's keyword and then a parenthesis or `EMPTY`; or an SRID.
+pub fn starts_like_wkt(text: &[u8]) -> bool {
+    const KEYWORDS: [&str; 11] =
+        ["POINT", "LINE", "POLY", "MULTI", "GEOM", "TRIANGLE", "TIN", "CIRCULAR", "COMPOUND", "CURVE", "SRID"];
+    let head = String::from_utf8_lossy(&text[..text.len().min(200)]).trim_start().to_ascii_uppercase();
+    let words = head.find(|c: char| !c.is_ascii_alphabetic() && c != ' ' && c != '\t').unwrap_or(head.len());
+    let (words, rest) = head.split_at(words);
+    KEYWORDS.iter().any(|keyword| words.starts_with(keyword))
+        && (rest.trim_start().starts_with(['(', '=']) || words.trim_end().ends_with("EMPTY"))
+}

@@ -1,0 +1,123 @@
+//! A Hilbert-packed R-tree: the leaves in curve order, then each level above, the root last.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::hilbert::{Curve, bulk_extent};
+use super::{Branch, Index, IndexKind, Node};
+use crate::distance::LANES;
+use crate::geometry::{Batch, Directory, Rect};
+use crate::storage::Array;
+
+pub struct RTree {
+    pub nodes: Array<Node>,
+    pub root: Option<Branch>,
+}
+
+/// Adds the levels above the leaves that end `nodes`, whose boxes are `level`. Returns the root.
+pub fn add_upper_levels(nodes: &mut Vec<Node>, mut level: Vec<Rect>, features: usize) -> Option<Branch> {
+    let mut height = 0;
+    while level.len() > 1 {
+        height += 1;
+        let (first_child, full) = (nodes.len() - level.len(), LANES.pow(height + 1));
+        let parent = |(n, children)| {
+            let (node, bounds) = Node::inner(children, first_child + n * LANES, full.min(features - n * full));
+            nodes.push(node);
+            bounds
+        };
+        level = level.chunks(LANES).enumerate().map(parent).collect();
+    }
+    level.first().map(|&bounds| Branch { bounds, node: nodes.len() as u32 - 1, height })
+}
+
+/// A few thousand boxes, evenly spread over a layer.
+pub fn sample(batches: &[Arc<Batch>]) -> Vec<Rect> {
+    let step = batches.iter().map(|batch| batch.len()).sum::<usize>() / 2048 + 1;
+    batches.iter().flat_map(|batch| batch.boxes()).step_by(step).copied().collect()
+}
+
+impl RTree {
+    /// Over those features of a whole layer whose box is `wanted`, on all threads.
+    pub fn build(batches: &[Arc<Batch>], wanted: impl Fn(&Rect) -> bool + Sync) -> Self {
+        let curve = Curve::over(&bulk_extent(&sample(batches)));
+        let wanted = &wanted;
+        let mut order: Vec<u64> = batches
+            .par_iter()
+            .flat_map_iter(|batch| {
+                let boxes = batch.boxes().iter().zip(batch.first as u64..);
+                boxes.filter(|(rect, _)| !rect.is_empty() && wanted(rect)).map(|(rect, id)| curve.key::<4>(rect) << 32 | id)
+            })
+            .collect();
+        order.par_sort_unstable();
+
+        let directory = Directory::new(batches);
+        let (mut nodes, mut level) = (Vec::with_capacity(order.len() / (LANES - 1) + LANES), Vec::new());
+        let entry = |&key: &u64| {
+            let (batch, index) = directory.find(batches, key as u32 as usize);
+            (key as u32, batch.boxes().get(index).copied().unwrap_or(Rect::EMPTY))
+        };
+        order.par_chunks(LANES).map(|keys| Node::leaf(keys.iter().map(entry))).unzip_into_vecs(&mut nodes, &mut level);
+        let root = add_upper_levels(&mut nodes, level, order.len());
+        Self { nodes: nodes.into(), root }
+    }
+}
+
+impl Index for RTree {
+    fn kind(&self) -> IndexKind {
+        IndexKind::Rtree
+    }
+
+    fn nodes(&self) -> &Array<Node> {
+        &self.nodes
+    }
+
+    fn branches(&self, _window: &Rect, out: &mut Vec<Branch>) {
+        out.extend(self.root);
+    }
+}
+
+/// The same tree over a few thousand boxes, rebuilt again and again in the same memory.
+#[derive(Default)]
+pub struct BatchTree {
+    pub nodes: Vec<Node>,
+    order: Vec<u64>,
+    scratch: Vec<u64>,
+}
+
+impl BatchTree {
+    /// The leaves' ids index `boxes`.
+    pub fn rebuild(&mut self, boxes: &[Rect]) -> Option<Branch> {
+        let sample: Vec<Rect> = boxes.iter().step_by(boxes.len() / 64 + 1).copied().collect();
+        let extent = bulk_extent(&sample);
+        let curve = Curve::over(&extent.grown(extent.width() / 4.0, extent.height() / 4.0));
+        self.order.clear();
+        let present = boxes.iter().zip(0..).filter(|(rect, _)| !rect.is_empty());
+        self.order.extend(present.map(|(rect, id)| curve.key::<3>(rect) << 32 | id));
+        for shift in [36, 46] {
+            sort_by_ten_bits(&self.order, &mut self.scratch, shift);
+            std::mem::swap(&mut self.order, &mut self.scratch);
+        }
+        self.nodes.clear();
+        let leaf = |keys: &[u64]| {
+            let (node, bounds) = Node::leaf(keys.iter().map(|&key| (key as u32, boxes[key as u32 as usize])));
+            self.nodes.push(node);
+            bounds
+        };
+        let level = self.order.chunks(LANES).map(leaf).collect();
+        add_upper_levels(&mut self.nodes, level, self.order.len())
+    }
+}
+
+/// One stable pass of a radix sort, several times faster here than comparing.
+fn sort_by_ten_bits(from: &[u64], to: &mut Vec<u64>, shift: u32) {
+    let digit = |key: u64| (key >> shift) as usize % 1024;
+    let mut starts = [0u32; 1024];
+    from.iter().for_each(|&key| starts[digit(key)] += 1);
+    starts.iter_mut().fold(0, |total, count| total + std::mem::replace(count, total));
+    to.resize(from.len(), 0);
+    for &key in from {
+        to[starts[digit(key)] as usize] = key;
+        starts[digit(key)] += 1;
+    }
+}

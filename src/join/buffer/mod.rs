@@ -1,0 +1,99 @@
+//! The buffer join of one range: an MBR-join by synchronised descent of two trees.
+//!
+//! Going down the left tree, a list of right branches is narrowed and opened in step. At a left
+//! leaf, its sixteen features meet what remains of the list together, one in each lane.
+
+mod group;
+
+use self::group::{Group, Hit};
+use super::{Counters, Matches, Overflow, Scope};
+use crate::distance::{Filters, Reach, Refine, Refiner, each_lane};
+use crate::index::{BatchTree, Branch, Node};
+
+#[derive(Clone, Debug)]
+pub struct Buffer {
+    pub distance: f64,
+    pub filters: Filters,
+    pub refine: Refine,
+}
+
+/// One thread's working memory.
+#[derive(Default)]
+pub struct BufferSearch {
+    tree: BatchTree,
+    branches: Vec<Branch>,
+    hits: Vec<Hit>,
+}
+
+struct Descent<'a> {
+    query: &'a Buffer,
+    scope: &'a Scope<'a>,
+    left_nodes: &'a [Node],
+    reach: Reach,
+    /// A stack of lists: one for each left node on the way down.
+    branches: &'a mut Vec<Branch>,
+    hits: &'a mut Vec<Hit>,
+    refiner: Refiner,
+    counters: Counters,
+    matches: &'a mut Matches,
+}
+
+impl BufferSearch {
+    pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
+        let boxes = scope.left.boxes().get(scope.range.clone()).unwrap_or_default();
+        let Some(root) = self.tree.rebuild(boxes) else { return Ok(Counters::default()) };
+        let reach = Reach::planar(query.distance, 1.0);
+        self.branches.clear();
+        scope.right.index.branches(&reach.window(&root.bounds), &mut self.branches);
+        let mut descent = Descent {
+            query,
+            scope,
+            left_nodes: &self.tree.nodes,
+            reach,
+            branches: &mut self.branches,
+            hits: &mut self.hits,
+            refiner: Refiner::new(query.refine, false),
+            counters: Counters::default(),
+            matches,
+        };
+        descent.descend(&root, 0)?;
+        Ok(Counters { segment_pairs: descent.refiner.segment_pairs, ..descent.counters })
+    }
+}
+
+impl Descent<'_> {
+    /// Joins a left branch with the right branches from `first` on.
+    fn descend(&mut self, left: &Branch, first: usize) -> Result<(), Overflow> {
+        let (node, end) = (&self.left_nodes[left.node as usize], self.branches.len());
+        if left.height == 0 {
+            Group::new(node, &left.bounds, self).join(first);
+            return if self.matches.stored() > self.scope.most_pairs { Err(Overflow) } else { Ok(()) };
+        }
+        for at in first..end {
+            let right = self.branches[at];
+            if self.reach.frame.gap(&left.bounds, &right.bounds) <= self.reach.reject {
+                self.open(left, right);
+            }
+        }
+        if self.branches.len() > end {
+            each_lane(node.boxes.used()).try_for_each(|lane| self.descend(&node.child(lane, left.height), end))?;
+        }
+        self.branches.truncate(end);
+        Ok(())
+    }
+
+    /// Lists a right branch, or in its place those of its children that are near `left`.
+    fn open(&mut self, left: &Branch, right: Branch) {
+        // A branch wholly within reach (the paper's maxDist) is settled whole, so it stays shut.
+        if right.height == 0
+            || right.bounds.girth() <= left.bounds.girth()
+            || self.reach.frame.span(&left.bounds, &right.bounds) <= self.reach.accept
+        {
+            return self.branches.push(right);
+        }
+        let node = self.scope.right.index.nodes().node(&right);
+        for lane in each_lane(node.boxes.near(&left.bounds, &self.reach)) {
+            self.open(left, node.child(lane, right.height));
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! Joins: candidates, filters, the exact step, and rows in order.
+//!
+//! The left layer streams through in ranges of consecutive features. Each range is packed into a
+//! small R-tree and joined against the right layer's index on one thread, so results come out in
+//! order and memory depends on neither the left layer's size nor the result's.
+
+mod buffer;
+mod matches;
+mod schedule;
+mod stats;
+mod target;
+
+use std::ops::Range;
+use std::time::Instant;
+
+pub use buffer::Buffer;
+pub use matches::{Found, Matches, Want};
+pub use stats::{Counters, Stats};
+pub use target::Target;
+
+use self::buffer::BufferSearch;
+use self::schedule::{Pace, Task};
+use crate::error::Result;
+use crate::geometry::Batch;
+use crate::layer::{Layer, check_sound, despite_damage};
+use crate::ordered::{Deliver, in_order};
+
+#[derive(Clone, Debug)]
+pub enum Query {
+    Buffer(Buffer),
+}
+
+pub struct Join<'a> {
+    pub left: &'a Layer,
+    /// `None` joins the left layer with itself, leaving out each feature's pair with itself.
+    pub right: Option<&'a Layer>,
+    pub query: Query,
+    pub want: Want,
+}
+
+/// Turns results into whatever the destination takes, on the thread that found them.
+pub trait Encode: Sync {
+    type Piece: Send;
+
+    /// About how many rows make a piece of a comfortable size.
+    fn rows_in_piece(&self) -> usize;
+
+    fn encode(&self, found: &Found) -> Result<Self::Piece>;
+}
+
+/// What a search needs to know about the range in hand.
+pub struct Scope<'a> {
+    pub left: &'a Batch,
+    /// Indexes into `left`.
+    pub range: Range<usize>,
+    pub right: &'a Target,
+    pub is_self_join: bool,
+    pub want: Want,
+    /// A search gives up past this many pairs, and is tried again on a shorter range.
+    pub most_pairs: usize,
+}
+
+/// A search ran past [`Scope::most_pairs`].
+pub struct Overflow;
+
+#[derive(Default)]
+struct Worker {
+    buffer: BufferSearch,
+    matches: Matches,
+}
+
+impl Join<'_> {
+    /// Gives `write` each piece in order, with the number of left features now done.
+    pub fn run<E: Encode>(&self, encoder: &E, mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send) -> Result<Stats> {
+        let layers = [self.left, self.right.unwrap_or(self.left)];
+        let (mut stats, mut done) = (Stats::default(), 0);
+        despite_damage(&layers, || {
+            let [left, right] = layers.map(Layer::features);
+            let target = Target::prepare(&right, &mut stats.seconds)?;
+            let kind = |features: &crate::layer::Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
+            (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
+
+            let (started, pace) = (Instant::now(), Pace::new(left.len()));
+            let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
+                self.work(worker, &task, &target, &pace, &mut |found, counters| {
+                    let piece = encoder.encode(found)?;
+                    check_sound(&[&left, &right])?;
+                    deliver((piece, found.positions().end, counters))
+                }, encoder.rows_in_piece())
+            };
+            let outcome = in_order(schedule::tasks(&left, done..left.len(), &pace), work, |(piece, end, counters)| {
+                stats.counters.add(&counters);
+                done = end;
+                write(piece, end)
+            });
+            stats.seconds.join += started.elapsed().as_secs_f64();
+            outcome
+        })?;
+        layers.iter().for_each(|layer| layer.report_oddities());
+        Ok(stats)
+    }
+
+    fn work(
+        &self,
+        Worker { buffer, matches }: &mut Worker,
+        task: &Task,
+        right: &Target,
+        pace: &Pace,
+        emit: &mut dyn FnMut(&Found, Counters) -> Result<()>,
+        rows_in_piece: usize,
+    ) -> Result<()> {
+        let left = &*task.batch()?;
+        let (mut start, end) = (task.positions.start - left.first, task.positions.end - left.first);
+        let mut step = end - start;
+        while start < end {
+            let range = start..end.min(start + step);
+            let most_pairs = if range.len() > 1 { pace.most_pairs() } else { usize::MAX };
+            let scope = Scope { left, range: range.clone(), right, is_self_join: self.right.is_none(), want: self.want, most_pairs };
+            matches.reset(range.len());
+            let searched = match &self.query {
+                Query::Buffer(query) => buffer.run(query, &scope, matches),
+            };
+            let Ok(mut counters) = searched else {
+                step = range.len().div_ceil(4);
+                continue;
+            };
+            pace.observe(range.len(), matches.stored());
+            counters.pairs = matches.total();
+            for part in matches.parts(rows_in_piece) {
+                emit(&Found { matches, part, left, offset: range.start, right }, std::mem::take(&mut counters))?;
+            }
+            start = range.end;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! Cutting the left layer into tasks that are bounded in their pairs as well as their features.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
+
+use crate::error::Result;
+use crate::geometry::Batch;
+use crate::layer::Features;
+
+/// The pairs aimed at in one task.
+const PAIRS: usize = 1 << 17;
+const SHORTEST: usize = 16;
+const LONGEST: usize = 4096;
+
+/// How many features the next task takes, learnt from the tasks before.
+pub struct Pace {
+    step: AtomicUsize,
+    longest: usize,
+}
+
+impl Pace {
+    pub fn new(features: usize) -> Self {
+        // Even a small layer must give every thread several tasks.
+        let longest = (features / (8 * rayon::current_num_threads())).clamp(SHORTEST, LONGEST);
+        Self { step: AtomicUsize::new(longest.min(64)), longest }
+    }
+
+    pub fn most_pairs(&self) -> usize {
+        8 * PAIRS
+    }
+
+    pub fn observe(&self, features: usize, pairs: usize) {
+        let fitting = features * PAIRS / pairs.max(1);
+        self.step.store(fitting.min(4 * self.step.load(Relaxed)).clamp(SHORTEST, self.longest), Relaxed);
+    }
+}
+
+/// Some of one chunk's features. The tasks of a chunk share its decoding.
+pub struct Task<'a> {
+    pub positions: Range<usize>,
+    features: &'a Features,
+    chunk: usize,
+    batch: Arc<OnceLock<Result<Arc<Batch>>>>,
+}
+
+impl Task<'_> {
+    pub fn batch(&self) -> Result<Arc<Batch>> {
+        self.batch.get_or_init(|| self.features.batch(self.chunk)).clone()
+    }
+}
+
+pub fn tasks<'a>(features: &'a Features, wanted: Range<usize>, pace: &'a Pace) -> impl Iterator<Item = Task<'a>> + Send {
+    features.chunks.iter().enumerate().flat_map(move |(chunk, positions)| {
+        let (mut start, end) = (positions.start.max(wanted.start), positions.end.min(wanted.end));
+        let batch = Arc::new(OnceLock::new());
+        std::iter::from_fn(move || {
+            let left = end.checked_sub(start).filter(|&left| left > 0)?;
+            let positions = start..start + left.div_ceil(left.div_ceil(pace.step.load(Relaxed)));
+            start = positions.end;
+            Some(Task { positions, features, chunk, batch: Arc::clone(&batch) })
+        })
+    })
+}

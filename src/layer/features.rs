@@ -1,0 +1,81 @@
+//! A layer's geometry, a chunk at a time, from its reader or its sidecar.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use crate::error::{Context, Result};
+use crate::format::Reader;
+use crate::geometry::{Batch, BatchBuilder, Oddities};
+use crate::index::sidecar::Sidecar;
+
+pub struct Features {
+    name: String,
+    reader: Option<Arc<dyn Reader>>,
+    pub sidecar: Option<Sidecar>,
+    pub chunks: Vec<Range<usize>>,
+    kept: Vec<OnceLock<Arc<Batch>>>,
+    oddities: Vec<OnceLock<Oddities>>,
+}
+
+impl Features {
+    pub fn from_reader(name: &str, reader: Arc<dyn Reader>) -> Self {
+        let chunks = reader.chunks().to_vec();
+        let (kept, oddities) = (vec![OnceLock::new(); chunks.len()], vec![OnceLock::new(); chunks.len()]);
+        Self { name: name.to_owned(), reader: Some(reader), sidecar: None, chunks, kept, oddities }
+    }
+
+    pub fn from_batches(batches: &[Arc<Batch>], oddities: Oddities) -> Self {
+        Self {
+            name: String::new(),
+            reader: None,
+            sidecar: None,
+            chunks: batches.iter().map(|batch| batch.positions()).collect(),
+            kept: batches.iter().cloned().map(OnceLock::from).collect(),
+            oddities: vec![oddities.into()],
+        }
+    }
+
+    pub fn from_sidecar(sidecar: Sidecar) -> Self {
+        let features = Self::from_batches(&sidecar.batches, sidecar.totals.oddities);
+        Self { sidecar: Some(sidecar), ..features }
+    }
+
+    pub fn len(&self) -> usize {
+        self.chunks.last().map_or(0, |chunk| chunk.end)
+    }
+
+    /// Decodes a chunk, unless it has been kept.
+    pub fn batch(&self, chunk: usize) -> Result<Arc<Batch>> {
+        if let Some(kept) = self.kept[chunk].get() {
+            return Ok(kept.clone());
+        }
+        let mut builder = BatchBuilder::new(self.chunks[chunk].start);
+        builder.reserve(self.chunks[chunk].len());
+        if let Some(reader) = &self.reader {
+            reader.read_geometry(chunk, &mut builder).at(&self.name)?;
+        }
+        let batch = builder.finish();
+        self.oddities[chunk].get_or_init(|| batch.oddities);
+        Ok(Arc::new(batch))
+    }
+
+    /// Decodes every chunk, on all threads, and keeps them.
+    pub fn load(&self) -> Result<Vec<Arc<Batch>>> {
+        let keep = |chunk: usize| self.batch(chunk).map(|batch| self.kept[chunk].get_or_init(|| batch).clone());
+        // Collected first, so that the error is the earliest in the file.
+        (0..self.chunks.len()).into_par_iter().with_max_len(1).map(keep).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Over the chunks read so far.
+    pub fn oddities(&self) -> Oddities {
+        let mut total = Oddities::default();
+        self.oddities.iter().filter_map(OnceLock::get).for_each(|&oddities| total.add(oddities));
+        total
+    }
+
+    pub fn is_damaged(&self) -> bool {
+        self.sidecar.as_ref().is_some_and(Sidecar::is_damaged)
+    }
+}

@@ -1,0 +1,31 @@
+//! Making a layer's sidecar.
+
+use std::path::{Path, PathBuf};
+
+use super::{Layer, LayerOptions};
+use crate::error::{Context, Result};
+use crate::format::Input;
+use crate::index::RTree;
+use crate::index::sidecar::{self, Origin, SidecarWriter, Stamp};
+use crate::storage::AtomicFile;
+
+impl Layer {
+    /// Returns the sidecar's path and the number of features.
+    pub fn write_sidecar(source: &Path, options: &LayerOptions) -> Result<(PathBuf, usize)> {
+        let input = Input::File(source.to_owned());
+        let files = input.files().iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
+        let layer = Self::open(input, &LayerOptions { no_index: true, ..options.clone() })?;
+        let path = sidecar::path_for(source);
+        let mut writer = AtomicFile::create(&path).and_then(SidecarWriter::new).at(path.display())?;
+
+        let features = layer.features();
+        let batches = features.load()?;
+        let (written, tree) =
+            rayon::join(|| batches.iter().try_for_each(|batch| writer.add(batch)), || RTree::build(&batches, |_| true));
+        let notes = layer.reader_notes.warnings();
+        let origin = Origin { files, options: options.read.clone(), crs: layer.declared_crs.clone(), notes };
+        written.and_then(|()| writer.finish(&tree, origin)?.commit()).at(path.display())?;
+        layer.report_oddities();
+        Ok((path, features.len()))
+    }
+}

@@ -1,0 +1,141 @@
+//! A layer: an open input, served from its sidecar when that can be trusted.
+
+mod features;
+mod indexing;
+mod summary;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, OnceLock};
+
+pub use features::Features;
+
+use crate::error::{Context, Error, Result};
+use crate::format::{DeclaredCrs, Format, Input, ReadOptions, Reader};
+use crate::geometry::BatchBuilder;
+use crate::index::sidecar::{self, Sidecar, Unusable};
+use crate::notes::Notes;
+use crate::ordered::lock;
+
+#[derive(Clone, Debug, Default)]
+pub struct LayerOptions {
+    pub read: ReadOptions,
+    pub no_index: bool,
+    pub notes: Notes,
+}
+
+pub struct Layer {
+    pub name: String,
+    pub input: Option<Input>,
+    pub notes: Notes,
+    pub declared_crs: DeclaredCrs,
+    options: ReadOptions,
+    reader_notes: Notes,
+    /// With a sidecar, this stays unopened unless attributes are wanted.
+    reader: OnceLock<Result<(Format, Arc<dyn Reader>)>>,
+    features: Mutex<Arc<Features>>,
+}
+
+impl Layer {
+    fn blank(name: String, input: Option<Input>, options: &LayerOptions) -> Self {
+        Self {
+            input,
+            notes: options.notes.about(&name),
+            reader_notes: options.notes.about(&name),
+            name,
+            declared_crs: DeclaredCrs::Unknown,
+            options: options.read.clone(),
+            reader: OnceLock::new(),
+            features: Mutex::new(Arc::new(Features::from_batches(&[], Default::default()))),
+        }
+    }
+
+    pub fn open(input: Input, options: &LayerOptions) -> Result<Self> {
+        let mut layer = Self::blank(input.to_string(), Some(input), options);
+        match layer.sidecar_path().filter(|path| !options.no_index && path.exists()).map(|path| layer.fresh_sidecar(&path)) {
+            Some(Ok(sidecar)) => {
+                layer.declared_crs = sidecar.origin.crs.clone();
+                sidecar.origin.notes.iter().for_each(|warning| layer.notes.warn(warning));
+                layer.features = Mutex::new(Arc::new(Features::from_sidecar(sidecar)));
+            }
+            unusable => {
+                layer.declared_crs = layer.reader()?.crs();
+                layer.use_source(unusable.and_then(Result::err))?;
+            }
+        }
+        Ok(layer)
+    }
+
+    pub fn from_geometries<'a>(geometries: impl IntoIterator<Item = &'a geo_types::Geometry>, options: &LayerOptions) -> Self {
+        let mut builder = BatchBuilder::new(0);
+        geometries.into_iter().for_each(|geometry| builder.geometry(geometry));
+        let batch = Arc::new(builder.finish());
+        let batches = if batch.len() > 0 { std::slice::from_ref(&batch) } else { &[] };
+        let features = Mutex::new(Arc::new(Features::from_batches(batches, batch.oddities)));
+        Self { features, ..Self::blank("geometries".into(), None, options) }
+    }
+
+    pub fn sidecar_path(&self) -> Option<PathBuf> {
+        self.input.as_ref()?.path().map(sidecar::path_for)
+    }
+
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.input.as_ref().map(Input::files).unwrap_or_default()
+    }
+
+    fn fresh_sidecar(&self, path: &std::path::Path) -> Result<Sidecar, Unusable> {
+        let sidecar = Sidecar::open(path)?;
+        sidecar.check_fresh(&self.files(), &self.options)?;
+        Ok(sidecar)
+    }
+
+    fn use_source(&self, because: Option<Unusable>) -> Result<()> {
+        if let (Some(why), Some(path)) = (because, self.sidecar_path()) {
+            self.notes.warn(format_args!("{} {why}, so it is ignored; `lssgis index` renews it", path.display()));
+        }
+        *lock(&self.features) = Arc::new(Features::from_reader(&self.name, self.reader()?.clone()));
+        Ok(())
+    }
+
+    fn source(&self) -> Result<&(Format, Arc<dyn Reader>)> {
+        let open = || {
+            let input = self.input.as_ref().ok_or_else(|| Error::data("there is no file to read"));
+            let (format, reader) = input.and_then(|input| input.open(&self.options, &self.reader_notes)).at(&self.name)?;
+            Ok((format, reader.into()))
+        };
+        self.reader.get_or_init(open).as_ref().map_err(Error::clone)
+    }
+
+    pub fn reader(&self) -> Result<&Arc<dyn Reader>> {
+        Ok(&self.source()?.1)
+    }
+
+    pub fn features(&self) -> Arc<Features> {
+        lock(&self.features).clone()
+    }
+
+    /// Says what was odd about the features read so far.
+    pub fn report_oddities(&self) {
+        let count = self.features().oddities().not_finite;
+        if count > 0 {
+            self.notes.warn(format_args!("{count} feature(s) with a NaN or infinite coordinate match nothing"));
+        }
+    }
+}
+
+/// Runs `attempt`, and again from the source files if it met a damaged sidecar. An attempt must
+/// hand on nothing that it computed after [`Features::is_damaged`] turned true.
+pub fn despite_damage<T>(layers: &[&Layer], mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
+    loop {
+        let outcome = attempt();
+        let damaged: Vec<_> = layers.iter().filter(|layer| layer.features().is_damaged()).collect();
+        if damaged.is_empty() {
+            return outcome;
+        }
+        damaged.iter().try_for_each(|layer| layer.use_source(Some(Unusable::Damaged)))?;
+    }
+}
+
+/// Ends an attempt that has met damage.
+pub fn check_sound(features: &[&Features]) -> Result<()> {
+    if features.iter().any(|features| features.is_damaged()) { Err(Error::data("a sidecar is damaged")) } else { Ok(()) }
+}

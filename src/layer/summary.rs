@@ -1,0 +1,70 @@
+//! What a layer and its sidecar hold.
+
+use serde::Serialize;
+
+use super::{Layer, despite_damage};
+use crate::error::{Context, Result};
+use crate::geometry::Rect;
+use crate::index::IndexKind;
+use crate::index::sidecar::{Sidecar, Totals};
+use crate::ordered::map_in_order;
+
+#[derive(Serialize)]
+pub struct Summary {
+    pub format: String,
+    pub features: usize,
+    pub empty: usize,
+    pub vertices: usize,
+    pub bounds: Option<[f64; 4]>,
+    pub crs: Option<String>,
+    pub fields: Vec<String>,
+    pub field_types: Vec<String>,
+    pub index: Option<IndexSummary>,
+}
+
+#[derive(Serialize)]
+pub struct IndexSummary {
+    pub kind: IndexKind,
+    pub state: &'static str,
+    pub bytes: usize,
+}
+
+impl Layer {
+    pub fn summary(&self) -> Result<Summary> {
+        let (totals, bounds) = despite_damage(&[self], || self.totals())?;
+        let (format, reader) = self.source()?;
+        let fields = reader.fields().at(&self.name)?;
+        let index = self.sidecar_path().and_then(|path| Sidecar::open(&path).ok()).map(|sidecar| IndexSummary {
+            kind: sidecar.index.kind(),
+            state: if sidecar.check_fresh(&self.files(), &self.options).is_ok() && sidecar.verify() { "fresh" } else { "stale" },
+            bytes: sidecar.bytes,
+        });
+        self.report_oddities();
+        Ok(Summary {
+            format: format.name(),
+            features: self.features().len(),
+            empty: totals.empty,
+            vertices: totals.vertices,
+            bounds: bounds.to_array(),
+            crs: None,
+            fields: fields.iter().map(|field| field.name.clone()).collect(),
+            field_types: fields.iter().map(|field| format!("{:?}", field.kind).to_lowercase()).collect(),
+            index,
+        })
+    }
+
+    fn totals(&self) -> Result<(Totals, Rect)> {
+        let features = self.features();
+        if let Some(sidecar) = &features.sidecar {
+            sidecar.verify();
+            return Ok((sidecar.totals, Rect::enclosing(sidecar.batches.iter().map(|batch| &batch.bounds))));
+        }
+        let (mut totals, mut bounds) = (Totals::default(), Rect::EMPTY);
+        map_in_order(0..features.chunks.len(), |chunk| features.batch(chunk), |batch| {
+            totals.add(&batch);
+            bounds = bounds.union(&batch.bounds);
+            Ok(())
+        })?;
+        Ok((totals, bounds))
+    }
+}
