@@ -28,6 +28,8 @@ pub enum IsifClosed {
 #[serde(default)]
 pub struct ReadOptions {
     pub isif_closed: IsifClosed,
+    /// The name of the encoding of attribute text, in place of what the file declares.
+    pub encoding: Option<String>,
 }
 
 /// What a file says about its coordinates.

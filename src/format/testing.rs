@@ -1,0 +1,39 @@
+//! Reading a whole layer into plain values, for the formats' tests.
+
+use super::Reader;
+use crate::error::Result;
+use crate::geometry::{Batch, BatchBuilder, Kind, Point, Role};
+
+pub type Feature = (Kind, Vec<(Role, Vec<Point>)>);
+
+pub fn path(role: Role, vertices: &[(i32, i32)]) -> (Role, Vec<Point>) {
+    (role, vertices.iter().map(|&(x, y)| Point::new(x.into(), y.into())).collect())
+}
+
+pub fn features_of(batch: &Batch) -> Vec<Feature> {
+    batch
+        .shapes()
+        .map(|shape| (shape.kind, shape.paths().map(|(role, path)| (role, path.to_vec())).collect()))
+        .collect()
+}
+
+pub fn features(reader: &dyn Reader) -> Result<Vec<Feature>> {
+    let mut features = Vec::new();
+    for (chunk, positions) in reader.chunks().iter().enumerate() {
+        let mut out = BatchBuilder::new(positions.start);
+        reader.read_geometry(chunk, &mut out)?;
+        features.extend(features_of(&out.finish()));
+        assert_eq!(features.len(), positions.end);
+    }
+    Ok(features)
+}
+
+/// A field's values, as `a|null|c`.
+pub fn values(reader: &dyn Reader, field: usize) -> Result<String> {
+    let mut values = Vec::new();
+    for chunk in 0..reader.chunks().len() {
+        let columns = reader.read_values(chunk, &[field])?;
+        values.extend(columns[0].values().map(|value| value.map_or("null", |value| value.text).to_owned()));
+    }
+    Ok(values.join("|"))
+}
