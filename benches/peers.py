@@ -1,0 +1,124 @@
+"""Times lssgis beside DuckDB, GeoPandas and SedonaDB on two files, from file to CSV.
+
+    pip install -r benches/requirements.txt
+    python benches/peers.py buffer fixtures/houses.shp fixtures/lines.shp --d 50
+    python benches/peers.py nearest fixtures/houses.shp fixtures/roads.shp
+
+Every run is a process of its own. lssgis is timed whole and uses no sidecar; a peer is timed without
+Python's start or its imports. Memory is the process's peak resident set. Where the layers are not on one
+metric grid the peers project them to UTM, so their row counts may differ a little from lssgis's.
+"""
+
+import argparse
+import json
+import math
+import statistics
+import sys
+import tempfile
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import harness
+import peer_joins
+from peer_joins import Job
+
+LSSGIS = "lssgis"
+
+
+@dataclass(frozen=True)
+class Result:
+    seconds: float
+    rows: int
+    peak_bytes: int
+
+
+def distance(text: str) -> float:
+    if not 0 <= float(text) < math.inf:
+        raise argparse.ArgumentTypeError("must be a finite number, 0 or more")
+    return float(text)
+
+
+def parse_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("join", choices=["buffer", "nearest"])
+    parser.add_argument("left", type=harness.existing_file)
+    parser.add_argument("right", type=harness.existing_file)
+    parser.add_argument("--d", type=distance, help="buffer's distance: metres, or coordinate units with no CRS")
+    parser.add_argument("--peers", nargs="*", choices=peer_joins.PEERS, default=list(peer_joins.PEERS))
+    harness.add_run_options(parser)
+    options = parser.parse_args()
+    if (options.join == "buffer") != (options.d is not None):
+        parser.error("buffer needs --d, and nearest takes none")
+    return options
+
+
+def peer_command(name: str, job: Job) -> harness.Command:
+    return [sys.executable, peer_joins.__file__, name, json.dumps(asdict(job))]
+
+
+def lssgis_command(binary: str, job: Job) -> harness.Command:
+    join = ["nearest"] if job.d is None else ["buffer", "--d", str(job.d)]
+    return [binary, *join, *job.layers, "--no-index", "-o", job.out]
+
+
+def count_rows(path: Path) -> int:
+    """The rows below the header of a CSV file, or of every file in a folder."""
+    if path.is_dir():
+        return sum(map(count_rows, path.iterdir()))
+    lines = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 16):
+            lines += block.count(b"\n")
+    return max(lines - 1, 0)
+
+
+def run_once(tool: str, job: Job, options: argparse.Namespace) -> Result:
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "pairs.csv")
+        job = replace(job, out=str(out))
+        command = lssgis_command(options.lssgis, job) if tool == LSSGIS else peer_command(tool, job)
+        run = harness.run(command, options.timeout)
+        seconds = run.seconds if tool == LSSGIS else float(run.report)
+        return Result(seconds, count_rows(out) if out.exists() else 0, run.peak_bytes)
+
+
+def measure(tool: str, job: Job, options: argparse.Namespace) -> Result | harness.RunError:
+    print(f"running {tool}", file=sys.stderr)
+    try:
+        runs = [run_once(tool, job, options) for _ in range(options.repeat)]
+    except harness.RunError as error:
+        return error
+    return Result(statistics.median(run.seconds for run in runs), runs[0].rows, max(run.peak_bytes for run in runs))
+
+
+def with_projections(job: Job, timeout: float) -> Job:
+    try:
+        report = harness.run(peer_command(peer_joins.PROJECTIONS, job), timeout).report
+    except harness.RunError as error:
+        print(f"warning: the peers measure in coordinate units, as reading the CRS gave: {error}", file=sys.stderr)
+        return job
+    return replace(job, projections=json.loads(report))
+
+
+def cells(result: Result | harness.RunError, ours: Result | harness.RunError) -> list[str]:
+    if isinstance(result, harness.RunError):
+        return [str(result), "", "", ""]
+    ratio = f"{result.seconds / ours.seconds:.1f}x" if isinstance(ours, Result) else ""
+    return [f"{result.seconds:.3f}", ratio, f"{result.rows:,}", f"{result.peak_bytes / 1e6:,.0f}"]
+
+
+def main() -> None:
+    options = parse_options()
+    job = Job([str(options.left), str(options.right)], options.d, out="", projections=[None, None])
+    if options.peers:
+        job = with_projections(job, options.timeout)
+    results = {tool: measure(tool, job, options) for tool in [LSSGIS, *options.peers]}
+    harness.print_table(
+        ["Tool", "Seconds", "Against lssgis", "Rows", "Peak MB"],
+        ([tool, *cells(result, results[LSSGIS])] for tool, result in results.items()),
+    )
+    sys.exit(isinstance(results[LSSGIS], harness.RunError))
+
+
+if __name__ == "__main__":
+    main()
