@@ -30,7 +30,10 @@ pub struct Args {
 }
 
 fn distance(text: &str) -> Result<f64, &'static str> {
-    text.parse().ok().filter(|d: &f64| d.is_finite() && *d >= 0.0).ok_or("expected a number that is 0 or more, such as 50")
+    text.parse()
+        .ok()
+        .filter(|d: &f64| d.is_finite() && *d >= 0.0)
+        .ok_or("expected a number that is 0 or more, such as 50")
 }
 
 impl Args {

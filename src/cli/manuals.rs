@@ -10,7 +10,8 @@ use clap_complete::Shell;
 use super::{Cli, completions};
 
 fn files_in(root: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
-    let entries = ["man", "completions"].into_iter().flat_map(|folder| fs::read_dir(root.join(folder)).into_iter().flatten());
+    let entries =
+        ["man", "completions"].into_iter().flat_map(|folder| fs::read_dir(root.join(folder)).into_iter().flatten());
     let paths = entries.map(|entry| entry.unwrap().path());
     paths.map(|path| (path.strip_prefix(root).unwrap().to_owned(), fs::read(&path).unwrap())).collect()
 }

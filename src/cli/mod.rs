@@ -19,9 +19,14 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// What lies within this distance of what? Exact, fast answers straight from GIS files.
 #[derive(Parser)]
-#[command(name = "lssgis", version, max_term_width = 110, after_help = "\
+#[command(
+    name = "lssgis",
+    version,
+    max_term_width = 110,
+    after_help = "\
 Example:
-  lssgis buffer houses.shp lines.shp --d 50")]
+  lssgis buffer houses.shp lines.shp --d 50"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -46,7 +51,8 @@ enum Command {
 impl Cli {
     fn run(self, console: &Console) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
-        pool.build_global().map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
+        pool.build_global()
+            .map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
         match self.command {
             Command::Buffer(args) => args.run(console),
             Command::Index(args) => args.run(console),

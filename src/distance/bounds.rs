@@ -210,7 +210,8 @@ mod tests {
                 assert_eq!(boxes.reaching_all_of(&other, &reach), expected(&reaches_all));
 
                 let got = dispatch!(frame.level, simd => boxes.half(simd, 0).min_max(&other, &frame).as_slice()[3]);
-                let spans = sides(&boxes.get(3)).into_iter().flat_map(|a| sides(&other).into_iter().map(move |b| (a, b)));
+                let spans =
+                    sides(&boxes.get(3)).into_iter().flat_map(|a| sides(&other).into_iter().map(move |b| (a, b)));
                 assert_eq!(got, spans.map(|(a, b)| frame.span(&a, &b)).fold(f64::INFINITY, f64::min));
             }
         }

@@ -18,7 +18,13 @@ pub trait Probe {
 
 /// Scans every pair of segments that start at the given vertices.
 #[inline]
-pub fn scan_all(a: &Shape, of_a: Range<usize>, b: &Shape, of_b: Range<usize>, probe: &mut impl Probe) -> ControlFlow<()> {
+pub fn scan_all(
+    a: &Shape,
+    of_a: Range<usize>,
+    b: &Shape,
+    of_b: Range<usize>,
+    probe: &mut impl Probe,
+) -> ControlFlow<()> {
     for (_, one) in a.chains(of_a) {
         for (_, other) in b.chains(of_b.clone()) {
             probe.scan(one, other)?;

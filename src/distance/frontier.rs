@@ -21,7 +21,8 @@ pub fn search(a: &Shape, b: &Shape, probe: &mut impl Probe) -> ControlFlow<()> {
         for one in of_a {
             scan_near(one, &b.bounds, probe, |probe, one| {
                 let bounds = Rect::around(one);
-                of_b.iter().try_for_each(|other| scan_near(other, &bounds, probe, |probe, other| probe.scan(one, other)))
+                of_b.iter()
+                    .try_for_each(|other| scan_near(other, &bounds, probe, |probe, other| probe.scan(one, other)))
             })?;
         }
     }
@@ -55,14 +56,17 @@ fn divide<'a>(shape: &Shape<'a>, other: &Rect) -> [Vec<&'a [Point]>; 2] {
         f64::from(i8::from(other_low > high) - i8::from(other_high < low))
     };
     let own = &shape.bounds;
-    let facing = (side(own.west, own.east, other.west, other.east), side(own.south, own.north, other.south, other.north));
+    let facing =
+        (side(own.west, own.east, other.west, other.east), side(own.south, own.north, other.south, other.north));
     let mut chains = [Vec::new(), Vec::new()];
     for (part, chain) in shape.chains(0..shape.vertices.len()) {
         let between = touching(chain, facing);
         let stretches = [0..between.start, between.clone(), between.end..chain.len() - 1];
         // A ring has two ways from one touching vertex to the other, and may wind either way.
         let around_the_end = part.is_ring() && {
-            let forward = |points: &[Point]| points.iter().map(|p| p.x * facing.0 + p.y * facing.1).sum::<f64>() / points.len() as f64;
+            let forward = |points: &[Point]| {
+                points.iter().map(|p| p.x * facing.0 + p.y * facing.1).sum::<f64>() / points.len() as f64
+            };
             forward(&chain[between.start..=between.end]) < forward(chain)
         };
         for (n, stretch) in stretches.into_iter().enumerate() {

@@ -23,6 +23,7 @@ pub use planar::{Refine, Refiner};
 /// The plain oracle: every pair of segments, one at a time.
 #[cfg(test)]
 pub fn brute_distance(a: &crate::geometry::Shape, b: &crate::geometry::Shape) -> f64 {
-    let pairs = a.segments().flat_map(|one| b.segments().map(move |other| segment::squared(one, other, &Frame::unit())));
+    let pairs =
+        a.segments().flat_map(|one| b.segments().map(move |other| segment::squared(one, other, &Frame::unit())));
     contain::nested(a, b, contain::contains).map_or_else(|| pairs.fold(f64::INFINITY, f64::min).sqrt(), |_| 0.0)
 }

@@ -131,7 +131,8 @@ fn between_window<S: Simd>(simd: S, window: &[Point], along: &[Point], frame: &F
         least = least.min(to_own.min(to_segments(simd, u, v, vertex.minus(previous, frame))));
 
         let edge = Rect::spanning(from, to);
-        let overlap = west.simd_le(edge.east) & east.simd_ge(edge.west) & south.simd_le(edge.north) & north.simd_ge(edge.south);
+        let overlap =
+            west.simd_le(edge.east) & east.simd_ge(edge.west) & south.simd_le(edge.north) & north.simd_ge(edge.south);
         if overlap.any_true() && any_touch(window, bits(overlap, 0), (from, to)) {
             return 0.0;
         }
@@ -166,7 +167,8 @@ mod tests {
                 (0..chain.len().max(2) - 1).map(|n| (chain[n], chain[(n + 1).min(chain.len() - 1)])).collect()
             };
             for frame in Frame::scaled(0.9, 1.0).at_every_level() {
-                let all = segments(&a).into_iter().flat_map(|a| segments(&b).into_iter().map(move |b| squared(a, b, &frame)));
+                let all =
+                    segments(&a).into_iter().flat_map(|a| segments(&b).into_iter().map(move |b| squared(a, b, &frame)));
                 let mut pairs = 0;
                 assert_eq!(between_chains(&a, &b, &frame, -1.0, &mut pairs), all.fold(f64::INFINITY, f64::min));
                 assert_eq!(pairs as usize, segments(&a).len() * segments(&b).len());

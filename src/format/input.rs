@@ -22,7 +22,9 @@ impl Input {
     pub fn from_argument(argument: &Path) -> Self {
         match argument.to_str() {
             Some("-") => Self::Stdin,
-            Some(text) if starts_like_wkt(text.as_bytes()) && Format::of_path(argument).is_none() && !argument.exists() => {
+            Some(text)
+                if starts_like_wkt(text.as_bytes()) && Format::of_path(argument).is_none() && !argument.exists() =>
+            {
                 Self::Literal(text.to_owned())
             }
             _ => Self::File(argument.to_owned()),

@@ -39,7 +39,8 @@ mod tests {
     #[test]
     fn marks_and_utf16_read_as_plain_utf8() {
         let text = "{\"東京\": 1}".repeat(9000);
-        let wide = |mark: &str, order: fn(u16) -> [u8; 2]| format!("{mark}{text}").encode_utf16().flat_map(order).collect();
+        let wide =
+            |mark: &str, order: fn(u16) -> [u8; 2]| format!("{mark}{text}").encode_utf16().flat_map(order).collect();
         let saved: [Vec<u8>; 5] = [
             format!("\u{feff}{text}").into(),
             wide("\u{feff}", u16::to_le_bytes),

@@ -71,22 +71,34 @@ struct Worker {
 
 impl Join<'_> {
     /// Gives `write` each piece in order, with the number of left features now done.
-    pub fn run<E: Encode>(&self, encoder: &E, mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send) -> Result<Stats> {
+    pub fn run<E: Encode>(
+        &self,
+        encoder: &E,
+        mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send,
+    ) -> Result<Stats> {
         let layers = [self.left, self.right.unwrap_or(self.left)];
         let (mut stats, mut done) = (Stats::default(), 0);
         despite_damage(&layers, || {
             let [left, right] = layers.map(Layer::features);
             let target = Target::prepare(&right, &mut stats.seconds)?;
-            let kind = |features: &crate::layer::Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
+            let kind =
+                |features: &crate::layer::Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
             (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
 
             let (started, pace) = (Instant::now(), Pace::new(left.len()));
             let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
-                self.work(worker, &task, &target, &pace, &mut |found, counters| {
-                    let piece = encoder.encode(found)?;
-                    check_sound(&[&left, &right])?;
-                    deliver((piece, found.positions().end, counters))
-                }, encoder.rows_in_piece())
+                self.work(
+                    worker,
+                    &task,
+                    &target,
+                    &pace,
+                    &mut |found, counters| {
+                        let piece = encoder.encode(found)?;
+                        check_sound(&[&left, &right])?;
+                        deliver((piece, found.positions().end, counters))
+                    },
+                    encoder.rows_in_piece(),
+                )
             };
             let outcome = in_order(schedule::tasks(&left, done..left.len(), &pace), work, |(piece, end, counters)| {
                 stats.counters.add(&counters);
@@ -115,7 +127,14 @@ impl Join<'_> {
         while start < end {
             let range = start..end.min(start + step);
             let most_pairs = if range.len() > 1 { pace.most_pairs() } else { usize::MAX };
-            let scope = Scope { left, range: range.clone(), right, is_self_join: self.right.is_none(), want: self.want, most_pairs };
+            let scope = Scope {
+                left,
+                range: range.clone(),
+                right,
+                is_self_join: self.right.is_none(),
+                want: self.want,
+                most_pairs,
+            };
             matches.reset(range.len());
             let searched = match &self.query {
                 Query::Buffer(query) => buffer.run(query, &scope, matches),

@@ -50,7 +50,11 @@ impl Task<'_> {
     }
 }
 
-pub fn tasks<'a>(features: &'a Features, wanted: Range<usize>, pace: &'a Pace) -> impl Iterator<Item = Task<'a>> + Send {
+pub fn tasks<'a>(
+    features: &'a Features,
+    wanted: Range<usize>,
+    pace: &'a Pace,
+) -> impl Iterator<Item = Task<'a>> + Send {
     features.chunks.iter().enumerate().flat_map(move |(chunk, positions)| {
         let (mut start, end) = (positions.start.max(wanted.start), positions.end.min(wanted.end));
         let batch = Arc::new(OnceLock::new());

@@ -51,7 +51,11 @@ impl Layer {
 
     pub fn open(input: Input, options: &LayerOptions) -> Result<Self> {
         let mut layer = Self::blank(input.to_string(), Some(input), options);
-        match layer.sidecar_path().filter(|path| !options.no_index && path.exists()).map(|path| layer.fresh_sidecar(&path)) {
+        match layer
+            .sidecar_path()
+            .filter(|path| !options.no_index && path.exists())
+            .map(|path| layer.fresh_sidecar(&path))
+        {
             Some(Ok(sidecar)) => {
                 layer.declared_crs = sidecar.origin.crs.clone();
                 sidecar.origin.notes.iter().for_each(|warning| layer.notes.warn(warning));
@@ -65,7 +69,10 @@ impl Layer {
         Ok(layer)
     }
 
-    pub fn from_geometries<'a>(geometries: impl IntoIterator<Item = &'a geo_types::Geometry>, options: &LayerOptions) -> Self {
+    pub fn from_geometries<'a>(
+        geometries: impl IntoIterator<Item = &'a geo_types::Geometry>,
+        options: &LayerOptions,
+    ) -> Self {
         let mut builder = BatchBuilder::new(0);
         geometries.into_iter().for_each(|geometry| builder.geometry(geometry));
         let batch = Arc::new(builder.finish());
@@ -99,7 +106,8 @@ impl Layer {
     fn source(&self) -> Result<&(Format, Arc<dyn Reader>)> {
         let open = || {
             let input = self.input.as_ref().ok_or_else(|| Error::data("there is no file to read"));
-            let (format, reader) = input.and_then(|input| input.open(&self.options, &self.reader_notes)).at(&self.name)?;
+            let (format, reader) =
+                input.and_then(|input| input.open(&self.options, &self.reader_notes)).at(&self.name)?;
             Ok((format, reader.into()))
         };
         self.reader.get_or_init(open).as_ref().map_err(Error::clone)
@@ -137,5 +145,9 @@ pub fn despite_damage<T>(layers: &[&Layer], mut attempt: impl FnMut() -> Result<
 
 /// Ends an attempt that has met damage.
 pub fn check_sound(features: &[&Features]) -> Result<()> {
-    if features.iter().any(|features| features.is_damaged()) { Err(Error::data("a sidecar is damaged")) } else { Ok(()) }
+    if features.iter().any(|features| features.is_damaged()) {
+        Err(Error::data("a sidecar is damaged"))
+    } else {
+        Ok(())
+    }
 }

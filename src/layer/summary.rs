@@ -36,7 +36,11 @@ impl Layer {
         let fields = reader.fields().at(&self.name)?;
         let index = self.sidecar_path().and_then(|path| Sidecar::open(&path).ok()).map(|sidecar| IndexSummary {
             kind: sidecar.index.kind(),
-            state: if sidecar.check_fresh(&self.files(), &self.options).is_ok() && sidecar.verify() { "fresh" } else { "stale" },
+            state: if sidecar.check_fresh(&self.files(), &self.options).is_ok() && sidecar.verify() {
+                "fresh"
+            } else {
+                "stale"
+            },
             bytes: sidecar.bytes,
         });
         self.report_oddities();
@@ -60,11 +64,15 @@ impl Layer {
             return Ok((sidecar.totals, Rect::enclosing(sidecar.batches.iter().map(|batch| &batch.bounds))));
         }
         let (mut totals, mut bounds) = (Totals::default(), Rect::EMPTY);
-        map_in_order(0..features.chunks.len(), |chunk| features.batch(chunk), |batch| {
-            totals.add(&batch);
-            bounds = bounds.union(&batch.bounds);
-            Ok(())
-        })?;
+        map_in_order(
+            0..features.chunks.len(),
+            |chunk| features.batch(chunk),
+            |batch| {
+                totals.add(&batch);
+                bounds = bounds.union(&batch.bounds);
+                Ok(())
+            },
+        )?;
         Ok((totals, bounds))
     }
 }

@@ -93,7 +93,8 @@ impl Sidecar {
     }
 
     pub fn from_bytes(bytes: Bytes) -> Result<Self, Unusable> {
-        match bytes.strip_prefix(&MAGIC).and_then(|rest| rest.first_chunk()).map(|version| u32::from_le_bytes(*version)) {
+        match bytes.strip_prefix(&MAGIC).and_then(|rest| rest.first_chunk()).map(|version| u32::from_le_bytes(*version))
+        {
             Some(VERSION) => Self::map(bytes).ok_or(Unusable::Damaged),
             Some(version) if version > VERSION => Err(Unusable::Newer),
             _ => Err(Unusable::Damaged),

@@ -28,7 +28,8 @@ impl<W: Write> SidecarWriter<W> {
     }
 
     pub fn finish(mut self, tree: &RTree, origin: Origin) -> io::Result<W> {
-        let index = Layout::Rtree { nodes: self.out.array(tree.nodes.all())?, root: self.out.array(tree.root.as_slice())? };
+        let index =
+            Layout::Rtree { nodes: self.out.array(tree.nodes.all())?, root: self.out.array(tree.root.as_slice())? };
         let manifest = Manifest { origin, totals: self.totals, batches: self.out.array(&self.batches)?, index };
         let manifest = self.out.array(&serde_json::to_vec(&manifest)?)?;
         self.out.write(&manifest.offset.to_le_bytes())?;

@@ -139,7 +139,8 @@ impl<'a, 'd> Group<'a, 'd> {
         }
         let (mut verdicts, mut barred) = ([Verdict::default(); LANES], [0; LANES]);
         if scope.is_self_join {
-            each_lane(entries).for_each(|entry| each_lane(self.barred(right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry));
+            each_lane(entries)
+                .for_each(|entry| each_lane(self.barred(right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry));
         }
         for lane in each_lane(lanes) {
             let shape = || scope.left.shape(scope.range.start + leaf.ids[lane] as usize);
@@ -183,7 +184,9 @@ impl<'a, 'd> Group<'a, 'd> {
         self.descent.counters.refined += u64::from(open.count_ones());
         each_lane(open).fold(0, |mask, lane| {
             let own = self.left(lane);
-            mask | Mask::from(self.descent.refiner.planar(&own, &other, &self.reach, self.reach.accept) <= self.reach.accept) << lane
+            mask | Mask::from(
+                self.descent.refiner.planar(&own, &other, &self.reach, self.reach.accept) <= self.reach.accept,
+            ) << lane
         })
     }
 
@@ -269,7 +272,8 @@ impl Sieve {
         let unsure = first.open & eligible;
         if unsure != 0 && self.filters == Filters::All {
             let second = boxes.one_object(unsure, around, &shape(), &self.reach);
-            let (sure, rejected) = (if self.may_accept { second.accepted } else { 0 }, unsure & !(second.accepted | second.open));
+            let (sure, rejected) =
+                (if self.may_accept { second.accepted } else { 0 }, unsure & !(second.accepted | second.open));
             counters.accepted_1_object += tally(sure);
             counters.rejected_1_object += tally(rejected);
             accepted |= sure;
