@@ -143,3 +143,13 @@ impl Batch {
         })
     }
 }
+
+impl Drop for Batch {
+    fn drop(&mut self) {
+        let Some(source) = &self.source else { return };
+        let mut borrowed = self.records.all().iter().filter(|record| record.flags & Record::BORROWED != 0);
+        if let (Some(first), Some(last)) = (borrowed.next(), borrowed.next_back()) {
+            source.release(first.first_vertex as usize..last.first_vertex as usize);
+        }
+    }
+}

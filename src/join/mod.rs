@@ -5,6 +5,7 @@
 //! order and memory depends on neither the left layer's size nor the result's.
 
 mod buffer;
+mod coverage;
 mod matches;
 mod schedule;
 mod stats;
@@ -19,10 +20,12 @@ pub use stats::{Counters, Stats};
 pub use target::Target;
 
 use self::buffer::BufferSearch;
+use self::coverage::Coverage;
 use self::schedule::{Pace, Task};
 use crate::error::Result;
 use crate::geometry::Batch;
-use crate::layer::{Layer, check_sound, despite_damage};
+use crate::distance::Reach;
+use crate::layer::{Features, Layer, check_sound, despite_damage};
 use crate::ordered::{Deliver, in_order};
 
 #[derive(Clone, Debug)]
@@ -80,9 +83,9 @@ impl Join<'_> {
         let (mut stats, mut done) = (Stats::default(), 0);
         despite_damage(&layers, || {
             let [left, right] = layers.map(Layer::features);
-            let target = Target::prepare(&right, &mut stats.seconds)?;
+            let target = Target::prepare(&right, self.coverage(&left, &right)?, &mut stats.seconds)?;
             let kind =
-                |features: &crate::layer::Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
+                |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
             (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
 
             let (started, pace) = (Instant::now(), Pace::new(left.len()));
@@ -110,6 +113,16 @@ impl Join<'_> {
         })?;
         layers.iter().for_each(|layer| layer.report_oddities());
         Ok(stats)
+    }
+
+    fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
+        let Query::Buffer(query) = &self.query;
+        if right.sidecar.is_some() || left.len() > (right.len() / 16).min(100_000) {
+            return Ok(None);
+        }
+        let (batches, reach) = (left.load()?, Reach::planar(query.distance, 1.0));
+        let boxes = batches.iter().flat_map(|batch| batch.boxes()).filter(|rect| !rect.is_empty());
+        Ok(Coverage::of(&boxes.map(|rect| reach.window(rect)).collect::<Vec<_>>()))
     }
 
     fn work(

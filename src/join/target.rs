@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::coverage::Coverage;
 use super::stats::Seconds;
 use crate::error::{Result, bail};
 use crate::geometry::{Batch, Directory, Shape};
@@ -16,7 +17,7 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn prepare(features: &Features, seconds: &mut Seconds) -> Result<Self> {
+    pub fn prepare(features: &Features, coverage: Option<Coverage>, seconds: &mut Seconds) -> Result<Self> {
         if u32::try_from(features.len()).is_err() {
             bail!("the right layer has over {} features; put it on the left", u32::MAX);
         }
@@ -25,7 +26,7 @@ impl Target {
         let read = Instant::now();
         let index = match &features.sidecar {
             Some(sidecar) => sidecar.index.clone(),
-            None => Arc::new(RTree::build(&batches, |_| true)),
+            None => Arc::new(RTree::build(&batches, |rect| coverage.as_ref().is_none_or(|map| map.may_meet(rect)))),
         };
         seconds.read += (read - started).as_secs_f64();
         seconds.index += read.elapsed().as_secs_f64();

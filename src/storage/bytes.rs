@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -47,6 +47,20 @@ impl Bytes {
         // is bounds-checked plain data, and the docs state that inputs must not change in mid-run.
         let map = unsafe { Mmap::map(file) }?;
         Ok(Self { backing: Arc::new(Backing::Mapped(map)), start: 0 })
+    }
+
+    /// Says that these bytes are done with, so that a file read once does not stay resident.
+    #[allow(unsafe_code)]
+    pub fn release(&self, range: Range<usize>) {
+        #[cfg(unix)]
+        if let Backing::Mapped(map) = &*self.backing {
+            let (advice, start) = (memmap2::UncheckedAdvice::DontNeed, self.start + range.start);
+            // SAFETY: the map is a shared, read-only view of a file, so a page that is dropped
+            // comes back with the same content when it is next read.
+            let _ = unsafe { map.unchecked_advise_range(advice, start, range.len()) };
+        }
+        #[cfg(not(unix))]
+        let _ = range;
     }
 
     /// All but the first `count` bytes.
