@@ -103,6 +103,14 @@ impl Batch {
         })
     }
 
+    /// Keeps only the features at these indexes.
+    pub fn keep(&mut self, indexes: &[u32]) {
+        fn pick<T: Pod>(items: &[T], indexes: &[u32]) -> Array<T> {
+            indexes.iter().map(|&index| items[index as usize]).collect::<Vec<T>>().into()
+        }
+        (self.boxes, self.records) = (pick(self.boxes.all(), indexes), pick(self.records.all(), indexes));
+    }
+
     pub fn heap_bytes(&self) -> usize {
         self.boxes.heap_bytes()
             + self.records.heap_bytes()

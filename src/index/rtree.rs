@@ -38,16 +38,15 @@ pub fn sample(batches: &[Arc<Batch>]) -> Vec<Rect> {
 }
 
 impl RTree {
-    /// Over those features of a whole layer whose box is `wanted`, on all threads.
-    pub fn build(batches: &[Arc<Batch>], wanted: impl Fn(&Rect) -> bool + Sync) -> Self {
+    /// Over a whole layer, on all threads.
+    pub fn build(batches: &[Arc<Batch>]) -> Self {
         let curve = Curve::over(&bulk_extent(&sample(batches)));
-        let wanted = &wanted;
         let mut order: Vec<u64> = batches
             .par_iter()
             .flat_map_iter(|batch| {
                 let boxes = batch.boxes().iter().zip(batch.first as u64..);
                 boxes
-                    .filter(|(rect, _)| !rect.is_empty() && wanted(rect))
+                    .filter(|(rect, _)| !rect.is_empty())
                     .map(|(rect, id)| curve.key::<4>(rect) << 32 | id)
             })
             .collect();

@@ -117,7 +117,7 @@ impl Join<'_> {
 
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
         let Query::Buffer(query) = &self.query;
-        if right.sidecar.is_some() || left.len() > (right.len() / 16).min(100_000) {
+        if !right.is_streamed() || left.len() > (right.len() / 16).min(100_000) {
             return Ok(None);
         }
         let (batches, reach) = (left.load()?, Reach::planar(query.distance, 1.0));

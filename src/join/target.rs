@@ -1,4 +1,4 @@
-//! The right side of a join: any feature by position, and an index over them.
+//! The right side of a join: any feature by id, and an index over them.
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -10,9 +10,12 @@ use crate::geometry::{Batch, Directory, Shape};
 use crate::index::{Index, RTree};
 use crate::layer::Features;
 
+/// A feature's id is its position, unless features out of all reach were left out: then the rest
+/// are numbered afresh, in the same order.
 pub struct Target {
     batches: Vec<Arc<Batch>>,
     directory: Directory,
+    positions: Option<Vec<u32>>,
     pub index: Arc<dyn Index>,
 }
 
@@ -22,20 +25,44 @@ impl Target {
             bail!("the right layer has over {} features; put it on the left", u32::MAX);
         }
         let started = Instant::now();
-        let batches = features.load()?;
+        let (batches, positions) = match coverage {
+            Some(coverage) => load_covered(features, &coverage).map(|(batches, kept)| (batches, Some(kept)))?,
+            None => (features.load()?, None),
+        };
         let read = Instant::now();
         let index = match &features.sidecar {
             Some(sidecar) => sidecar.index.clone(),
-            None => Arc::new(RTree::build(&batches, |rect| coverage.as_ref().is_none_or(|map| map.may_meet(rect)))),
+            None => Arc::new(RTree::build(&batches)),
         };
         seconds.read += (read - started).as_secs_f64();
         seconds.index += read.elapsed().as_secs_f64();
-        Ok(Self { directory: Directory::new(&batches), batches, index })
+        Ok(Self { directory: Directory::new(&batches), batches, positions, index })
     }
 
     #[inline]
-    pub fn shape(&self, position: u32) -> Shape<'_> {
-        let (batch, index) = self.directory.find(&self.batches, position as usize);
+    pub fn shape(&self, id: u32) -> Shape<'_> {
+        let (batch, index) = self.directory.find(&self.batches, id as usize);
         batch.shape(index)
     }
+
+    #[inline]
+    pub fn position(&self, id: u32) -> u32 {
+        self.positions.as_ref().map_or(id, |positions| positions[id as usize])
+    }
+}
+
+fn load_covered(features: &Features, coverage: &Coverage) -> Result<(Vec<Arc<Batch>>, Vec<u32>)> {
+    let thinned = features.each_chunk(|chunk| {
+        let mut batch = features.decode(chunk)?;
+        let kept: Vec<u32> = (0..).zip(batch.boxes()).filter(|(_, rect)| coverage.may_meet(rect)).map(|(n, _)| n).collect();
+        batch.keep(&kept);
+        Ok((!kept.is_empty()).then_some((batch, kept)))
+    })?;
+    let (mut batches, mut positions) = (Vec::new(), Vec::new());
+    for (mut batch, kept) in thinned.into_iter().flatten() {
+        let first = std::mem::replace(&mut batch.first, positions.len());
+        positions.extend(kept.iter().map(|index| first as u32 + index));
+        batches.push(Arc::new(batch));
+    }
+    Ok((batches, positions))
 }

@@ -48,9 +48,11 @@ impl Features {
 
     /// Decodes a chunk, unless it has been kept.
     pub fn batch(&self, chunk: usize) -> Result<Arc<Batch>> {
-        if let Some(kept) = self.kept[chunk].get() {
-            return Ok(kept.clone());
-        }
+        self.kept[chunk].get().cloned().map_or_else(|| self.decode(chunk).map(Arc::new), Ok)
+    }
+
+    /// Only for features that [`is_streamed`](Self::is_streamed).
+    pub fn decode(&self, chunk: usize) -> Result<Batch> {
         let mut builder = BatchBuilder::new(self.chunks[chunk].start);
         builder.reserve(self.chunks[chunk].len());
         if let Some(reader) = &self.reader {
@@ -58,14 +60,22 @@ impl Features {
         }
         let batch = builder.finish();
         self.oddities[chunk].get_or_init(|| batch.oddities);
-        Ok(Arc::new(batch))
+        Ok(batch)
     }
 
-    /// Decodes every chunk, on all threads, and keeps them.
+    /// Whether each use of a chunk decodes it anew.
+    pub fn is_streamed(&self) -> bool {
+        self.kept.iter().all(|kept| kept.get().is_none())
+    }
+
+    /// Does `work` for every chunk, on all threads. The error is the earliest in the file.
+    pub fn each_chunk<T: Send>(&self, work: impl Fn(usize) -> Result<T> + Sync + Send) -> Result<Vec<T>> {
+        (0..self.chunks.len()).into_par_iter().with_max_len(1).map(work).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// Decodes every chunk and keeps them.
     pub fn load(&self) -> Result<Vec<Arc<Batch>>> {
-        let keep = |chunk: usize| self.batch(chunk).map(|batch| self.kept[chunk].get_or_init(|| batch).clone());
-        // Collected first, so that the error is the earliest in the file.
-        (0..self.chunks.len()).into_par_iter().with_max_len(1).map(keep).collect::<Vec<_>>().into_iter().collect()
+        self.each_chunk(|chunk| self.batch(chunk).map(|batch| self.kept[chunk].get_or_init(|| batch).clone()))
     }
 
     /// Over the chunks read so far.

@@ -21,7 +21,7 @@ impl Layer {
         let features = layer.features();
         let batches = features.load()?;
         let (written, tree) =
-            rayon::join(|| batches.iter().try_for_each(|batch| writer.add(batch)), || RTree::build(&batches, |_| true));
+            rayon::join(|| batches.iter().try_for_each(|batch| writer.add(batch)), || RTree::build(&batches));
         let notes = layer.reader_notes.warnings();
         let origin = Origin { files, options: options.read.clone(), crs: layer.declared_crs.clone(), notes };
         written.and_then(|()| writer.finish(&tree, origin)?.commit()).at(path.display())?;

@@ -46,7 +46,7 @@ fn write_pairs(found: &Found) -> Vec<u8> {
     for (left, pairs) in found.pairs() {
         let left = Digits::new(left, b',');
         for &right in &found.matches.rights[pairs] {
-            let row = &mut out[at..at + 64];
+            let (right, row) = (found.right.position(right), &mut out[at..at + 64]);
             row[..24].copy_from_slice(&left.bytes);
             let row = &mut row[left.len % 32..];
             let len = if right < 100_000_000 {
@@ -81,7 +81,7 @@ impl Encode for PositionsCsv {
                 for (left, pair) in found.pairs().flat_map(|(left, pairs)| pairs.map(move |pair| (left, pair))) {
                     write_integer(&mut out, left);
                     out.push(b',');
-                    write_integer(&mut out, found.matches.rights[pair]);
+                    write_integer(&mut out, found.right.position(found.matches.rights[pair]));
                     out.push(b',');
                     write_decimal(&mut out, found.matches.distances[pair]);
                     out.push(b'\n');

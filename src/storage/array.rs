@@ -38,7 +38,7 @@ impl<T: Pod> Array<T> {
     }
 
     /// `None` means that the file is damaged, which the file itself then records.
-    #[inline]
+    #[inline(always)]
     pub fn slice(&self, range: Range<usize>) -> Option<&[T]> {
         match self {
             Self::Owned(items) => items.get(range),
@@ -50,7 +50,7 @@ impl<T: Pod> Array<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Option<&T> {
         self.slice(index..index.saturating_add(1))?.first()
     }

@@ -45,13 +45,21 @@ impl CheckedBytes {
         self.len
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, range: Range<usize>) -> Option<&[u8]> {
-        let sound = range.start <= range.end
-            && range.end <= self.len
-            && (range.start / BLOCK..range.end.div_ceil(BLOCK))
-                .all(|block| self.verified[block].load(Relaxed) || self.verify(block));
-        if sound { Some(&self.bytes[range]) } else { self.damage() }
+        let (first, last) = (range.start / BLOCK, range.end / BLOCK);
+        let is_verified = |block: usize| self.verified.get(block).is_some_and(|flag| flag.load(Relaxed));
+        if first == last && range.end <= self.len && is_verified(first) || self.verify_all(range.clone()) {
+            self.bytes.get(range)
+        } else {
+            self.damage()
+        }
+    }
+
+    #[inline(never)]
+    fn verify_all(&self, range: Range<usize>) -> bool {
+        let mut blocks = range.start / BLOCK..range.end.div_ceil(BLOCK);
+        range.end <= self.len && blocks.all(|block| self.verified[block].load(Relaxed) || self.verify(block))
     }
 
     #[cold]

@@ -1,0 +1,6 @@
+//! The program, run as a user runs it.
+
+mod buffer;
+mod failures;
+mod sidecars;
+mod support;
