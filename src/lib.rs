@@ -5,6 +5,7 @@
 compile_error!("lssgis maps little-endian files straight into memory");
 
 mod cli;
+mod crs;
 mod distance;
 mod error;
 mod format;

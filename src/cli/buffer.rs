@@ -4,7 +4,7 @@ use super::Console;
 use super::join::JoinArgs;
 use crate::distance::{Filters, Refine};
 use crate::error::Result;
-use crate::join::{Buffer, Query};
+use crate::join::{Buffer, Length, Query};
 
 /// Find the pairs of features within a distance of each other
 #[derive(clap::Args)]
@@ -13,9 +13,9 @@ Examples:
   lssgis buffer houses.shp lines.shp --d 50
   lssgis buffer houses.shp lines.shp --d 50 --emit counts -o counts.csv")]
 pub struct Args {
-    /// The greatest distance that matches
-    #[arg(short, long, visible_alias = "distance", value_name = "DIST", allow_hyphen_values = true, value_parser = distance)]
-    d: f64,
+    /// The greatest distance that matches: metres, or a number with m, km, ft or mi
+    #[arg(short, long, visible_alias = "distance", value_name = "DIST", allow_hyphen_values = true)]
+    d: Length,
 
     #[command(flatten)]
     join: JoinArgs,
@@ -29,15 +29,11 @@ pub struct Args {
     refine: Refine,
 }
 
-fn distance(text: &str) -> Result<f64, &'static str> {
-    text.parse()
-        .ok()
-        .filter(|d: &f64| d.is_finite() && *d >= 0.0)
-        .ok_or("expected a number that is 0 or more, such as 50")
-}
-
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        self.join.run(Query::Buffer(Buffer { distance: self.d, filters: self.filters, refine: self.refine }), console)
+        self.join.run(console, |space| {
+let distance = space.length(self.d, "--d", &console.notes)?;
+Ok(Query::Buffer(Buffer { distance, filters: self.filters, refine: self.refine }))
+})
     }
 }

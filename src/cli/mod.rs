@@ -8,6 +8,7 @@ mod info;
 mod join;
 #[cfg(test)]
 mod manuals;
+mod nearest;
 mod reading;
 
 use std::process::ExitCode;
@@ -43,6 +44,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Buffer(buffer::Args),
+    Nearest(nearest::Args),
     Index(index::Args),
     Info(info::Args),
     Completions(completions::Args),
@@ -55,6 +57,7 @@ impl Cli {
             .map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
         match self.command {
             Command::Buffer(args) => args.run(console),
+            Command::Nearest(args) => args.run(console),
             Command::Index(args) => args.run(console),
             Command::Info(args) => args.run(console),
             Command::Completions(args) => args.run(),

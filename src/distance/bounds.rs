@@ -52,6 +52,17 @@ impl Boxes {
         (self.east[lane], self.north[lane]) = (rect.east, rect.north);
     }
 
+    /// The box around those in `lanes`.
+    pub fn bounds(&self, lanes: Mask) -> Rect {
+        each_lane(lanes).fold(Rect::EMPTY, |all, lane| all.union(&self.get(lane)))
+    }
+
+    /// As [`Rect::turned`].
+    pub fn turned(mut self, turns: i32) -> Self {
+        (0..LANES).for_each(|lane| self.set(lane, &self.get(lane).turned(turns)));
+        self
+    }
+
     /// The lanes in use.
     #[inline]
     pub fn used(&self) -> Mask {
@@ -201,7 +212,7 @@ mod tests {
             for _ in 0..300 {
                 let (mut boxes, other) = (Boxes::EMPTY, any_rect(&mut random));
                 (0..13).for_each(|lane| boxes.set(lane, &any_rect(&mut random)));
-                let reach = Reach { frame, accept: 900.0, reject: 1000.0 };
+                let reach = Reach { frame, accept: 900.0, reject: 1000.0, ..Reach::planar(0.0, 1.0) };
                 let expected = |test: &dyn Fn(&Rect) -> bool| -> Mask {
                     each_lane(boxes.used()).map(|lane| Mask::from(test(&boxes.get(lane))) << lane).sum()
                 };

@@ -6,7 +6,7 @@ use fearless_simd::{dispatch, prelude::*};
 use super::bounds::Half;
 use super::lanes::{Lanes, WIDTH, bits, splat, squared};
 use super::{Boxes, Frame, Mask, Reach};
-use crate::geometry::{Point, Rect, Shape};
+use crate::geometry::{Point, Rect, Shape, segments_of};
 
 /// Which filters may settle a candidate before the exact step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -150,13 +150,11 @@ fn one_object<S: Simd>(boxes: Half<S>, open: Mask, shape: &Shape, reach: &Reach,
     {
         next = starts.end;
         for (_, chain) in shape.chains(starts) {
-            let mut from = chain[0];
-            for &to in &chain[usize::from(chain.len() > 1)..] {
+            for (from, to) in segments_of(chain) {
                 let offset = centred.offset(from, to, frame);
                 let clearance = centred.clearance(offset);
                 accepted |= bits(centred.upper(offset).simd_le(limits.accept), 0);
                 near |= !bits((clearance * clearance).simd_gt(squared(offset.0, offset.1) * limits.reject), 0);
-                from = to;
             }
         }
         trying &= !accepted;

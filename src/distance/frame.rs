@@ -62,6 +62,9 @@ impl Frame {
 #[derive(Clone, Copy, Debug)]
 pub struct Reach {
     pub frame: Frame,
+    pub limit: f64,
+    /// How many times longer than the frame says a distance within the limit can be.
+    pub stretch: f64,
     /// A pair this near is certainly within the limit. Negative when the frame can promise nothing.
     pub accept: f64,
     /// A pair farther than this is certainly not.
@@ -79,7 +82,7 @@ impl Reach {
         while squared < f64::MAX && within(squared.next_up()) {
             squared = squared.next_up();
         }
-        Self { frame: Frame::unit(), accept: squared, reject: squared }
+        Self { frame: Frame::unit(), limit, stretch: 1.0, accept: squared, reject: squared }
     }
 
     /// A box that everything within reach of `bounds` meets.

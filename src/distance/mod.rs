@@ -8,7 +8,10 @@
 mod bounds;
 mod contain;
 mod descent;
+mod estimate;
 mod filter;
+mod geodesic;
+mod metric;
 mod frame;
 mod frontier;
 mod lanes;
@@ -18,7 +21,9 @@ mod segment;
 pub use bounds::{Boxes, LANES, Mask, each_lane};
 pub use filter::{Filters, Verdict};
 pub use frame::{Frame, Reach};
-pub use planar::{Refine, Refiner};
+pub use geodesic::{HALF_WAY_ROUND, Unprojector, course, gap as gap_on_globe};
+pub use metric::{Link, Metric, Refiner};
+pub use planar::Refine;
 
 /// The plain oracle: every pair of segments, one at a time.
 #[cfg(test)]

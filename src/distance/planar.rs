@@ -3,8 +3,8 @@
 use std::ops::ControlFlow;
 
 use super::descent::{self, Probe};
-use super::{Frame, Reach, contain, frontier, segment};
-use crate::geometry::{Point, Rect, Shape, lesser};
+use super::{Frame, Link, Refiner, contain, frontier, segment};
+use crate::geometry::{Point, Rect, Shape, lesser, segments_of};
 
 /// How the exact step searches two features' segments. All three give the same distance.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -17,15 +17,6 @@ pub enum Refine {
     Frontier,
     /// All pairs of segments.
     Brute,
-}
-
-/// One thread's exact step.
-#[derive(Clone, Debug)]
-pub struct Refiner {
-    pub method: Refine,
-    /// Measure to polygons' outlines, also from inside.
-    pub boundary: bool,
-    pub segment_pairs: u64,
 }
 
 struct Least<'a> {
@@ -55,10 +46,6 @@ impl Probe for Least<'_> {
 }
 
 impl Refiner {
-    pub fn new(method: Refine, boundary: bool) -> Self {
-        Self { method, boundary, segment_pairs: 0 }
-    }
-
     /// The least squared distance between the features' segments; or the first found that is at most
     /// `enough`; or, if the least is over `limit`, something else over it.
     #[inline]
@@ -75,17 +62,65 @@ impl Refiner {
 
     /// As [`between_edges`](Self::between_edges), but 0 when one feature lies inside the other.
     #[inline]
-    pub fn planar(&mut self, a: &Shape, b: &Shape, reach: &Reach, enough: f64) -> f64 {
-        if !self.boundary && a.bounds.meets(&b.bounds) && contain::nested(a, b, contain::contains).is_some() {
-            return 0.0;
+    pub(super) fn planar(&mut self, a: &Shape, b: &Shape, frame: &Frame, enough: f64, limit: f64) -> f64 {
+        if self.nested(a, b).is_some() { 0.0 } else { self.between_edges(a, b, frame, enough, limit) }
+    }
+
+    #[inline]
+    fn nested(&self, a: &Shape, b: &Shape) -> Option<Point> {
+        if self.boundary || !a.bounds.meets(&b.bounds) { None } else { contain::nested(a, b, contain::contains) }
+    }
+
+    /// The closest points of two features whose squared distance is at most `limit`.
+    pub(super) fn planar_link(&self, a: &Shape, b: &Shape, limit: f64) -> Link {
+        let mut probe = Witness { frame: Frame::unit(), best: Link::NONE, limit };
+        self.nested(a, b).map(Link::at).unwrap_or_else(|| {
+            let _ = descent::search(a, b, &mut probe);
+            probe.best
+        })
+    }
+}
+
+/// Looks for the closest points. Its link's distance is squared.
+struct Witness {
+    frame: Frame,
+    best: Link,
+    limit: f64,
+}
+
+impl Probe for Witness {
+    fn gap(&self, a: &Rect, b: &Rect) -> f64 {
+        self.frame.gap(a, b)
+    }
+
+    fn bound(&self) -> f64 {
+        self.best.distance.min(self.limit)
+    }
+
+    fn scan(&mut self, a: &[Point], b: &[Point]) -> ControlFlow<()> {
+        let frame = self.frame;
+        let from = |left: Point, to| {
+            let distance = segment::to_segment(left, to, &frame);
+            Link { distance, left, right: if distance == 0.0 { left } else { segment::foot(left, to, &frame) } }
+        };
+        for (one, other) in segments_of(a).flat_map(|one| segments_of(b).map(move |other| (one, other))) {
+            if segment::touch(one, other) {
+                self.best = Link::at(segment::meeting(one, other));
+                return ControlFlow::Break(());
+            }
+            if self.gap(&Rect::spanning(one.0, one.1), &Rect::spanning(other.0, other.1)) <= self.bound() {
+                let links = [from(one.0, other), from(one.1, other), from(other.0, one).reversed(), from(other.1, one).reversed()];
+                self.best = links.into_iter().fold(self.best, Link::or_shorter);
+            }
         }
-        self.between_edges(a, b, &reach.frame, enough, reach.reject)
+        ControlFlow::Continue(())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::distance::{Metric, Reach};
     use crate::testing::{awkward_geometries, batch_of, brute_distance};
 
     #[test]
@@ -98,11 +133,14 @@ mod tests {
             let exact = brute_distance(&a, &b);
             assert!((exact - geo::Euclidean.distance(&geometries[i], &geometries[j])).abs() < 1e-9, "{i} {j}");
             for method in [Refine::Auto, Refine::Frontier, Refine::Brute] {
-                let mut refiner = Refiner::new(method, false);
-                assert_eq!(refiner.planar(&a, &b, &Reach::planar(1e9, 1.0), 0.0).sqrt(), exact, "{method:?} {i} {j}");
+                let mut refiner = Refiner::new(Metric::Planar { unit: 1.0 }, method, false);
+                assert_eq!(refiner.distance(&a, &b, &Reach::planar(1e9, 1.0), 1e9), Some(exact), "{method:?} {i} {j}");
+let Link { left, right, .. } = refiner.link(&a, &b, exact);
+let off = |point: Point, n: usize| geo::Euclidean.distance(&geo::Geometry::Point((point.x, point.y).into()), &geometries[n]);
+assert!(off(left, i) + off(right, j) + ((left.x - right.x).hypot(left.y - right.y) - exact).abs() < 1e-9);
                 for limit in [exact, exact.next_down().max(0.0)] {
                     let reach = Reach::planar(limit, 1.0);
-                    assert_eq!(refiner.planar(&b, &a, &reach, reach.accept) <= reach.accept, limit == exact);
+                    assert_eq!(refiner.within(&b, &a, &reach), limit == exact);
                 }
             }
         }

@@ -50,6 +50,26 @@ pub fn squared(one: Segment, other: Segment, frame: &Frame) -> f64 {
     lesser(from(one, other), from(other, one))
 }
 
+/// The point of a segment that is nearest to `point`.
+pub fn foot(point: Point, (a, b): Segment, frame: &Frame) -> Point {
+    let (dx, dy) = ((b.x - a.x) * frame.x, (b.y - a.y) * frame.y);
+    let along = ((point.x - a.x) * frame.x * dx + (point.y - a.y) * frame.y * dy) / (dx * dx + dy * dy);
+    match along {
+        1.0.. => b,
+        0.0.. if dy == 0.0 => Point::new(point.x, a.y),
+        0.0.. if dx == 0.0 => Point::new(a.x, point.y),
+        0.0.. => a.towards(b, along),
+        _ => a,
+    }
+}
+
+/// A point that two segments share, given that they [`touch`].
+pub fn meeting(one @ (a, b): Segment, other @ (c, d): Segment) -> Point {
+    let mut ends = [(a, other), (b, other), (c, one), (d, one)].into_iter();
+    let crossing = || a.towards(b, turn(c, d, a) / (turn(c, d, a) - turn(c, d, b)));
+    ends.find(|&(end, segment)| touch((end, end), segment)).map_or_else(crossing, |(end, _)| end)
+}
+
 #[derive(Clone, Copy)]
 struct Points<S: Simd> {
     x: Lanes<S>,

@@ -73,6 +73,12 @@ impl BatchBuilder {
         self.end_part(role);
     }
 
+    /// A ring that stays open, because it ends a whole turn of longitude from its start.
+    pub fn open_ring(&mut self, role: Role, vertices: &[Point]) {
+        self.vertices.extend_from_slice(vertices);
+        self.push_part(role, self.vertices.len() - self.first_vertex);
+    }
+
     /// Closes a ring that is open, and drops a part with no vertices.
     #[inline]
     pub fn end_part(&mut self, role: Role) {

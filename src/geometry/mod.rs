@@ -13,4 +13,4 @@ pub use builder::{BatchBuilder, Oddities};
 pub use directory::Directory;
 pub use rect::{Point, Rect, greater, lesser};
 pub use runs::Run;
-pub use shape::{Kind, Part, Role, Segment, Shape};
+pub use shape::{Kind, Part, Role, Segment, Shape, segments_of};

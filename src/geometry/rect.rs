@@ -143,6 +143,13 @@ impl Rect {
         Self::new(self.west - x, self.south - y, self.east + x, self.north + y)
     }
 
+    /// The same longitudes, written this many whole turns to the east.
+    #[inline]
+    pub fn turned(&self, turns: i32) -> Self {
+        let shift = 360.0 * f64::from(turns);
+        Self { west: self.west + shift, east: self.east + shift, ..*self }
+    }
+
     pub fn corners(&self) -> [Point; 4] {
         let Self { west, south, east, north } = *self;
         [Point::new(west, south), Point::new(east, south), Point::new(east, north), Point::new(west, north)]

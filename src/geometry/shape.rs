@@ -1,6 +1,6 @@
 //! A borrowed view of one feature's geometry.
 
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -131,28 +131,15 @@ impl<'a> Shape<'a> {
         Chains { vertices: self.vertices, parts: &self.parts[part..], part_start: self.start_of(part), starts }
     }
 
-    /// Calls `visit` on each segment that starts at one of the vertices `starts`.
-    #[inline(always)]
-    pub fn each_segment<B>(
-        &self,
-        starts: Range<usize>,
-        mut visit: impl FnMut(Segment) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        for (_, chain) in self.chains(starts) {
-            let mut from = chain[0];
-            for &to in &chain[usize::from(chain.len() > 1)..] {
-                visit((from, to))?;
-                from = to;
-            }
-        }
-        ControlFlow::Continue(())
-    }
-
     /// Every segment, for code that need not be fast.
     pub fn segments(&self) -> impl Iterator<Item = Segment> + use<'a> {
-        self.chains(0..self.vertices.len())
-            .flat_map(|(_, chain)| chain.iter().copied().zip(chain[usize::from(chain.len() > 1)..].iter().copied()))
+        self.chains(0..self.vertices.len()).flat_map(|(_, chain)| segments_of(chain))
     }
+}
+
+#[inline(always)]
+pub fn segments_of(chain: &[Point]) -> impl Iterator<Item = Segment> {
+    chain.iter().copied().zip(chain[usize::from(chain.len() > 1)..].iter().copied())
 }
 
 pub struct Chains<'a> {

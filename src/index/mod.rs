@@ -27,6 +27,11 @@ pub trait Index: Send + Sync {
 
     fn nodes(&self) -> &Array<Node>;
 
+    /// Whether a feature can be under more than one of the branches given for a window.
+    fn repeats(&self) -> bool {
+        false
+    }
+
     /// Adds branches that, between them, hold every feature whose box meets `window`.
     fn branches(&self, window: &Rect, out: &mut Vec<Branch>);
 }

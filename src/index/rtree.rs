@@ -87,6 +87,10 @@ pub struct BatchTree {
 }
 
 impl BatchTree {
+    pub fn leaves(&self) -> &[Node] {
+        &self.nodes[..self.order.len().div_ceil(LANES)]
+    }
+
     /// The leaves' ids index `boxes`.
     pub fn rebuild(&mut self, boxes: &[Rect]) -> Option<Branch> {
         let sample: Vec<Rect> = boxes.iter().step_by(boxes.len() / 64 + 1).copied().collect();

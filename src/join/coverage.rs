@@ -3,22 +3,28 @@
 
 use std::ops::RangeInclusive;
 
+use crate::distance::Metric;
 use crate::geometry::Rect;
 
 const SIDE: usize = 512;
 
 pub struct Coverage {
     extent: Rect,
+    /// Whether x is longitude, which may be written a turn away.
+    wraps: bool,
     per_unit: (f64, f64),
     cells: Vec<bool>,
 }
 
 impl Coverage {
     /// `None` when the windows cover so much that the map would not pay.
-    pub fn of(windows: &[Rect]) -> Option<Self> {
+    pub fn of(windows: &[Rect], wraps: bool) -> Option<Self> {
         let extent = Rect::enclosing(windows);
+        if extent.width() == f64::INFINITY {
+ return None;
+}
         let per_unit = (SIDE as f64 / extent.width(), SIDE as f64 / extent.height());
-        let mut coverage = Self { extent, per_unit, cells: vec![false; SIDE * SIDE] };
+        let mut coverage = Self { extent, wraps, per_unit, cells: vec![false; SIDE * SIDE] };
         let mut budget = 256 * SIDE * SIDE;
         for window in windows {
             let (columns, rows) = coverage.cells_under(window);
@@ -39,6 +45,14 @@ impl Coverage {
     /// False only when `rect` meets none of the windows.
     #[inline]
     pub fn may_meet(&self, rect: &Rect) -> bool {
+        if self.wraps && !rect.is_empty() && !self.extent.is_empty() {
+            return Metric::Geodesic.turns(rect, &self.extent).any(|turn| self.covers(&rect.turned(turn)));
+        }
+        self.covers(rect)
+    }
+
+    #[inline]
+    fn covers(&self, rect: &Rect) -> bool {
         let (columns, rows) = self.cells_under(rect);
         let (west, east, south, north) = (*columns.start(), *columns.end(), *rows.start(), *rows.end());
         let at = |column: usize, row: usize| self.cells[row * SIDE + column];
@@ -61,7 +75,7 @@ mod tests {
             (0..count).map(at).collect()
         };
         let (windows, others) = (boxes(300, 30), boxes(9000, 2));
-        let coverage = Coverage::of(&windows).unwrap();
+        let coverage = Coverage::of(&windows, false).unwrap();
         assert!(others.iter().all(|other| coverage.may_meet(other) || !windows.iter().any(|window| window.meets(other))));
         assert!(others.iter().filter(|other| !coverage.may_meet(other)).count() > 2000);
     }

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
-use super::Target;
-use crate::geometry::Batch;
+use super::{Scope, Space, Target};
+use crate::distance::{Refine, Refiner};
+use crate::geometry::{Batch, Point};
 
 /// How much a join must find out. Each step down costs more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -13,6 +14,16 @@ pub enum Want {
     Counts,
     Pairs,
     Distances,
+    /// The closest points and the bearing too.
+    Links,
+}
+
+/// A pair's closest points, in the left layer's CRS, and the bearing from left to right.
+#[derive(Clone, Copy, Default)]
+pub struct Closest {
+    /// `None` for a point that has no place in that CRS.
+    pub points: [Option<Point>; 2],
+    pub bearing: Option<f64>,
 }
 
 /// Left features are numbered from the range's start. Their pairs lie in `rights` in whatever order
@@ -23,6 +34,7 @@ pub struct Matches {
     pub counts: Vec<u32>,
     pub rights: Vec<u32>,
     pub distances: Vec<f64>,
+    pub links: Vec<Closest>,
 }
 
 impl Matches {
@@ -40,6 +52,19 @@ impl Matches {
     pub fn close(&mut self, feature: usize, start: usize) {
         self.starts[feature] = start;
         self.counts[feature] = (self.rights.len() - start) as u32;
+    }
+
+    /// Finds the closest points of every pair.
+    pub fn add_links(&mut self, scope: &Scope, space: &Space) {
+        let mut refiner = Refiner::new(space.metric, Refine::Auto, space.boundary);
+        let place = |point| space.back.as_ref().map_or(Some(point), |back| back.apply(point)).filter(|point| point.is_finite());
+        self.links.resize(self.rights.len(), Closest::default());
+        for (feature, (&start, &count)) in scope.range.clone().zip(self.starts.iter().zip(&self.counts)) {
+            for pair in start..start + count as usize {
+                let link = refiner.link(&scope.left.shape(feature), &scope.right.shape(self.rights[pair]), self.distances[pair]);
+                self.links[pair] = Closest { points: [link.left, link.right].map(place), bearing: space.metric.bearing(&link) };
+            }
+        }
     }
 
     pub fn stored(&self) -> usize {

@@ -7,36 +7,45 @@
 mod buffer;
 mod coverage;
 mod matches;
+mod nearest;
 mod schedule;
+mod scope;
+mod setup;
+mod space;
 mod stats;
 mod target;
 
-use std::ops::Range;
 use std::time::Instant;
 
 pub use buffer::Buffer;
 pub use matches::{Found, Matches, Want};
+pub use nearest::Nearest;
+pub use setup::{Length, MetricChoice};
+pub use space::Space;
 pub use stats::{Counters, Stats};
 pub use target::Target;
 
 use self::buffer::BufferSearch;
 use self::coverage::Coverage;
+use self::nearest::NearestSearch;
+use self::scope::{Overflow, Scope};
 use self::schedule::{Pace, Task};
 use crate::error::Result;
-use crate::geometry::Batch;
-use crate::distance::Reach;
+use crate::distance::Metric;
 use crate::layer::{Features, Layer, check_sound, despite_damage};
 use crate::ordered::{Deliver, in_order};
 
 #[derive(Clone, Debug)]
 pub enum Query {
     Buffer(Buffer),
+    Nearest(Nearest),
 }
 
 pub struct Join<'a> {
     pub left: &'a Layer,
     /// `None` joins the left layer with itself, leaving out each feature's pair with itself.
     pub right: Option<&'a Layer>,
+    pub space: &'a Space,
     pub query: Query,
     pub want: Want,
 }
@@ -51,24 +60,10 @@ pub trait Encode: Sync {
     fn encode(&self, found: &Found) -> Result<Self::Piece>;
 }
 
-/// What a search needs to know about the range in hand.
-pub struct Scope<'a> {
-    pub left: &'a Batch,
-    /// Indexes into `left`.
-    pub range: Range<usize>,
-    pub right: &'a Target,
-    pub is_self_join: bool,
-    pub want: Want,
-    /// A search gives up past this many pairs, and is tried again on a shorter range.
-    pub most_pairs: usize,
-}
-
-/// A search ran past [`Scope::most_pairs`].
-pub struct Overflow;
-
 #[derive(Default)]
 struct Worker {
     buffer: BufferSearch,
+    nearest: NearestSearch,
     matches: Matches,
 }
 
@@ -83,7 +78,7 @@ impl Join<'_> {
         let (mut stats, mut done) = (Stats::default(), 0);
         despite_damage(&layers, || {
             let [left, right] = layers.map(Layer::features);
-            let target = Target::prepare(&right, self.coverage(&left, &right)?, &mut stats.seconds)?;
+            let target = Target::prepare(&right, &self.space.right, self.coverage(&left, &right)?, &mut stats.seconds)?;
             let kind =
                 |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
             (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
@@ -116,25 +111,33 @@ impl Join<'_> {
     }
 
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
-        let Query::Buffer(query) = &self.query;
+        let limit = match &self.query {
+Query::Buffer(query) => query.distance,
+Query::Nearest(query) if query.max_distance < f64::MAX => query.max_distance,
+Query::Nearest(_) => return Ok(None),
+};
         if !right.is_streamed() || left.len() > (right.len() / 16).min(100_000) {
             return Ok(None);
         }
-        let (batches, reach) = (left.load()?, Reach::planar(query.distance, 1.0));
-        let boxes = batches.iter().flat_map(|batch| batch.boxes()).filter(|rect| !rect.is_empty());
-        Ok(Coverage::of(&boxes.map(|rect| reach.window(rect)).collect::<Vec<_>>()))
+        let (metric, mut windows) = (self.space.metric, Vec::new());
+        for batch in left.load()? {
+            let batch = self.space.left.apply(&batch)?;
+            let boxes = batch.boxes().iter().filter(|rect| !rect.is_empty());
+            windows.extend(boxes.map(|rect| metric.reach(rect, limit).window(rect)));
+        }
+        Ok(Coverage::of(&windows, metric == Metric::Geodesic))
     }
 
     fn work(
         &self,
-        Worker { buffer, matches }: &mut Worker,
+        Worker { buffer, nearest, matches }: &mut Worker,
         task: &Task,
         right: &Target,
         pace: &Pace,
         emit: &mut dyn FnMut(&Found, Counters) -> Result<()>,
         rows_in_piece: usize,
     ) -> Result<()> {
-        let left = &*task.batch()?;
+        let [native, left] = &task.batches(&self.space.left)?;
         let (mut start, end) = (task.positions.start - left.first, task.positions.end - left.first);
         let mut step = end - start;
         while start < end {
@@ -143,23 +146,26 @@ impl Join<'_> {
             let scope = Scope {
                 left,
                 range: range.clone(),
-                right,
-                is_self_join: self.right.is_none(),
+                right, metric: self.space.metric, boundary: self.space.boundary, is_self_join: self.right.is_none(),
                 want: self.want,
                 most_pairs,
             };
             matches.reset(range.len());
             let searched = match &self.query {
                 Query::Buffer(query) => buffer.run(query, &scope, matches),
+Query::Nearest(query) => nearest.run(query, &scope, matches),
             };
             let Ok(mut counters) = searched else {
                 step = range.len().div_ceil(4);
                 continue;
             };
+            if self.want == Want::Links {
+matches.add_links(&scope, self.space);
+}
             pace.observe(range.len(), matches.stored());
             counters.pairs = matches.total();
             for part in matches.parts(rows_in_piece) {
-                emit(&Found { matches, part, left, offset: range.start, right }, std::mem::take(&mut counters))?;
+                emit(&Found { matches, part, left: native, offset: range.start, right }, std::mem::take(&mut counters))?;
             }
             start = range.end;
         }

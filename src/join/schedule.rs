@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
+use super::space::View;
 use crate::error::Result;
 use crate::geometry::Batch;
 use crate::layer::Features;
@@ -41,12 +42,14 @@ pub struct Task<'a> {
     pub positions: Range<usize>,
     features: &'a Features,
     chunk: usize,
-    batch: Arc<OnceLock<Result<Arc<Batch>>>>,
+    batch: Arc<OnceLock<Result<[Arc<Batch>; 2]>>>,
 }
 
 impl Task<'_> {
-    pub fn batch(&self) -> Result<Arc<Batch>> {
-        self.batch.get_or_init(|| self.features.batch(self.chunk)).clone()
+    /// The chunk in its own coordinates, and in the working ones.
+    pub fn batches(&self, view: &View) -> Result<[Arc<Batch>; 2]> {
+        let read = || self.features.batch(self.chunk).and_then(|own| Ok([own.clone(), view.apply(&own)?]));
+        self.batch.get_or_init(read).clone()
     }
 }
 

@@ -4,9 +4,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::coverage::Coverage;
+use super::space::View;
 use super::stats::Seconds;
 use crate::error::{Result, bail};
-use crate::geometry::{Batch, Directory, Shape};
+use crate::geometry::{Batch, Directory, Rect, Shape};
 use crate::index::{Index, RTree};
 use crate::layer::Features;
 
@@ -17,26 +18,29 @@ pub struct Target {
     directory: Directory,
     positions: Option<Vec<u32>>,
     pub index: Arc<dyn Index>,
+    pub bounds: Rect,
 }
 
 impl Target {
-    pub fn prepare(features: &Features, coverage: Option<Coverage>, seconds: &mut Seconds) -> Result<Self> {
+    pub fn prepare(features: &Features, view: &View, coverage: Option<Coverage>, seconds: &mut Seconds) -> Result<Self> {
         if u32::try_from(features.len()).is_err() {
             bail!("the right layer has over {} features; put it on the left", u32::MAX);
         }
         let started = Instant::now();
         let (batches, positions) = match coverage {
-            Some(coverage) => load_covered(features, &coverage).map(|(batches, kept)| (batches, Some(kept)))?,
-            None => (features.load()?, None),
+            Some(coverage) => load_covered(features, view, &coverage).map(|(batches, kept)| (batches, Some(kept)))?,
+            None if view.changes_coordinates() => (features.each_chunk(|chunk| view.apply(&features.batch(chunk)?))?, None),
+None => (features.load()?.iter().map(|batch| view.apply(batch)).collect::<Result<_>>()?, None),
         };
         let read = Instant::now();
         let index = match &features.sidecar {
-            Some(sidecar) => sidecar.index.clone(),
-            None => Arc::new(RTree::build(&batches)),
+            Some(sidecar) if !view.changes_coordinates() => sidecar.index.clone(),
+            _ => Arc::new(RTree::build(&batches)),
         };
         seconds.read += (read - started).as_secs_f64();
         seconds.index += read.elapsed().as_secs_f64();
-        Ok(Self { directory: Directory::new(&batches), batches, positions, index })
+        let bounds = Rect::enclosing(batches.iter().map(|batch| &batch.bounds));
+Ok(Self { bounds, directory: Directory::new(&batches), batches, positions, index })
     }
 
     #[inline]
@@ -51,9 +55,10 @@ impl Target {
     }
 }
 
-fn load_covered(features: &Features, coverage: &Coverage) -> Result<(Vec<Arc<Batch>>, Vec<u32>)> {
+fn load_covered(features: &Features, view: &View, coverage: &Coverage) -> Result<(Vec<Arc<Batch>>, Vec<u32>)> {
     let thinned = features.each_chunk(|chunk| {
-        let mut batch = features.decode(chunk)?;
+        let batch = features.decode(chunk)?;
+let mut batch = view.convert(&batch)?.unwrap_or(batch);
         let kept: Vec<u32> = (0..).zip(batch.boxes()).filter(|(_, rect)| coverage.may_meet(rect)).map(|(n, _)| n).collect();
         batch.keep(&kept);
         Ok((!kept.is_empty()).then_some((batch, kept)))

@@ -2,12 +2,16 @@
 
 mod features;
 mod indexing;
+mod placement;
 mod summary;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use features::Features;
+pub use placement::{is_on_globe, reproject};
+
+use crate::crs::Crs;
 
 use crate::error::{Context, Error, Result};
 use crate::format::{DeclaredCrs, Format, Input, ReadOptions, Reader};
@@ -19,6 +23,7 @@ use crate::ordered::lock;
 #[derive(Clone, Debug, Default)]
 pub struct LayerOptions {
     pub read: ReadOptions,
+    pub crs: Option<Crs>,
     pub no_index: bool,
     pub notes: Notes,
 }
@@ -27,8 +32,10 @@ pub struct Layer {
     pub name: String,
     pub input: Option<Input>,
     pub notes: Notes,
-    pub declared_crs: DeclaredCrs,
+    declared_crs: DeclaredCrs,
+    crs_override: Option<Crs>,
     options: ReadOptions,
+    root_notes: Notes,
     reader_notes: Notes,
     /// With a sidecar, this stays unopened unless attributes are wanted.
     reader: OnceLock<Result<(Format, Arc<dyn Reader>)>>,
@@ -40,9 +47,11 @@ impl Layer {
         Self {
             input,
             notes: options.notes.about(&name),
+            root_notes: options.notes.clone(),
             reader_notes: options.notes.about(&name),
             name,
             declared_crs: DeclaredCrs::Unknown,
+crs_override: options.crs.clone(),
             options: options.read.clone(),
             reader: OnceLock::new(),
             features: Mutex::new(Arc::new(Features::from_batches(&[], Default::default()))),

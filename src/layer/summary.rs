@@ -43,6 +43,7 @@ impl Layer {
             },
             bytes: sidecar.bytes,
         });
+        let crs = self.crs("--crs").inspect_err(|error| self.root_notes.warn(error)).ok().flatten();
         self.report_oddities();
         Ok(Summary {
             format: format.name(),
@@ -50,7 +51,7 @@ impl Layer {
             empty: totals.empty,
             vertices: totals.vertices,
             bounds: bounds.to_array(),
-            crs: None,
+            crs: crs.map(|crs| crs.to_string()),
             fields: fields.iter().map(|field| field.name.clone()).collect(),
             field_types: fields.iter().map(|field| format!("{:?}", field.kind).to_lowercase()).collect(),
             index,

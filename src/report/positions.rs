@@ -1,13 +1,13 @@
 //! CSV of positions and numbers alone: the main job's output, and a large share of its time.
 
-use super::Emit;
+use super::{Emit, Measures};
 use crate::error::Result;
 use crate::join::{Encode, Found};
 use crate::table::number::{write_decimal, write_integer};
 
 pub struct PositionsCsv {
     pub emit: Emit,
-    pub distance: bool,
+    pub measures: Measures,
 }
 
 /// A position and the byte after it, padded so that copying it is one fixed-size move.
@@ -76,14 +76,20 @@ impl Encode for PositionsCsv {
     fn encode(&self, found: &Found) -> Result<Vec<u8>> {
         let mut out = Vec::new();
         match self.emit {
-            Emit::Pairs if !self.distance => return Ok(write_pairs(found)),
+            Emit::Pairs if self.measures == Measures::default() => return Ok(write_pairs(found)),
             Emit::Pairs => {
-                for (left, pair) in found.pairs().flat_map(|(left, pairs)| pairs.map(move |pair| (left, pair))) {
+                for (left, (pair, rank)) in found.pairs().flat_map(|(left, pairs)| pairs.zip(1u32..).map(move |pair| (left, pair))) {
                     write_integer(&mut out, left);
                     out.push(b',');
                     write_integer(&mut out, found.right.position(found.matches.rights[pair]));
-                    out.push(b',');
-                    write_decimal(&mut out, found.matches.distances[pair]);
+                    if self.measures.rank {
+out.push(b',');
+write_integer(&mut out, rank);
+}
+self.measures.each(found.matches, pair, |value| {
+out.push(b',');
+value.inspect(|&value| write_decimal(&mut out, value));
+});
                     out.push(b'\n');
                 }
             }

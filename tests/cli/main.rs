@@ -2,5 +2,7 @@
 
 mod buffer;
 mod failures;
+mod metres;
+mod nearest;
 mod sidecars;
 mod support;

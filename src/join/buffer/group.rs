@@ -1,10 +1,13 @@
 //! One left leaf against the right branches near it: filters, the exact step, and ordered pairs.
 
+use std::borrow::Cow;
+
 use super::Descent;
+use super::sieve::Sieve;
 use crate::distance::{Boxes, Filters, LANES, Mask, Reach, Verdict, each_lane};
 use crate::geometry::{Rect, Shape};
 use crate::index::{Branch, Node};
-use crate::join::{Counters, Scope, Want};
+use crate::join::{Scope, Want};
 
 /// A right feature, the lanes that match it, and those that the exact step must decide.
 #[derive(Clone, Copy)]
@@ -17,40 +20,62 @@ pub struct Group<'a, 'd> {
     descent: &'a mut Descent<'d>,
     scope: &'d Scope<'d>,
     leaf: &'a Node,
-    bounds: &'a Rect,
+    /// The leaf's boxes and the box around them, turned as the present pass needs.
+    boxes: Cow<'a, Boxes>,
+    bounds: Rect,
     reach: Reach,
     girth: f64,
-    /// The lanes still looking for matches.
+    members: Mask,
+    /// The members still looking for matches.
     live: Mask,
+    /// A right feature may be met twice, so nothing is counted until the hits are merged.
+    repeats: bool,
     counts: [u32; LANES],
 }
 
 impl<'a, 'd> Group<'a, 'd> {
-    pub fn new(leaf: &'a Node, bounds: &'a Rect, descent: &'a mut Descent<'d>) -> Self {
-        let (scope, reach, live) = (descent.scope, descent.reach, leaf.boxes.used());
-        let girth = leaf.boxes.mean_girth(live, &reach.frame);
-        Self { descent, scope, leaf, bounds, reach, girth, live, counts: [0; LANES] }
+    pub fn new(leaf: &'a Node, members: Mask, bounds: Rect, reach: Reach, descent: &'a mut Descent<'d>) -> Self {
+        let (scope, boxes, girth) = (descent.scope, Cow::Borrowed(&leaf.boxes), leaf.boxes.mean_girth(members, &reach.frame));
+        Self { descent, scope, leaf, boxes, bounds, reach, girth, members, live: members, repeats: false, counts: [0; LANES] }
     }
 
-    /// Joins the leaf with the listed branches from `first` on.
+    /// Joins the leaf with the listed branches from `first` on, and any a turn of longitude away.
     pub fn join(mut self, first: usize) {
         self.descent.hits.clear();
-        for at in first..self.descent.branches.len() {
-            let branch = self.descent.branches[at];
-            if self.reach.frame.gap(self.bounds, &branch.bounds) <= self.reach.reject {
-                self.visit(&branch, self.live);
-            }
+        let (index, bounds, end) = (&self.scope.right.index, self.bounds, self.descent.branches.len());
+        let turns = self.scope.metric.turns(&self.reach.window(&bounds), &self.scope.right.bounds);
+        self.repeats = index.repeats() || turns.start() < turns.end();
+        if turns.contains(&0) {
+            self.visit_listed(first);
+        }
+        for turn in turns.filter(|&turn| turn != 0) {
+            (self.boxes, self.bounds) = (Cow::Owned(self.leaf.boxes.turned(turn)), bounds.turned(turn));
+            index.branches(&self.reach.window(&self.bounds), self.descent.branches);
+            self.visit_listed(end);
+            self.descent.branches.truncate(end);
+        }
+        if self.repeats {
+            merge(self.descent.hits);
         }
         match self.scope.want {
             Want::Any | Want::Counts => self.tally(),
             _ if self.descent.hits.is_empty() => {}
             Want::Pairs => self.list(),
-            Want::Distances => self.measure(),
+            Want::Distances | Want::Links => self.measure(),
+        }
+    }
+
+    fn visit_listed(&mut self, first: usize) {
+        for at in first..self.descent.branches.len() {
+            let branch = self.descent.branches[at];
+            if self.reach.frame.gap(&self.bounds, &branch.bounds) <= self.reach.reject {
+                self.visit(&branch, self.live);
+            }
         }
     }
 
     fn left(&self, lane: usize) -> Shape<'d> {
-        self.scope.left.shape(self.scope.range.start + self.leaf.ids[lane] as usize)
+        self.scope.left_shape(self.leaf, lane)
     }
 
     /// A distance can come only from the exact step.
@@ -59,9 +84,9 @@ impl<'a, 'd> Group<'a, 'd> {
     }
 
     fn visit(&mut self, branch: &Branch, lanes: Mask) {
-        let mut lanes = lanes & self.live & self.leaf.boxes.near(&branch.bounds, &self.reach);
+        let mut lanes = lanes & self.live & self.boxes.near(&branch.bounds, &self.reach);
         if lanes != 0 && self.may_accept() {
-            let whole = lanes & self.leaf.boxes.reaching_all_of(&branch.bounds, &self.reach);
+            let whole = lanes & self.boxes.reaching_all_of(&branch.bounds, &self.reach);
             if whole != 0 {
                 lanes &= !self.accept_whole(branch, whole, lanes);
             }
@@ -70,7 +95,7 @@ impl<'a, 'd> Group<'a, 'd> {
             return;
         }
         let node = self.scope.right.index.nodes().node(branch);
-        let near = node.boxes.near(self.bounds, &self.reach);
+        let near = node.boxes.near(&self.bounds, &self.reach);
         if branch.height > 0 {
             each_lane(near).for_each(|child| self.visit(&node.child(child, branch.height), lanes));
         } else if near != 0 {
@@ -84,15 +109,16 @@ impl<'a, 'd> Group<'a, 'd> {
             let may_hold_itself = each_lane(whole).filter(|&lane| branch.bounds.contains(&self.leaf.boxes.get(lane)));
             whole = may_hold_itself.fold(whole, |whole, lane| whole & !(1 << lane));
         }
-        // Pairs must be listed anyway, and testing sixteen lanes costs no more than testing one.
-        if whole == 0 || self.scope.want == Want::Pairs && whole != lanes {
+        // Where pairs must be listed anyway, testing sixteen lanes costs no more than testing one.
+        let listed = self.scope.want == Want::Pairs || self.repeats;
+if whole == 0 || listed && whole != lanes {
             return 0;
         }
         let features = self.scope.right.index.nodes().node(branch).features(branch.height);
         let pairs = u64::from(features) * u64::from(whole.count_ones());
         self.descent.counters.candidates += pairs;
         self.descent.counters.accepted_0_object += pairs;
-        if self.scope.want == Want::Pairs {
+        if listed {
             self.list_whole(branch, whole);
         } else {
             self.count(whole, features);
@@ -111,39 +137,31 @@ impl<'a, 'd> Group<'a, 'd> {
         }
     }
 
-    /// The lanes that may not pair with a right feature.
-    fn barred(&self, right: u32) -> Mask {
-        let first = self.scope.left.first + self.scope.range.start;
-        match (right as usize).checked_sub(first) {
-            Some(id) if self.scope.is_self_join && id < self.scope.range.len() => {
-                (0..LANES).fold(0, |mask, lane| mask | Mask::from(self.leaf.ids[lane] as usize == id) << lane)
-            }
-            _ => 0,
-        }
-    }
-
     /// Two leaves meet. As the paper found, the larger features are the ones to retrieve, so the
     /// side with the smaller boxes goes in the lanes.
     fn meet(&mut self, right: &Node, right_bounds: &Rect, entries: Mask, lanes: Mask) {
         let (scope, leaf) = (self.scope, self.leaf);
-        let sieve = Sieve { reach: self.reach, filters: self.descent.query.filters, may_accept: self.may_accept() };
-        if right.boxes.mean_girth(entries, &self.reach.frame) >= self.girth {
+        // A frame that ignores longitude cannot tell what might lie inside a polygon.
+let one_object = self.descent.query.filters == Filters::All && self.reach.frame.x > 0.0;
+let sieve = Sieve { reach: self.reach, one_object, may_accept: self.may_accept() };
+let is_turned = matches!(self.boxes, Cow::Owned(_));
+        if is_turned || right.boxes.mean_girth(entries, &self.reach.frame) >= self.girth {
             for entry in each_lane(entries) {
                 let (id, rect) = (right.ids[entry], right.boxes.get(entry));
-                let eligible = lanes & self.live & !self.barred(id);
+                let eligible = lanes & self.live & !scope.barred(leaf, id);
                 let counters = &mut self.descent.counters;
-                let verdict = sieve.sift(&leaf.boxes, self.bounds, eligible, &rect, || scope.right.shape(id), counters);
+                let verdict = sieve.sift(&self.boxes, &self.bounds, eligible, &rect, || scope.right.shape(id), counters);
                 self.record(id, verdict);
             }
             return;
         }
         let (mut verdicts, mut barred) = ([Verdict::default(); LANES], [0; LANES]);
-        if scope.is_self_join {
+        if scope.bars_pairs() {
             each_lane(entries)
-                .for_each(|entry| each_lane(self.barred(right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry));
+                .for_each(|entry| each_lane(scope.barred(leaf, right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry));
         }
         for lane in each_lane(lanes) {
-            let shape = || scope.left.shape(scope.range.start + leaf.ids[lane] as usize);
+            let shape = || scope.left_shape(leaf, lane);
             let (rect, counters) = (leaf.boxes.get(lane), &mut self.descent.counters);
             let across = sieve.sift(&right.boxes, right_bounds, entries & !barred[lane], &rect, shape, counters);
             for (entry, verdict) in verdicts.iter_mut().enumerate() {
@@ -156,7 +174,7 @@ impl<'a, 'd> Group<'a, 'd> {
 
     #[inline]
     fn record(&mut self, right: u32, mut verdict: Verdict) {
-        if self.scope.want < Want::Pairs {
+        if self.scope.want < Want::Pairs && !self.repeats {
             self.count(std::mem::take(&mut verdict.accepted), 1);
         }
         if verdict.accepted | verdict.open != 0 {
@@ -185,7 +203,7 @@ impl<'a, 'd> Group<'a, 'd> {
         each_lane(open).fold(0, |mask, lane| {
             let own = self.left(lane);
             mask | Mask::from(
-                self.descent.refiner.planar(&own, &other, &self.reach, self.reach.accept) <= self.reach.accept,
+                self.descent.refiner.within(&own, &other, &self.reach),
             ) << lane
         })
     }
@@ -194,9 +212,9 @@ impl<'a, 'd> Group<'a, 'd> {
         for at in 0..self.descent.hits.len() {
             let Hit { right, verdict } = self.descent.hits[at];
             let within = self.refine(right, verdict.open & self.live);
-            self.count(within, 1);
+            self.count(within | verdict.accepted, 1);
         }
-        for lane in each_lane(self.leaf.boxes.used()) {
+        for lane in each_lane(self.members) {
             self.descent.matches.counts[self.leaf.ids[lane] as usize] = self.counts[lane];
         }
     }
@@ -233,10 +251,9 @@ impl<'a, 'd> Group<'a, 'd> {
             let start = matches.rights.len();
             for hit in hits.iter().filter(|hit| hit.verdict.open >> lane & 1 == 1) {
                 counters.refined += 1;
-                let squared = refiner.planar(&own, &self.scope.right.shape(hit.right), &self.reach, 0.0);
-                if squared <= self.reach.accept {
+                if let Some(distance) = refiner.distance(&own, &self.scope.right.shape(hit.right), &self.reach, self.reach.limit) {
                     matches.rights.push(hit.right);
-                    matches.distances.push(squared.sqrt());
+                    matches.distances.push(distance);
                 }
             }
             matches.close(self.leaf.ids[lane] as usize, start);
@@ -244,41 +261,15 @@ impl<'a, 'd> Group<'a, 'd> {
     }
 }
 
-struct Sieve {
-    reach: Reach,
-    filters: Filters,
-    may_accept: bool,
-}
-
-impl Sieve {
-    /// One feature, retrieved only if its box does not suffice, against the `eligible` of `boxes`.
-    #[inline(always)]
-    fn sift<'s>(
-        &self,
-        boxes: &Boxes,
-        around: &Rect,
-        eligible: Mask,
-        rect: &Rect,
-        shape: impl FnOnce() -> Shape<'s>,
-        counters: &mut Counters,
-    ) -> Verdict {
-        let tally = |mask: Mask| u64::from(mask.count_ones());
-        let first = boxes.zero_object(rect, &self.reach);
-        let candidates = (first.accepted | first.open) & eligible;
-        let mut accepted = if self.may_accept { first.accepted & eligible } else { 0 };
-        let mut open = candidates & !accepted;
-        counters.candidates += tally(candidates);
-        counters.accepted_0_object += tally(accepted);
-        let unsure = first.open & eligible;
-        if unsure != 0 && self.filters == Filters::All {
-            let second = boxes.one_object(unsure, around, &shape(), &self.reach);
-            let (sure, rejected) =
-                (if self.may_accept { second.accepted } else { 0 }, unsure & !(second.accepted | second.open));
-            counters.accepted_1_object += tally(sure);
-            counters.rejected_1_object += tally(rejected);
-            accepted |= sure;
-            open &= !(sure | rejected);
+/// Makes one hit of those for the same right feature.
+fn merge(hits: &mut Vec<Hit>) {
+    hits.sort_unstable_by_key(|hit| hit.right);
+    hits.dedup_by(|next, kept| {
+        let same = next.right == kept.right;
+        if same {
+            let accepted = kept.verdict.accepted | next.verdict.accepted;
+            kept.verdict = Verdict { accepted, open: (kept.verdict.open | next.verdict.open) & !accepted };
         }
-        Verdict { accepted, open }
-    }
+        same
+    });
 }

@@ -4,10 +4,12 @@
 //! leaf, its sixteen features meet what remains of the list together, one in each lane.
 
 mod group;
+mod sieve;
 
 use self::group::{Group, Hit};
 use super::{Counters, Matches, Overflow, Scope};
-use crate::distance::{Filters, Reach, Refine, Refiner, each_lane};
+use crate::distance::{Filters, Metric, Reach, Refine, Refiner, each_lane};
+use crate::geometry::Rect;
 use crate::index::{BatchTree, Branch, Node};
 
 #[derive(Clone, Debug)]
@@ -29,6 +31,7 @@ struct Descent<'a> {
     query: &'a Buffer,
     scope: &'a Scope<'a>,
     left_nodes: &'a [Node],
+    /// For the whole range.
     reach: Reach,
     /// A stack of lists: one for each left node on the way down.
     branches: &'a mut Vec<Branch>,
@@ -40,9 +43,9 @@ struct Descent<'a> {
 
 impl BufferSearch {
     pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        let boxes = scope.left.boxes().get(scope.range.clone()).unwrap_or_default();
-        let Some(root) = self.tree.rebuild(boxes) else { return Ok(Counters::default()) };
-        let reach = Reach::planar(query.distance, 1.0);
+        
+        let Some(root) = self.tree.rebuild(scope.boxes()) else { return Ok(Counters::default()) };
+        let reach = scope.metric.reach(&root.bounds, query.distance);
         self.branches.clear();
         scope.right.index.branches(&reach.window(&root.bounds), &mut self.branches);
         let mut descent = Descent {
@@ -52,7 +55,7 @@ impl BufferSearch {
             reach,
             branches: &mut self.branches,
             hits: &mut self.hits,
-            refiner: Refiner::new(query.refine, false),
+            refiner: Refiner::new(scope.metric, query.refine, scope.boundary),
             counters: Counters::default(),
             matches,
         };
@@ -62,20 +65,37 @@ impl BufferSearch {
 }
 
 impl Descent<'_> {
+    #[inline]
+    fn reach_from(&self, bounds: &Rect) -> Reach {
+        match self.scope.metric {
+            Metric::Planar { .. } => self.reach,
+            metric => metric.reach(bounds, self.query.distance),
+        }
+    }
+
     /// Joins a left branch with the right branches from `first` on.
     fn descend(&mut self, left: &Branch, first: usize) -> Result<(), Overflow> {
         let (node, end) = (&self.left_nodes[left.node as usize], self.branches.len());
+        let reach = self.reach_from(&left.bounds);
         if left.height == 0 {
-            Group::new(node, &left.bounds, self).join(first);
+            // Features far apart in latitude share no good frame, so each takes its own.
+            if reach.stretch > 1.05 && (left.bounds.height() * reach.frame.y).powi(2) > reach.reject {
+                for lane in each_lane(node.boxes.used()) {
+                    let bounds = node.boxes.get(lane);
+                    Group::new(node, 1 << lane, bounds, self.reach_from(&bounds), self).join(first);
+                }
+            } else {
+                Group::new(node, node.boxes.used(), left.bounds, reach, self).join(first);
+            }
             return if self.matches.stored() > self.scope.most_pairs { Err(Overflow) } else { Ok(()) };
         }
         for at in first..end {
             let right = self.branches[at];
-            if self.reach.frame.gap(&left.bounds, &right.bounds) <= self.reach.reject {
-                self.open(left, right);
+            if reach.frame.gap(&left.bounds, &right.bounds) <= reach.reject {
+                self.open(left, right, &reach);
             }
         }
-        if self.branches.len() > end {
+        if self.branches.len() > end || self.scope.metric.turns(&reach.window(&left.bounds), &self.scope.right.bounds) != (0..=0) {
             each_lane(node.boxes.used()).try_for_each(|lane| self.descend(&node.child(lane, left.height), end))?;
         }
         self.branches.truncate(end);
@@ -83,17 +103,17 @@ impl Descent<'_> {
     }
 
     /// Lists a right branch, or in its place those of its children that are near `left`.
-    fn open(&mut self, left: &Branch, right: Branch) {
+    fn open(&mut self, left: &Branch, right: Branch, reach: &Reach) {
         // A branch wholly within reach (the paper's maxDist) is settled whole, so it stays shut.
         if right.height == 0
             || right.bounds.girth() <= left.bounds.girth()
-            || self.reach.frame.span(&left.bounds, &right.bounds) <= self.reach.accept
+            || reach.frame.span(&left.bounds, &right.bounds) <= reach.accept
         {
             return self.branches.push(right);
         }
         let node = self.scope.right.index.nodes().node(&right);
-        for lane in each_lane(node.boxes.near(&left.bounds, &self.reach)) {
-            self.open(left, node.child(lane, right.height));
+        for lane in each_lane(node.boxes.near(&left.bounds, reach)) {
+            self.open(left, node.child(lane, right.height), reach);
         }
     }
 }

@@ -1,0 +1,38 @@
+//! `lssgis nearest`.
+
+use super::Console;
+use super::join::JoinArgs;
+use crate::error::Result;
+use crate::join::{Length, Nearest, Query};
+
+/// Find, for each left feature, the nearest features on the right
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lssgis nearest houses.shp hydrants.geojson
+  lssgis nearest houses.shp roads.shp --k 3 --max-d 100 --with points,bearing")]
+pub struct Args {
+    /// How many neighbours each left feature gets
+    #[arg(short, long, default_value_t = 1, allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(1..))]
+    k: u32,
+
+    /// Look no farther than this: metres, or a number with m, km, ft or mi
+    #[arg(long, value_name = "DIST", allow_hyphen_values = true)]
+    max_d: Option<Length>,
+
+    /// Also print all that are as far as the K-th
+    #[arg(long)]
+    ties: bool,
+
+    #[command(flatten)]
+    join: JoinArgs,
+}
+
+impl Args {
+    pub fn run(self, console: &Console) -> Result<()> {
+        self.join.run(console, |space| {
+            let limit = self.max_d.map(|length| space.length(length, "--max-d", &console.notes)).transpose()?;
+            Ok(Query::Nearest(Nearest { k: self.k as usize, max_distance: limit.unwrap_or(f64::MAX), ties: self.ties }))
+        })
+    }
+}

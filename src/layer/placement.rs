@@ -1,0 +1,57 @@
+//! Where a layer lies: its CRS and its bounds.
+
+use super::Layer;
+use crate::crs::{Crs, Transform};
+use crate::error::{Error, Result};
+use crate::format::DeclaredCrs;
+use crate::geometry::{Batch, BatchBuilder, Point, Rect};
+
+/// Whether a box can be longitude and latitude. Real files overshoot the poles by a rounding.
+pub fn is_on_globe(bounds: &Rect) -> bool {
+    Rect::new(-360.0, -90.0, 360.0, 90.0).grown(1e-6, 1e-6).contains(bounds)
+}
+
+impl Layer {
+    /// `flag` is the one that overrides it, for messages.
+    pub fn crs(&self, flag: &str) -> Result<Option<Crs>> {
+        match &self.declared_crs {
+            _ if self.crs_override.is_some() => Ok(self.crs_override.clone()),
+            DeclaredCrs::Unknown => Ok(None),
+            DeclaredCrs::Text(text) => Crs::parse(text).map(Some).map_err(|error| {
+                Error::data(format_args!("{}: its CRS cannot be read: {error}; give it with {flag}", self.name))
+            }),
+            DeclaredCrs::LonLatIfItFits if is_on_globe(&self.bounds()?) => Ok(Some(Crs::wgs84())),
+            DeclaredCrs::LonLatIfItFits => {
+                self.notes.note("it names no CRS and its coordinates cannot be lon/lat, so its CRS is unknown");
+                Ok(None)
+            }
+        }
+    }
+
+    pub fn bounds(&self) -> Result<Rect> {
+        Ok(Rect::enclosing(self.features().load()?.iter().map(|batch| &batch.bounds)))
+    }
+
+    /// As the file's header has them, where that saves reading it.
+    pub fn rough_bounds(&self) -> Result<Rect> {
+        let claimed = self.reader.get().and_then(|opened| opened.as_ref().ok()?.1.claimed_bounds());
+        claimed.map_or_else(|| self.bounds(), Ok)
+    }
+}
+
+/// Moves each vertex to another CRS.
+pub fn reproject(batch: &Batch, transform: &Transform) -> Result<Batch> {
+    let mut out = BatchBuilder::new(batch.first);
+    out.reserve(batch.len());
+    for (position, shape) in batch.positions().zip(batch.shapes()) {
+        for (role, vertices) in shape.paths() {
+            for &vertex @ Point { x, y } in vertices {
+                let lost = || Error::data(format_args!("feature {position}: ({x}, {y}) has no place in the other CRS"));
+                out.vertex(transform.apply(vertex).filter(|moved| moved.is_finite()).ok_or_else(lost)?);
+            }
+            out.end_part(role);
+        }
+        out.end_feature(shape.kind);
+    }
+    Ok(out.finish())
+}
