@@ -32,8 +32,8 @@ pub struct Args {
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         self.join.run(console, |space| {
-let distance = space.length(self.d, "--d", &console.notes)?;
-Ok(Query::Buffer(Buffer { distance, filters: self.filters, refine: self.refine }))
-})
+            let distance = space.length(self.d, "--d", &console.notes)?;
+            Ok(Query::Buffer(Buffer { distance, filters: self.filters, refine: self.refine }))
+        })
     }
 }

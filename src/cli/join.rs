@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::reading::Reading;
-use crate::error::{Error, Result};
 use crate::crs::Crs;
+use crate::error::{Error, Result};
 use crate::format::Input;
 use crate::join::{Join, MetricChoice, Query, Space, Want};
 use crate::layer::Layer;
@@ -85,9 +85,17 @@ impl JoinArgs {
         let space = Space::new(&left, right.as_ref(), self.metric, self.boundary)?;
         let query = query(&space)?;
         let (rank, with) = (matches!(query, Query::Nearest(_)), |extra| self.with.contains(&extra));
-        let measures = Measures { rank, distance: rank || with(Extra::Distance), points: with(Extra::Points), bearing: with(Extra::Bearing) };
+        let measures = Measures {
+            rank,
+            distance: rank || with(Extra::Distance),
+            points: with(Extra::Points),
+            bearing: with(Extra::Bearing),
+        };
         let (want, header) = match self.emit {
-            Emit::Pairs => (measures.want(), measures.names().fold("left_id,right_id".to_owned(), |all, name| all + "," + name) + "\n"),
+            Emit::Pairs => (
+                measures.want(),
+                measures.names().fold("left_id,right_id".to_owned(), |all, name| all + "," + name) + "\n",
+            ),
             Emit::Matched | Emit::Unmatched => (Want::Any, "left_id\n".into()),
             Emit::Counts => (Want::Counts, "left_id,count\n".into()),
             Emit::Total => (Want::Counts, String::new()),

@@ -113,7 +113,9 @@ impl Refiner {
     #[inline]
     pub fn distance(&mut self, a: &Shape, b: &Shape, reach: &Reach, limit: f64) -> Option<f64> {
         let distance = match self.metric {
-            Metric::Planar { unit } => self.planar(a, b, &reach.frame, 0.0, self.metric.in_frame(limit).powi(2)).sqrt() * unit,
+            Metric::Planar { unit } => {
+                self.planar(a, b, &reach.frame, 0.0, self.metric.in_frame(limit).powi(2)).sqrt() * unit
+            }
             Metric::Geodesic => self.geodesic(a, b, reach, limit, false).distance,
         };
         (distance <= limit).then_some(distance)

@@ -10,11 +10,11 @@ mod contain;
 mod descent;
 mod estimate;
 mod filter;
-mod geodesic;
-mod metric;
 mod frame;
 mod frontier;
+mod geodesic;
 mod lanes;
+mod metric;
 mod planar;
 mod segment;
 

@@ -109,7 +109,12 @@ impl Probe for Witness {
                 return ControlFlow::Break(());
             }
             if self.gap(&Rect::spanning(one.0, one.1), &Rect::spanning(other.0, other.1)) <= self.bound() {
-                let links = [from(one.0, other), from(one.1, other), from(other.0, one).reversed(), from(other.1, one).reversed()];
+                let links = [
+                    from(one.0, other),
+                    from(one.1, other),
+                    from(other.0, one).reversed(),
+                    from(other.1, one).reversed(),
+                ];
                 self.best = links.into_iter().fold(self.best, Link::or_shorter);
             }
         }
@@ -135,9 +140,13 @@ mod tests {
             for method in [Refine::Auto, Refine::Frontier, Refine::Brute] {
                 let mut refiner = Refiner::new(Metric::Planar { unit: 1.0 }, method, false);
                 assert_eq!(refiner.distance(&a, &b, &Reach::planar(1e9, 1.0), 1e9), Some(exact), "{method:?} {i} {j}");
-let Link { left, right, .. } = refiner.link(&a, &b, exact);
-let off = |point: Point, n: usize| geo::Euclidean.distance(&geo::Geometry::Point((point.x, point.y).into()), &geometries[n]);
-assert!(off(left, i) + off(right, j) + ((left.x - right.x).hypot(left.y - right.y) - exact).abs() < 1e-9);
+                let Link { left, right, .. } = refiner.link(&a, &b, exact);
+                let off = |point: Point, n: usize| {
+                    geo::Euclidean.distance(&geo::Geometry::Point((point.x, point.y).into()), &geometries[n])
+                };
+                assert!(
+                    off(left, i) + off(right, j) + ((left.x - right.x).hypot(left.y - right.y) - exact).abs() < 1e-9
+                );
                 for limit in [exact, exact.next_down().max(0.0)] {
                     let reach = Reach::planar(limit, 1.0);
                     assert_eq!(refiner.within(&b, &a, &reach), limit == exact);

@@ -45,9 +45,7 @@ impl RTree {
             .par_iter()
             .flat_map_iter(|batch| {
                 let boxes = batch.boxes().iter().zip(batch.first as u64..);
-                boxes
-                    .filter(|(rect, _)| !rect.is_empty())
-                    .map(|(rect, id)| curve.key::<4>(rect) << 32 | id)
+                boxes.filter(|(rect, _)| !rect.is_empty()).map(|(rect, id)| curve.key::<4>(rect) << 32 | id)
             })
             .collect();
         order.par_sort_unstable();

@@ -21,8 +21,8 @@ impl Coverage {
     pub fn of(windows: &[Rect], wraps: bool) -> Option<Self> {
         let extent = Rect::enclosing(windows);
         if extent.width() == f64::INFINITY {
- return None;
-}
+            return None;
+        }
         let per_unit = (SIDE as f64 / extent.width(), SIDE as f64 / extent.height());
         let mut coverage = Self { extent, wraps, per_unit, cells: vec![false; SIDE * SIDE] };
         let mut budget = 256 * SIDE * SIDE;
@@ -71,12 +71,15 @@ mod tests {
     fn no_box_that_meets_a_window_is_left_out() {
         let mut random = random(4);
         let mut boxes = |count, size| -> Vec<Rect> {
-            let at = |_| Rect::at(Point::new(random.whole(0..900), random.whole(0..900))).grown(random.whole(0..size), 1.0);
+            let at =
+                |_| Rect::at(Point::new(random.whole(0..900), random.whole(0..900))).grown(random.whole(0..size), 1.0);
             (0..count).map(at).collect()
         };
         let (windows, others) = (boxes(300, 30), boxes(9000, 2));
         let coverage = Coverage::of(&windows, false).unwrap();
-        assert!(others.iter().all(|other| coverage.may_meet(other) || !windows.iter().any(|window| window.meets(other))));
+        assert!(
+            others.iter().all(|other| coverage.may_meet(other) || !windows.iter().any(|window| window.meets(other)))
+        );
         assert!(others.iter().filter(|other| !coverage.may_meet(other)).count() > 2000);
     }
 }

@@ -57,12 +57,18 @@ impl Matches {
     /// Finds the closest points of every pair.
     pub fn add_links(&mut self, scope: &Scope, space: &Space) {
         let mut refiner = Refiner::new(space.metric, Refine::Auto, space.boundary);
-        let place = |point| space.back.as_ref().map_or(Some(point), |back| back.apply(point)).filter(|point| point.is_finite());
+        let place =
+            |point| space.back.as_ref().map_or(Some(point), |back| back.apply(point)).filter(|point| point.is_finite());
         self.links.resize(self.rights.len(), Closest::default());
         for (feature, (&start, &count)) in scope.range.clone().zip(self.starts.iter().zip(&self.counts)) {
             for pair in start..start + count as usize {
-                let link = refiner.link(&scope.left.shape(feature), &scope.right.shape(self.rights[pair]), self.distances[pair]);
-                self.links[pair] = Closest { points: [link.left, link.right].map(place), bearing: space.metric.bearing(&link) };
+                let link = refiner.link(
+                    &scope.left.shape(feature),
+                    &scope.right.shape(self.rights[pair]),
+                    self.distances[pair],
+                );
+                self.links[pair] =
+                    Closest { points: [link.left, link.right].map(place), bearing: space.metric.bearing(&link) };
             }
         }
     }

@@ -28,10 +28,10 @@ pub use target::Target;
 use self::buffer::BufferSearch;
 use self::coverage::Coverage;
 use self::nearest::NearestSearch;
-use self::scope::{Overflow, Scope};
 use self::schedule::{Pace, Task};
-use crate::error::Result;
+use self::scope::{Overflow, Scope};
 use crate::distance::Metric;
+use crate::error::Result;
 use crate::layer::{Features, Layer, check_sound, despite_damage};
 use crate::ordered::{Deliver, in_order};
 
@@ -79,8 +79,7 @@ impl Join<'_> {
         despite_damage(&layers, || {
             let [left, right] = layers.map(Layer::features);
             let target = Target::prepare(&right, &self.space.right, self.coverage(&left, &right)?, &mut stats.seconds)?;
-            let kind =
-                |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
+            let kind = |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
             (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
 
             let (started, pace) = (Instant::now(), Pace::new(left.len()));
@@ -112,10 +111,10 @@ impl Join<'_> {
 
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
         let limit = match &self.query {
-Query::Buffer(query) => query.distance,
-Query::Nearest(query) if query.max_distance < f64::MAX => query.max_distance,
-Query::Nearest(_) => return Ok(None),
-};
+            Query::Buffer(query) => query.distance,
+            Query::Nearest(query) if query.max_distance < f64::MAX => query.max_distance,
+            Query::Nearest(_) => return Ok(None),
+        };
         if !right.is_streamed() || left.len() > (right.len() / 16).min(100_000) {
             return Ok(None);
         }
@@ -146,26 +145,32 @@ Query::Nearest(_) => return Ok(None),
             let scope = Scope {
                 left,
                 range: range.clone(),
-                right, metric: self.space.metric, boundary: self.space.boundary, is_self_join: self.right.is_none(),
+                right,
+                metric: self.space.metric,
+                boundary: self.space.boundary,
+                is_self_join: self.right.is_none(),
                 want: self.want,
                 most_pairs,
             };
             matches.reset(range.len());
             let searched = match &self.query {
                 Query::Buffer(query) => buffer.run(query, &scope, matches),
-Query::Nearest(query) => nearest.run(query, &scope, matches),
+                Query::Nearest(query) => nearest.run(query, &scope, matches),
             };
             let Ok(mut counters) = searched else {
                 step = range.len().div_ceil(4);
                 continue;
             };
             if self.want == Want::Links {
-matches.add_links(&scope, self.space);
-}
+                matches.add_links(&scope, self.space);
+            }
             pace.observe(range.len(), matches.stored());
             counters.pairs = matches.total();
             for part in matches.parts(rows_in_piece) {
-                emit(&Found { matches, part, left: native, offset: range.start, right }, std::mem::take(&mut counters))?;
+                emit(
+                    &Found { matches, part, left: native, offset: range.start, right },
+                    std::mem::take(&mut counters),
+                )?;
             }
             start = range.end;
         }

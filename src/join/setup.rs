@@ -33,7 +33,14 @@ impl Space {
         };
         let view = |side: usize, way| View { name: layers[side].name.clone(), flag: flags[side], way };
         let planar = Metric::Planar { unit: 1.0 };
-        let mut space = Self { metric: planar, boundary, left: view(0, Way::AsItIs), right: view(1, Way::AsItIs), crs: crs.clone(), back: None };
+        let mut space = Self {
+            metric: planar,
+            boundary,
+            left: view(0, Way::AsItIs),
+            right: view(1, Way::AsItIs),
+            crs: crs.clone(),
+            back: None,
+        };
         let [Some(own), Some(other)] = &crs else {
             if choice == MetricChoice::Geodesic {
                 return Err(Error::usage("--metric geodesic needs to know the layers' CRS; give it with --crs"));
@@ -42,14 +49,20 @@ impl Space {
         };
         let transform = |side: usize, from: &Crs, to: &Crs| {
             Transform::new(from, to, &layers[side].notes)
-                .map_err(|error| Error::data(format_args!("{error}; reproject the layer, or correct its CRS with {}", flags[side])))
+                .map_err(|error| {
+                    Error::data(format_args!("{error}; reproject the layer, or correct its CRS with {}", flags[side]))
+                })
                 .at(&layers[side].name)
         };
         let same = own.same_as(other);
-        if choice == MetricChoice::Geodesic || choice == MetricChoice::Auto && (own.is_geographic() || own.is_mercator() || !same) {
+        if choice == MetricChoice::Geodesic
+            || choice == MetricChoice::Auto && (own.is_geographic() || own.is_mercator() || !same)
+        {
             let way = |side: usize, crs: &Crs| match crs.is_wgs84_degrees() {
                 true => Ok(Way::Degrees),
-                false => transform(side, crs, &Crs::wgs84()).map(|transform| Way::Unproject { transform, areas: !boundary }),
+                false => {
+                    transform(side, crs, &Crs::wgs84()).map(|transform| Way::Unproject { transform, areas: !boundary })
+                }
             };
             (space.metric, space.left.way, space.right.way) = (Metric::Geodesic, way(0, own)?, way(1, other)?);
             space.back = space.left.changes_coordinates().then(|| transform(0, &Crs::wgs84(), own)).transpose()?;
@@ -71,7 +84,9 @@ impl Space {
     pub fn length(&self, length: Length, flag: &str, notes: &Notes) -> Result<f64> {
         let is_planar = self.metric != Metric::Geodesic;
         match (length.metres_per_unit, &self.crs[0]) {
-            (Some(_), None) => Err(Error::usage(format_args!("{flag} has a unit, but the layers' CRS is unknown; give it with --crs"))),
+            (Some(_), None) => {
+                Err(Error::usage(format_args!("{flag} has a unit, but the layers' CRS is unknown; give it with --crs")))
+            }
             (Some(_), Some(crs)) if is_planar && crs.is_geographic() => {
                 Err(Error::usage(format_args!("{flag} has a unit, but --metric planar on lon/lat measures in degrees")))
             }
@@ -79,7 +94,10 @@ impl Space {
             (None, crs) => {
                 if let Some(crs) = crs.as_ref().filter(|crs| !crs.is_geographic() && crs.unit() != 1.0) {
                     let unit = if (crs.unit() - 0.3048).abs() < 1e-4 { "feet" } else { "another unit" };
-                    notes.note(format_args!("{crs} is in {unit}, but {flag} {} is in metres; a unit may follow it, as in 50ft", length.value));
+                    notes.note(format_args!(
+                        "{crs} is in {unit}, but {flag} {} is in metres; a unit may follow it, as in 50ft",
+                        length.value
+                    ));
                 }
                 Ok(length.value)
             }
@@ -113,12 +131,15 @@ fn borrow(layer: &Layer, other: &Layer, crs: &Crs, flag: &str) -> Result<Crs> {
     let (bounds, is_literal) = (layer.bounds()?, matches!(layer.input, Some(Input::Literal(_))));
     let (name, other_name) = (&layer.name, &other.name);
     if crs.is_geographic() && !bounds.is_empty() && bounds.magnitude() > 360.0 {
-        bail!("{name}: it has no CRS, and its coordinates cannot be lon/lat like those of {other_name}; give its CRS with {flag}");
+        bail!(
+            "{name}: it has no CRS, and its coordinates cannot be lon/lat like those of {other_name}; give its CRS with {flag}"
+        );
     }
     if !crs.is_geographic() && !bounds.is_empty() && is_on_globe(&bounds) {
         let theirs = other.rough_bounds()?;
         let (x, y) = bounds.gaps(&theirs);
-        let advice = format!("looks like lon/lat and lies outside {other_name} ({crs}); if it is, add {flag} EPSG:4326");
+        let advice =
+            format!("looks like lon/lat and lies outside {other_name} ({crs}); if it is, add {flag} EPSG:4326");
         match x.hypot(y) * crs.unit() {
             _ if theirs.is_empty() => {}
             apart if is_literal && apart > 0.0 => layer.notes.warn(format_args!("it {advice}")),
@@ -136,7 +157,9 @@ fn borrow(layer: &Layer, other: &Layer, crs: &Crs, flag: &str) -> Result<Crs> {
 fn warn_of_scale(layer: &Layer, crs: &Crs) -> Result<()> {
     let Ok(transform) = Transform::new(crs, &Crs::wgs84(), &Notes::default()) else { return Ok(()) };
     let Rect { west, south, east, north } = layer.rough_bounds()?;
-    let places = (0..25).map(|n| Point::new(west + (east - west) * f64::from(n % 5) / 4.0, south + (north - south) * f64::from(n / 5) / 4.0));
+    let places = (0..25).map(|n| {
+        Point::new(west + (east - west) * f64::from(n % 5) / 4.0, south + (north - south) * f64::from(n / 5) / 4.0)
+    });
     let error = |from: Point, (x, y): (f64, f64)| {
         let ground = course(transform.apply(from)?, transform.apply(Point::new(from.x + x, from.y + y))?).distance;
         Some((x.hypot(y) * crs.unit() / ground - 1.0).abs())
@@ -146,7 +169,9 @@ fn warn_of_scale(layer: &Layer, crs: &Crs) -> Result<()> {
     let worst = errors.flatten().fold(0.0, f64::max);
     if worst > 0.01 {
         let percent = 100.0 * worst;
-        layer.notes.warn(format_args!("{crs} is up to {percent:.1}% off scale within its bounds; --metric geodesic gives true metres"));
+        layer.notes.warn(format_args!(
+            "{crs} is up to {percent:.1}% off scale within its bounds; --metric geodesic gives true metres"
+        ));
     }
     Ok(())
 }

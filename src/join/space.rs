@@ -31,7 +31,10 @@ pub enum Way {
     /// As it is, but it must lie on the globe.
     Degrees,
     /// To degrees, following each edge.
-    Unproject { transform: Transform, areas: bool },
+    Unproject {
+        transform: Transform,
+        areas: bool,
+    },
     /// To another plane, vertex by vertex.
     Reproject(Transform),
 }
@@ -49,7 +52,9 @@ impl View {
             Way::Reproject(transform) => reproject(batch, transform).map(Some),
             Way::Unproject { transform, areas } => unproject(batch, transform, *areas).map(Some),
         };
-        converted.map_err(|error| Error::data(format_args!("{}: {error}; if its CRS is wrong, set it with {}", self.name, self.flag)))
+        converted.map_err(|error| {
+            Error::data(format_args!("{}: {error}; if its CRS is wrong, set it with {}", self.name, self.flag))
+        })
     }
 
     pub fn apply(&self, batch: &Arc<Batch>) -> Result<Arc<Batch>> {
@@ -61,7 +66,9 @@ fn check_on_globe(batch: &Batch) -> Result<()> {
     if is_on_globe(&batch.bounds) {
         return Ok(());
     }
-    let Some((position, rect)) = batch.positions().zip(batch.boxes()).find(|(_, rect)| !is_on_globe(rect)) else { return Ok(()) };
+    let Some((position, rect)) = batch.positions().zip(batch.boxes()).find(|(_, rect)| !is_on_globe(rect)) else {
+        return Ok(());
+    };
     let (x, y) = (rect.east.max(-rect.west), rect.north.max(-rect.south));
     Err(Error::data(if x.max(y) > 360.0 {
         format!("feature {position}: a coordinate of {} is no longitude or latitude", x.max(y))
@@ -71,11 +78,14 @@ fn check_on_globe(batch: &Batch) -> Result<()> {
 }
 
 fn unproject(batch: &Batch, transform: &Transform, areas: bool) -> Result<Batch> {
-    let (mut out, mut unprojector) = (BatchBuilder::new(batch.first), Unprojector::new(|point| transform.apply(point), areas));
+    let (mut out, mut unprojector) =
+        (BatchBuilder::new(batch.first), Unprojector::new(|point| transform.apply(point), areas));
     out.reserve(batch.len());
     for (position, shape) in batch.positions().zip(batch.shapes()) {
         unprojector.add(&shape, &mut out).map_err(|Point { x, y }| {
-            Error::data(format_args!("feature {position}: ({x}, {y}) has no place on the globe in its CRS, or x and y are swapped"))
+            Error::data(format_args!(
+                "feature {position}: ({x}, {y}) has no place on the globe in its CRS, or x and y are swapped"
+            ))
         })?;
     }
     Ok(out.finish())

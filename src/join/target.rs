@@ -22,15 +22,22 @@ pub struct Target {
 }
 
 impl Target {
-    pub fn prepare(features: &Features, view: &View, coverage: Option<Coverage>, seconds: &mut Seconds) -> Result<Self> {
+    pub fn prepare(
+        features: &Features,
+        view: &View,
+        coverage: Option<Coverage>,
+        seconds: &mut Seconds,
+    ) -> Result<Self> {
         if u32::try_from(features.len()).is_err() {
             bail!("the right layer has over {} features; put it on the left", u32::MAX);
         }
         let started = Instant::now();
         let (batches, positions) = match coverage {
             Some(coverage) => load_covered(features, view, &coverage).map(|(batches, kept)| (batches, Some(kept)))?,
-            None if view.changes_coordinates() => (features.each_chunk(|chunk| view.apply(&features.batch(chunk)?))?, None),
-None => (features.load()?.iter().map(|batch| view.apply(batch)).collect::<Result<_>>()?, None),
+            None if view.changes_coordinates() => {
+                (features.each_chunk(|chunk| view.apply(&features.batch(chunk)?))?, None)
+            }
+            None => (features.load()?.iter().map(|batch| view.apply(batch)).collect::<Result<_>>()?, None),
         };
         let read = Instant::now();
         let index = match &features.sidecar {
@@ -40,7 +47,7 @@ None => (features.load()?.iter().map(|batch| view.apply(batch)).collect::<Result
         seconds.read += (read - started).as_secs_f64();
         seconds.index += read.elapsed().as_secs_f64();
         let bounds = Rect::enclosing(batches.iter().map(|batch| &batch.bounds));
-Ok(Self { bounds, directory: Directory::new(&batches), batches, positions, index })
+        Ok(Self { bounds, directory: Directory::new(&batches), batches, positions, index })
     }
 
     #[inline]
@@ -58,8 +65,9 @@ Ok(Self { bounds, directory: Directory::new(&batches), batches, positions, index
 fn load_covered(features: &Features, view: &View, coverage: &Coverage) -> Result<(Vec<Arc<Batch>>, Vec<u32>)> {
     let thinned = features.each_chunk(|chunk| {
         let batch = features.decode(chunk)?;
-let mut batch = view.convert(&batch)?.unwrap_or(batch);
-        let kept: Vec<u32> = (0..).zip(batch.boxes()).filter(|(_, rect)| coverage.may_meet(rect)).map(|(n, _)| n).collect();
+        let mut batch = view.convert(&batch)?.unwrap_or(batch);
+        let kept: Vec<u32> =
+            (0..).zip(batch.boxes()).filter(|(_, rect)| coverage.may_meet(rect)).map(|(n, _)| n).collect();
         batch.keep(&kept);
         Ok((!kept.is_empty()).then_some((batch, kept)))
     })?;

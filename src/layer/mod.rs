@@ -51,7 +51,7 @@ impl Layer {
             reader_notes: options.notes.about(&name),
             name,
             declared_crs: DeclaredCrs::Unknown,
-crs_override: options.crs.clone(),
+            crs_override: options.crs.clone(),
             options: options.read.clone(),
             reader: OnceLock::new(),
             features: Mutex::new(Arc::new(Features::from_batches(&[], Default::default()))),

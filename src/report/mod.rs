@@ -35,7 +35,11 @@ impl Measures {
     pub fn names(self) -> impl Iterator<Item = &'static str> {
         let Self { rank, distance, points, bearing } = self;
         let names = ["rank", "distance", "left_x", "left_y", "right_x", "right_y", "bearing"];
-        names.into_iter().zip([rank, distance, points, points, points, points, bearing]).filter(|(_, on)| *on).map(|(name, _)| name)
+        names
+            .into_iter()
+            .zip([rank, distance, points, points, points, points, bearing])
+            .filter(|(_, on)| *on)
+            .map(|(name, _)| name)
     }
 
     /// Gives each of a pair's measures but its rank, in order.

@@ -78,18 +78,20 @@ impl Encode for PositionsCsv {
         match self.emit {
             Emit::Pairs if self.measures == Measures::default() => return Ok(write_pairs(found)),
             Emit::Pairs => {
-                for (left, (pair, rank)) in found.pairs().flat_map(|(left, pairs)| pairs.zip(1u32..).map(move |pair| (left, pair))) {
+                for (left, (pair, rank)) in
+                    found.pairs().flat_map(|(left, pairs)| pairs.zip(1u32..).map(move |pair| (left, pair)))
+                {
                     write_integer(&mut out, left);
                     out.push(b',');
                     write_integer(&mut out, found.right.position(found.matches.rights[pair]));
                     if self.measures.rank {
-out.push(b',');
-write_integer(&mut out, rank);
-}
-self.measures.each(found.matches, pair, |value| {
-out.push(b',');
-value.inspect(|&value| write_decimal(&mut out, value));
-});
+                        out.push(b',');
+                        write_integer(&mut out, rank);
+                    }
+                    self.measures.each(found.matches, pair, |value| {
+                        out.push(b',');
+                        value.inspect(|&value| write_decimal(&mut out, value));
+                    });
                     out.push(b'\n');
                 }
             }

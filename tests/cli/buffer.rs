@@ -5,10 +5,13 @@ use crate::support::Town;
 #[test]
 fn the_town_agrees_with_geo_in_both_orders() {
     let town = Town::new();
-    for (left, right, d) in [("houses.shp", "lines.shp", 50.0), ("roads.shp", "houses.shp", 200.0), ("roads.shp", "lines.shp", 0.0)] {
+    for (left, right, d) in
+        [("houses.shp", "lines.shp", 50.0), ("roads.shp", "houses.shp", 200.0), ("roads.shp", "lines.shp", 0.0)]
+    {
         let (a, b) = (town.geometries(left), town.geometries(right));
         let all = (0..a.len()).flat_map(|i| (0..b.len()).map(move |j| (i, j)));
-        let expected: Vec<_> = all.map(|(i, j)| (i, j, Euclidean.distance(&a[i], &b[j]))).filter(|pair| pair.2 <= d).collect();
+        let expected: Vec<_> =
+            all.map(|(i, j)| (i, j, Euclidean.distance(&a[i], &b[j]))).filter(|pair| pair.2 <= d).collect();
         let rows = town.numbers(&format!("buffer {left} {right} --d {d} --with distance"));
         assert!(!rows.is_empty() && rows.len() == expected.len());
         for (row, (i, j, distance)) in rows.iter().zip(expected) {
@@ -21,13 +24,22 @@ fn the_town_agrees_with_geo_in_both_orders() {
 #[test]
 fn methods_and_threads_change_no_byte() {
     let town = Town::new();
-    for job in ["houses.shp parks.geojson --d 150", "houses.shp sheet.isif --d 30 --with distance", "houses.shp --d 400 --emit counts"] {
+    for job in [
+        "houses.shp parks.geojson --d 150",
+        "houses.shp sheet.isif --d 30 --with distance",
+        "houses.shp --d 400 --emit counts",
+    ] {
         let expected = town.out(&format!("buffer {job}"));
         assert!(expected.lines().count() > 20);
-        for option in ["--threads 1", "--threads 5", "--filters none", "--filters box", "--refine frontier", "--refine brute"] {
+        for option in
+            ["--threads 1", "--threads 5", "--filters none", "--filters box", "--refine frontier", "--refine brute"]
+        {
             assert!(town.out(&format!("buffer {job} {option}")) == expected, "{job} {option}");
         }
-        assert!(town.command(&format!("buffer {job}")).env("LSSGIS_SIMD", "baseline").output().unwrap().stdout == expected.as_bytes());
+        assert!(
+            town.command(&format!("buffer {job}")).env("LSSGIS_SIMD", "baseline").output().unwrap().stdout
+                == expected.as_bytes()
+        );
     }
 }
 
@@ -61,10 +73,12 @@ fn every_candidate_is_counted_once() {
     let count = |stats: &serde_json::Value, name: &str| stats[name].as_u64().unwrap();
     let job = "buffer houses.shp roads.shp --d 300";
     let (filtered, plain) = (town.stats(job), town.stats(&format!("{job} --filters none")));
-    let outcomes = ["accepted_0_object", "accepted_1_object", "rejected_1_object", "refined"].map(|name| count(&filtered, name));
+    let outcomes =
+        ["accepted_0_object", "accepted_1_object", "rejected_1_object", "refined"].map(|name| count(&filtered, name));
     assert!(outcomes.iter().all(|&outcome| outcome > 0));
     assert_eq!([outcomes.iter().sum(), count(&plain, "refined")], [count(&filtered, "candidates"); 2]);
-    let segment_pairs = |method| count(&town.stats(&format!("{job} --with distance --refine {method}")), "segment_pairs");
+    let segment_pairs =
+        |method| count(&town.stats(&format!("{job} --with distance --refine {method}")), "segment_pairs");
     assert!(2 * segment_pairs("frontier") < segment_pairs("brute"));
 }
 

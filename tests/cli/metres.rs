@@ -25,8 +25,13 @@ fn known_distances_on_the_ellipsoid() {
 fn points_all_over_the_globe_agree_with_geo() {
     let (town, mut random) = (Town::new(), rand_chacha::ChaCha8Rng::seed_from_u64(9));
     let mut layer = |name: &str, west: f64| -> Vec<Point> {
-        let points: Vec<_> = (0..200).map(|_| Point::new(west + random.random_range(0.0..360.0), random.random_range(-90.0..90.0))).collect();
-        town.write(name, points.iter().map(|point| format!("SRID=4326;POINT({} {})\n", point.x(), point.y())).collect::<String>());
+        let points: Vec<_> = (0..200)
+            .map(|_| Point::new(west + random.random_range(0.0..360.0), random.random_range(-90.0..90.0)))
+            .collect();
+        town.write(
+            name,
+            points.iter().map(|point| format!("SRID=4326;POINT({} {})\n", point.x(), point.y())).collect::<String>(),
+        );
         points
     };
     let (a, b) = (layer("a.wkt", 0.0), layer("b.wkt", -180.0));
@@ -67,7 +72,9 @@ fn web_mercator_is_measured_on_the_ground() {
 fn a_bare_number_is_metres_also_on_a_grid_in_feet() {
     let town = Town::new();
     let job = "buffer 'POINT(990000 200000)' 'POINT(990100 200000)' --crs EPSG:2263 --emit total --d";
-    for (d, total) in [("30.5", "1\n"), ("30.4", "0\n"), ("101ft", "1\n"), ("99ft", "0\n"), ("0.031km", "1\n"), ("0.018mi", "0\n")] {
+    for (d, total) in
+        [("30.5", "1\n"), ("30.4", "0\n"), ("101ft", "1\n"), ("99ft", "0\n"), ("0.031km", "1\n"), ("0.018mi", "0\n")]
+    {
         assert_eq!(town.out(&format!("{job} {d}")), total, "{d}");
     }
     assert!(town.run(&format!("{job} 31")).err.contains("feet"));
@@ -92,7 +99,10 @@ fn a_doubtful_crs_names_the_flag_that_helps() {
 fn one_unsupported_projection_joins_with_itself_only() {
     let town = Town::new();
     let expected = town.out("buffer houses.shp lines.shp --d 50");
-    let odd = String::from_utf8(town.read("houses.prj")).unwrap().replace("Transverse_Mercator", "Homemade").replace("UTM", "X");
+    let odd = String::from_utf8(town.read("houses.prj"))
+        .unwrap()
+        .replace("Transverse_Mercator", "Homemade")
+        .replace("UTM", "X");
     town.write("houses.prj", &odd);
     town.fails("buffer houses.shp lines.shp --d 50", 1, &["Homemade", "--left-crs"]);
     town.write("lines.prj", &odd);

@@ -5,7 +5,9 @@ use crate::support::Town;
 #[test]
 fn the_town_agrees_with_geo() {
     let town = Town::new();
-    for (left, right, k) in [("houses.shp", "roads.shp", 1), ("roads.shp", "houses.shp", 7), ("houses.shp", "lines.shp", 99)] {
+    for (left, right, k) in
+        [("houses.shp", "roads.shp", 1), ("roads.shp", "houses.shp", 7), ("houses.shp", "lines.shp", 99)]
+    {
         let (a, b) = (town.geometries(left), town.geometries(right));
         let rows = town.numbers(&format!("nearest {left} {right} --k {k} --with points"));
         assert_eq!(rows.len(), a.len() * k.min(b.len()));
@@ -14,7 +16,11 @@ fn the_town_agrees_with_geo() {
             let mut all: Vec<f64> = b.iter().map(|other| Euclidean.distance(&a[i as usize], other)).collect();
             let own = all[j as usize];
             all.sort_by(f64::total_cmp);
-            assert!([own, all[rank as usize - 1], (x1 - x2).hypot(y1 - y2)].iter().all(|value| (value - distance).abs() < 1e-8));
+            assert!(
+                [own, all[rank as usize - 1], (x1 - x2).hypot(y1 - y2)]
+                    .iter()
+                    .all(|value| (value - distance).abs() < 1e-8)
+            );
         }
     }
 }
@@ -40,6 +46,9 @@ fn ties_limits_bearings_and_boundaries() {
     assert_eq!(rows("'POINT(0 0)' b.wkt --ties --with bearing"), "0,1,1,5.0,90.0 0,2,2,5.0,180.0 0,3,3,5.0,90.0");
     assert_eq!(rows("'POINT(0 0)' b.wkt --max-d 4.9 --emit unmatched"), "0");
     assert_eq!(rows("b.wkt --max-d 0 --with bearing"), "1,3,1,0.0, 3,1,1,0.0,");
-    assert_eq!(rows("'POINT(3 5)' 'POLYGON((0 0,10 0,10 10,0 10,0 0))' --boundary --with points"), "0,0,1,3.0,3.0,5.0,0.0,5.0");
+    assert_eq!(
+        rows("'POINT(3 5)' 'POLYGON((0 0,10 0,10 10,0 10,0 0))' --boundary --with points"),
+        "0,0,1,3.0,3.0,5.0,0.0,5.0"
+    );
     town.fails("nearest b.wkt --k 0", 2, &["--k"]);
 }

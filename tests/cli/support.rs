@@ -17,7 +17,9 @@ pub struct Run {
 
 /// Splits at spaces, except within single quotes.
 fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split('\'').enumerate().flat_map(|(n, part)| if n % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+    line.split('\'')
+        .enumerate()
+        .flat_map(|(n, part)| if n % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
 }
 
 pub fn copy_folder(from: &Path, to: &Path) {

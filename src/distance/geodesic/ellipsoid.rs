@@ -56,7 +56,11 @@ pub fn course(from: Point, to: Point) -> Course {
         let middle = from.y + y / 2.0;
         let (scale, turn) = (degree(middle), x.to_radians() / 2.0 * middle.to_radians().sin());
         let (east, north) = (x * scale.x, y * scale.y);
-        return Course { distance: (east * east + north * north).sqrt(), east: east - turn * north, north: north + turn * east };
+        return Course {
+            distance: (east * east + north * north).sqrt(),
+            east: east - turn * north,
+            north: north + turn * east,
+        };
     }
     let latitude = |point: Point| point.y.clamp(-90.0, 90.0);
     let (distance, azimuth, _, _): (f64, f64, f64, f64) = WGS84.inverse(latitude(from), 0.0, latitude(to), x);

@@ -54,7 +54,8 @@ pub fn turns(window: &Rect, other: &Rect) -> RangeInclusive<i32> {
 
 /// As [`contain::contains`], for a point that may be written a turn away.
 fn contains(shape: &Shape, point: Point) -> bool {
-    let mut places = turns(&Rect::at(point), &shape.bounds).map(|turn| Point::new(point.x + 360.0 * f64::from(turn), point.y));
+    let mut places =
+        turns(&Rect::at(point), &shape.bounds).map(|turn| Point::new(point.x + 360.0 * f64::from(turn), point.y));
     if shape.bounds.width() < 359.0 {
         return places.any(|place| contain::contains(shape, place));
     }
@@ -120,7 +121,9 @@ impl Refiner {
     /// The shortest link if it is at most `limit`, and otherwise a longer one. With `any`, a link
     /// whose distance says only whether the pair is within `reach`.
     pub(super) fn geodesic(&mut self, a: &Shape, b: &Shape, reach: &Reach, mut limit: f64, any: bool) -> Link {
-        if !self.boundary && let Some(inside) = contain::nested(a, b, contains) {
+        if !self.boundary
+            && let Some(inside) = contain::nested(a, b, contains)
+        {
             return Link::at(inside);
         }
         let is_local = reach.stretch < 1.25 && turns(&reach.window(&a.bounds), &b.bounds) == (0..=0);

@@ -31,7 +31,8 @@ fn edges_agree_with_a_scan_at_every_scale_and_latitude() {
     let mut random = random(6);
     for round in 0..60 {
         let size = [0.001, 0.05, 2.0, 40.0][round % 4];
-        let at = Point::new(random.real(170.0..190.0), [random.real(-80.0..80.0), 90.0 - size][usize::from(round % 3 == 0)]);
+        let at =
+            Point::new(random.real(170.0..190.0), [random.real(-80.0..80.0), 90.0 - size][usize::from(round % 3 == 0)]);
         let one = edge_near(&mut random, at, size);
         // Nearly parallel edges are the ones whose closest points can both lie inside.
         let beside = |end: Point| Point::new(end.x - 360.0, end.y - size * parallel_gap(round));
@@ -53,7 +54,8 @@ fn parallel_gap(round: usize) -> f64 {
 fn features_get_the_bits_of_their_closest_edges_whatever_the_limit() {
     for (x, y, degrees) in [(139.7, 35.6, 1e-5), (180.0, -60.0, 1e-3), (0.0, 89.6, 1e-3)] {
         let place = |at: geo::Coord| geo::Coord { x: x + at.x * degrees, y: y + at.y * degrees };
-        let batch = batch_of(&awkward_geometries(14, 7).iter().map(|shape| shape.map_coords(place)).collect::<Vec<_>>());
+        let batch =
+            batch_of(&awkward_geometries(14, 7).iter().map(|shape| shape.map_coords(place)).collect::<Vec<_>>());
         let mut refiner = Refiner::new(Metric::Geodesic, Refine::Auto, true);
         for (a, b) in batch.shapes().zip(batch.shapes().skip(1)) {
             let all = a.segments().flat_map(|one| b.segments().map(move |other| edge::closest(one, other).distance));
@@ -70,7 +72,8 @@ fn features_get_the_bits_of_their_closest_edges_whatever_the_limit() {
 #[test]
 fn a_ring_around_a_pole_keeps_its_inside_and_its_edges() {
     for pole in [90.0, -90.0] {
-        let to_degrees = |at: Point| Some(Point::new(at.y.atan2(at.x).to_degrees(), pole * (1.0 - at.x.hypot(at.y) / 90.0)));
+        let to_degrees =
+            |at: Point| Some(Point::new(at.y.atan2(at.x).to_degrees(), pole * (1.0 - at.x.hypot(at.y) / 90.0)));
         let mut grid = BatchBuilder::new(0);
         for hole in [None, Some(0.1)] {
             grid.path(Role::Shell, &Rect::new(-0.3, -0.3, 0.3, 0.3).corners());

@@ -35,8 +35,21 @@ pub struct Group<'a, 'd> {
 
 impl<'a, 'd> Group<'a, 'd> {
     pub fn new(leaf: &'a Node, members: Mask, bounds: Rect, reach: Reach, descent: &'a mut Descent<'d>) -> Self {
-        let (scope, boxes, girth) = (descent.scope, Cow::Borrowed(&leaf.boxes), leaf.boxes.mean_girth(members, &reach.frame));
-        Self { descent, scope, leaf, boxes, bounds, reach, girth, members, live: members, repeats: false, counts: [0; LANES] }
+        let (scope, boxes, girth) =
+            (descent.scope, Cow::Borrowed(&leaf.boxes), leaf.boxes.mean_girth(members, &reach.frame));
+        Self {
+            descent,
+            scope,
+            leaf,
+            boxes,
+            bounds,
+            reach,
+            girth,
+            members,
+            live: members,
+            repeats: false,
+            counts: [0; LANES],
+        }
     }
 
     /// Joins the leaf with the listed branches from `first` on, and any a turn of longitude away.
@@ -111,7 +124,7 @@ impl<'a, 'd> Group<'a, 'd> {
         }
         // Where pairs must be listed anyway, testing sixteen lanes costs no more than testing one.
         let listed = self.scope.want == Want::Pairs || self.repeats;
-if whole == 0 || listed && whole != lanes {
+        if whole == 0 || listed && whole != lanes {
             return 0;
         }
         let features = self.scope.right.index.nodes().node(branch).features(branch.height);
@@ -142,23 +155,25 @@ if whole == 0 || listed && whole != lanes {
     fn meet(&mut self, right: &Node, right_bounds: &Rect, entries: Mask, lanes: Mask) {
         let (scope, leaf) = (self.scope, self.leaf);
         // A frame that ignores longitude cannot tell what might lie inside a polygon.
-let one_object = self.descent.query.filters == Filters::All && self.reach.frame.x > 0.0;
-let sieve = Sieve { reach: self.reach, one_object, may_accept: self.may_accept() };
-let is_turned = matches!(self.boxes, Cow::Owned(_));
+        let one_object = self.descent.query.filters == Filters::All && self.reach.frame.x > 0.0;
+        let sieve = Sieve { reach: self.reach, one_object, may_accept: self.may_accept() };
+        let is_turned = matches!(self.boxes, Cow::Owned(_));
         if is_turned || right.boxes.mean_girth(entries, &self.reach.frame) >= self.girth {
             for entry in each_lane(entries) {
                 let (id, rect) = (right.ids[entry], right.boxes.get(entry));
                 let eligible = lanes & self.live & !scope.barred(leaf, id);
                 let counters = &mut self.descent.counters;
-                let verdict = sieve.sift(&self.boxes, &self.bounds, eligible, &rect, || scope.right.shape(id), counters);
+                let verdict =
+                    sieve.sift(&self.boxes, &self.bounds, eligible, &rect, || scope.right.shape(id), counters);
                 self.record(id, verdict);
             }
             return;
         }
         let (mut verdicts, mut barred) = ([Verdict::default(); LANES], [0; LANES]);
         if scope.bars_pairs() {
-            each_lane(entries)
-                .for_each(|entry| each_lane(scope.barred(leaf, right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry));
+            each_lane(entries).for_each(|entry| {
+                each_lane(scope.barred(leaf, right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry)
+            });
         }
         for lane in each_lane(lanes) {
             let shape = || scope.left_shape(leaf, lane);
@@ -202,9 +217,7 @@ let is_turned = matches!(self.boxes, Cow::Owned(_));
         self.descent.counters.refined += u64::from(open.count_ones());
         each_lane(open).fold(0, |mask, lane| {
             let own = self.left(lane);
-            mask | Mask::from(
-                self.descent.refiner.within(&own, &other, &self.reach),
-            ) << lane
+            mask | Mask::from(self.descent.refiner.within(&own, &other, &self.reach)) << lane
         })
     }
 
@@ -251,7 +264,9 @@ let is_turned = matches!(self.boxes, Cow::Owned(_));
             let start = matches.rights.len();
             for hit in hits.iter().filter(|hit| hit.verdict.open >> lane & 1 == 1) {
                 counters.refined += 1;
-                if let Some(distance) = refiner.distance(&own, &self.scope.right.shape(hit.right), &self.reach, self.reach.limit) {
+                if let Some(distance) =
+                    refiner.distance(&own, &self.scope.right.shape(hit.right), &self.reach, self.reach.limit)
+                {
                     matches.rights.push(hit.right);
                     matches.distances.push(distance);
                 }

@@ -43,7 +43,6 @@ struct Descent<'a> {
 
 impl BufferSearch {
     pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        
         let Some(root) = self.tree.rebuild(scope.boxes()) else { return Ok(Counters::default()) };
         let reach = scope.metric.reach(&root.bounds, query.distance);
         self.branches.clear();
@@ -95,7 +94,9 @@ impl Descent<'_> {
                 self.open(left, right, &reach);
             }
         }
-        if self.branches.len() > end || self.scope.metric.turns(&reach.window(&left.bounds), &self.scope.right.bounds) != (0..=0) {
+        if self.branches.len() > end
+            || self.scope.metric.turns(&reach.window(&left.bounds), &self.scope.right.bounds) != (0..=0)
+        {
             each_lane(node.boxes.used()).try_for_each(|lane| self.descend(&node.child(lane, left.height), end))?;
         }
         self.branches.truncate(end);

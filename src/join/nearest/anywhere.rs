@@ -22,7 +22,9 @@ impl Round<'_> {
                     let children = each_lane(node.boxes.used()).map(|lane| waiting(Entry::under(&branch, node, lane)));
                     self.memory.queue.extend(children.filter(|child| child.gap <= limit));
                 }
-                Entry::Feature(id, _) if self.scope.barred(self.leaf, id) & self.lanes == 0 && self.memory.seen.insert(id) => {
+                Entry::Feature(id, _)
+                    if self.scope.barred(self.leaf, id) & self.lanes == 0 && self.memory.seen.insert(id) =>
+                {
                     self.counters.candidates += 1;
                     self.measure(lane, id);
                 }

@@ -71,7 +71,8 @@ impl NearestSearch {
             while let Some((lanes, radius)) = searches.pop() {
                 let bounds = leaf.boxes.bounds(lanes);
                 let reach = scope.metric.reach(&bounds, radius);
-                let is_local = reach.stretch < MOST_STRETCH && scope.metric.turns(&reach.window(&bounds), &scope.right.bounds) == (0..=0);
+                let is_local = reach.stretch < MOST_STRETCH
+                    && scope.metric.turns(&reach.window(&bounds), &scope.right.bounds) == (0..=0);
                 if !is_local && lanes.count_ones() > 1 {
                     searches.extend(each_lane(lanes).map(|lane| (1 << lane, radius)));
                     continue;
@@ -80,7 +81,11 @@ impl NearestSearch {
                 let (memory, refiner, counters) = (&mut self.memory, &mut refiner, &mut counters);
                 let mut round = Round { scope, leaf, lanes, bounds, reach, memory, refiner, counters };
                 round.seed();
-                if is_local { round.search_together() } else { round.search_anywhere() }
+                if is_local {
+                    round.search_together()
+                } else {
+                    round.search_anywhere()
+                }
 
                 let mut short = 0;
                 for lane in each_lane(lanes) {

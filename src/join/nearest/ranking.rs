@@ -59,7 +59,9 @@ impl Ranking {
     /// Notes that one more feature is no farther than `distance`.
     #[inline]
     pub fn promise(&mut self, distance: f64) {
-        if distance < self.limit && let Some(kth) = self.promised.offer(distance, self.k) {
+        if distance < self.limit
+            && let Some(kth) = self.promised.offer(distance, self.k)
+        {
             self.limit = self.limit.min(kth);
         }
     }

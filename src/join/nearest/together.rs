@@ -60,7 +60,8 @@ impl Round<'_> {
         if !shape.runs.is_empty() {
             return each_lane(lanes).for_each(|lane| self.measure(lane, right));
         }
-        let (metric, estimate) = (self.scope.metric, self.leaf.boxes.estimate(lanes, &self.bounds, &shape, &self.reach.frame));
+        let (metric, estimate) =
+            (self.scope.metric, self.leaf.boxes.estimate(lanes, &self.bounds, &shape, &self.reach.frame));
         for lane in each_lane(lanes) {
             let ranking = &mut self.memory.rankings[lane];
             if estimate.lower[lane] > metric.in_frame(ranking.limit()) {
