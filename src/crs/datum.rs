@@ -1,0 +1,153 @@
+//! Datums, and the table that knows them by code and by name.
+
+use memchr::memmem;
+use proj_core::Ellipsoid;
+
+use super::node::{Node, key};
+use crate::error::{Error, Result};
+
+/// Searched as text, so that nothing is loaded at start-up.
+const TABLE: &str = include_str!("datums.tsv");
+
+/// As in `TOWGS84`: three translations in metres, three rotations in arc seconds, and scale in parts per million.
+pub type Helmert = [f64; 7];
+
+/// A row of the table.
+#[derive(Clone, Copy, Debug)]
+pub struct KnownDatum {
+    pub code: &'static str,
+    pub name: &'static str,
+    radius: f64,
+    shift: &'static str,
+    accuracy: &'static str,
+    systems: &'static str,
+}
+
+impl KnownDatum {
+    fn find(key: &str) -> Option<Self> {
+        let at = memmem::find(TABLE.as_bytes(), format!("|{key}|").as_bytes())?;
+        Self::from_row(TABLE[TABLE[..at].rfind('\n')? + 1..].lines().next()?)
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        TABLE.lines().filter_map(Self::from_row)
+    }
+
+    fn from_row(row: &'static str) -> Option<Self> {
+        let [code, name, _, radius, shift, accuracy, systems] = row.split('\t').collect::<Vec<_>>().try_into().ok()?;
+        Some(Self { code, name, radius: radius.parse().ok()?, shift, accuracy, systems })
+    }
+
+    fn shift(self) -> Option<Helmert> {
+        self.shift.split(' ').flat_map(str::parse).collect::<Vec<f64>>().try_into().ok()
+    }
+
+    /// The EPSG codes in use for systems on this datum.
+    pub fn systems(self) -> impl Iterator<Item = u32> {
+        let range = |run: &str| {
+            let (first, last) = run.split_once('-').unwrap_or((run, run));
+            Some(first.parse::<u32>().ok()?..=last.parse().ok()?)
+        };
+        self.systems.split(' ').filter_map(range).flatten()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Datum {
+    pub name: String,
+    pub ellipsoid: Ellipsoid,
+    pub ellipsoid_name: String,
+    pub known: Option<KnownDatum>,
+    /// The shift that the text itself gives, which outranks the table's.
+    pub stated_shift: Option<Helmert>,
+}
+
+impl Datum {
+    pub fn wgs84() -> Self {
+        Self {
+            name: "WGS_1984".to_owned(),
+            ellipsoid: proj_core::ellipsoid::WGS84,
+            ellipsoid_name: "WGS 84".to_owned(),
+            known: KnownDatum::find("wgs1984"),
+            stated_shift: None,
+        }
+    }
+
+    pub fn read(node: &Node) -> Result<Self> {
+        let shape = node.required(&["SPHEROID", "ELLIPSOID"])?;
+        let radius = shape.number(1)? * shape.unit()?.unwrap_or(1.0);
+        let ellipsoid = match shape.number(2)? {
+            0.0 => Ellipsoid::sphere(radius),
+            inverse_flattening => Ellipsoid::from_a_rf(radius, inverse_flattening),
+        };
+        let ellipsoid = ellipsoid.map_err(Error::data)?;
+        let name = node.name().strip_prefix("D_").unwrap_or(node.name());
+        // A familiar name on another ellipsoid is another datum.
+        let find = |key: String| KnownDatum::find(&key).filter(|known| (known.radius - radius).abs() < 1.0);
+        let known = node.epsg().and_then(|code| find(code.to_string())).or_else(|| find(key(name)));
+        let mut stated_shift = None;
+        if let Some(given) = node.child(&["TOWGS84"]) {
+            let shift = stated_shift.insert(Helmert::default());
+            for (index, value) in shift.iter_mut().enumerate().take(given.values.len().max(3)) {
+                *value = given.number(index)?;
+            }
+        }
+        Ok(Self { name: name.to_owned(), ellipsoid, ellipsoid_name: shape.name().to_owned(), known, stated_shift })
+    }
+
+    pub fn title(&self) -> &str {
+        self.known.map_or(&self.name, |known| known.name)
+    }
+
+    pub fn shift(&self) -> Option<Helmert> {
+        self.stated_shift.or_else(|| self.known?.shift())
+    }
+
+    /// How far off the table's shift may be, in metres, if that is the one used.
+    pub fn accuracy(&self) -> Option<f64> {
+        self.known.filter(|_| self.stated_shift.is_none())?.accuracy.parse().ok()
+    }
+
+    /// Whether its longitudes and latitudes pass for those of WGS 84.
+    pub fn is_wgs84(&self) -> bool {
+        self.shift() == Some(Helmert::default()) && self.has_shape(proj_core::ellipsoid::WGS84)
+    }
+
+    pub fn has_shape(&self, other: Ellipsoid) -> bool {
+        let mine = self.ellipsoid;
+        (mine.semi_major_axis() - other.semi_major_axis()).abs() < 0.05 && (mine.b() - other.b()).abs() < 0.05
+    }
+
+    pub fn same_as(&self, other: &Self) -> bool {
+        self.has_shape(other.ellipsoid)
+            && match (self.known, other.known) {
+                (Some(mine), Some(theirs)) => mine.code == theirs.code,
+                _ => key(&self.name) == key(&other.name) && self.stated_shift == other.stated_shift,
+            }
+    }
+}
+
+/// The shift in a WKT2 `BOUNDCRS`, if it is a Helmert one that leads to WGS 84.
+pub fn bound_shift(bound: &Node, target: &Datum) -> Result<Option<Helmert>> {
+    let operation = bound.required(&["ABRIDGEDTRANSFORMATION"])?;
+    let method = key(operation.required(&["METHOD"])?.name());
+    let is_helmert =
+        ["geocentrictranslations", "positionvector", "coordinateframe"].map(|name| method.starts_with(name));
+    if !target.is_wgs84() || !is_helmert.contains(&true) {
+        return Ok(None);
+    }
+    let sign = if method.starts_with("coordinateframe") { -1.0 } else { 1.0 };
+    let mut shift = Helmert::default();
+    for parameter in operation.all("PARAMETER") {
+        let (name, value, unit) = (key(parameter.name()), parameter.number(1)?, parameter.unit()?);
+        match (name.find(['x', 'y', 'z']).map(|at| usize::from(name.as_bytes()[at] - b'x')), name.get(1..)) {
+            (Some(axis), Some("axistranslation")) => shift[axis] = value * unit.unwrap_or(1.0),
+            (Some(axis), Some("axisrotation")) => {
+                shift[3 + axis] = sign * value * unit.map_or(1.0, |radians| radians.to_degrees() * 3600.0);
+            }
+            _ if name == "scaledifference" => shift[6] = unit.map_or(value - 1.0, |unit| value * unit) * 1e6,
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some(shift))
+}

@@ -1,0 +1,120 @@
+//! Hands a projection to proj-core, which has the formulas.
+
+use proj_core::{
+    CrsDef, Datum, DatumToWgs84, Ellipsoid, GeographicCrsDef, HelmertParams, LinearUnit, ProjectedCrsDef,
+    ProjectionMethod,
+};
+
+use super::definition::Definition;
+use super::method::{Method, Slot};
+use super::projection::Projection;
+use super::shift::wrap;
+use crate::error::{Error, Result, bail};
+use crate::geometry::Point;
+
+/// Between a grid's coordinates and degrees from its own meridian on its own datum.
+pub struct Formula {
+    forward: proj_core::Transform,
+    inverse: proj_core::Transform,
+    /// Metres in a unit; negative where the axes point west and south.
+    unit: f64,
+    is_swapped: bool,
+    /// The centre and squared radius of the disc that an azimuthal map fills. proj-core clamps what lies beyond.
+    disc: Option<(Point, f64)>,
+}
+
+impl Formula {
+    pub fn new(crs: &Definition, projection: &Projection) -> Result<Self> {
+        let method = match &projection.method {
+            Ok(method) => *method,
+            Err(name) => bail!("the projection {name} is not supported"),
+        };
+        let radius = crs.datum.ellipsoid.semi_major_axis();
+        let ellipsoid = match method {
+            Method::WebMercator | Method::Equirectangular => Ellipsoid::sphere(radius).map_err(Error::data)?,
+            _ => crs.datum.ellipsoid,
+        };
+        // A datum with a shift of its own keeps proj-core from loading its registry to look for one.
+        let datum = Datum::new(ellipsoid, DatumToWgs84::Helmert(HelmertParams::identity())).map_err(Error::data)?;
+        let degrees = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
+        let grid = CrsDef::Projected(ProjectedCrsDef::new(0, datum, bind(method, projection), LinearUnit::metre(), ""));
+        let is_turned = matches!(method, Method::SouthOrientated | Method::KrovakSouthWest);
+        let reach = match method {
+            Method::EqualArea | Method::SphericalEqualArea => Some(2.0 * radius),
+            Method::Equidistant => Some(std::f64::consts::PI * radius),
+            _ => None,
+        };
+        let centre = Point::new(projection.get(Slot::Easting), projection.get(Slot::Northing));
+        Ok(Self {
+            forward: proj_core::Transform::from_crs_defs(&degrees, &grid).map_err(Error::data)?,
+            inverse: proj_core::Transform::from_crs_defs(&grid, &degrees).map_err(Error::data)?,
+            unit: if is_turned { -crs.length } else { crs.length },
+            is_swapped: method == Method::KrovakSouthWest,
+            disc: reach.map(|reach| (centre, reach * reach)),
+        })
+    }
+
+    pub fn project(&self, point: Point) -> Option<Point> {
+        let (x, y) = self.forward.convert((wrap(point.x), point.y)).ok()?;
+        let (x, y) = if self.is_swapped { (y, x) } else { (x, y) };
+        Some(Point::new(x / self.unit, y / self.unit))
+    }
+
+    pub fn unproject(&self, point: Point) -> Option<Point> {
+        let (x, y) = (point.x * self.unit, point.y * self.unit);
+        if self.disc.is_some_and(|(centre, limit)| (x - centre.x).powi(2) + (y - centre.y).powi(2) > limit) {
+            return None;
+        }
+        let (lon, lat) = self.inverse.convert(if self.is_swapped { (y, x) } else { (x, y) }).ok()?;
+        Some(Point::new(lon, lat))
+    }
+}
+
+#[rustfmt::skip]
+fn bind(method: Method, projection: &Projection) -> ProjectionMethod {
+    use ProjectionMethod as P;
+    use Slot::*;
+    let [lon0, lat0, lat1, lat2, k0, azimuth, false_easting, false_northing] =
+        [Longitude, Latitude, Parallel1, Parallel2, Scale, Azimuth, Easting, Northing].map(|slot| projection.get(slot));
+    macro_rules! placed {
+        ($variant:ident { $($fields:tt)* }) => { P::$variant { $($fields)*, false_easting, false_northing } };
+    }
+    match method {
+        Method::TransverseMercator => placed!(TransverseMercator { lon0, lat0, k0 }),
+        Method::SouthOrientated =>
+            P::TransverseMercator { lon0, lat0, k0, false_easting: -false_easting, false_northing: -false_northing },
+        Method::Lambert1 => placed!(LambertConformalConic { lon0, lat0, lat1: lat0, lat2: lat0, k0 }),
+        Method::Lambert1B => placed!(LambertConformalConic1SPVariantB { lon0, lat0: lat1, k0, lat_false_origin: lat0 }),
+        Method::Lambert2 => placed!(LambertConformalConic { lon0, lat0, lat1, lat2, k0 }),
+        Method::Michigan =>
+            placed!(LambertConformalConicMichigan { lon0, lat0, lat1, lat2, ellipsoid_scaling_factor: k0 }),
+        Method::Albers => placed!(AlbersEqualArea { lon0, lat0, lat1, lat2 }),
+        Method::EqualArea => placed!(LambertAzimuthalEqualArea { lon0, lat0 }),
+        Method::SphericalEqualArea => placed!(LambertAzimuthalEqualAreaSpherical { lon0, lat0 }),
+        Method::PolarA => placed!(PolarStereographic { lon0, lat_ts: 90f64.copysign(lat0), k0 }),
+        Method::PolarB => placed!(PolarStereographic { lon0, lat_ts: lat1, k0 }),
+        Method::PolarC => P::PolarStereographicVariantC {
+            lon0, lat_ts: lat1, easting_false_origin: false_easting, northing_false_origin: false_northing,
+        },
+        Method::Stereographic => placed!(ObliqueStereographic { lon0, lat0, k0 }),
+        Method::HotineA | Method::HotineB => placed!(HotineObliqueMercator {
+            latc: lat0, lonc: lon0, azimuth, rectified_grid_angle: projection.get(Skew), k0,
+            variant_b: method == Method::HotineB
+        }),
+        Method::Laborde => placed!(LabordeObliqueMercator { lon0, lat0, azimuth, k0 }),
+        Method::Krovak | Method::KrovakSouthWest => placed!(KrovakNorthOrientated {
+            lon0, lat0, co_latitude_cone_axis: azimuth, lat_pseudo_standard_parallel: lat1, k0
+        }),
+        Method::KrovakModified => placed!(KrovakModifiedNorthOrientated {
+            lon0, lat0, co_latitude_cone_axis: azimuth, lat_pseudo_standard_parallel: lat1, k0
+        }),
+        Method::MercatorA | Method::MercatorB | Method::WebMercator => placed!(Mercator { lon0, lat_ts: lat1, k0 }),
+        Method::Cassini => placed!(CassiniSoldner { lon0, lat0 }),
+        Method::Polyconic => placed!(AmericanPolyconic { lon0, lat0 }),
+        Method::Equidistant => placed!(AzimuthalEquidistant { lon0, lat0 }),
+        Method::Guam => placed!(GuamProjection { lon0, lat0 }),
+        Method::ColombiaUrban => placed!(ColombiaUrban { lon0, lat0, h0: projection.get(Height) }),
+        Method::Equirectangular => placed!(EquidistantCylindrical { lon0, lat_ts: lat1 }),
+        Method::EqualEarth => placed!(EqualEarth { lon0 }),
+    }
+}

@@ -1,0 +1,179 @@
+//! Coordinate reference systems: reading, comparing, naming, and transforming between them.
+
+mod datum;
+mod definition;
+mod formula;
+mod method;
+mod node;
+mod projection;
+mod projjson;
+mod registry;
+mod shift;
+#[cfg(test)]
+mod tests;
+mod transform;
+mod wkt;
+
+use std::fmt;
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use definition::{Definition, Kind};
+use method::Method;
+use node::Node;
+pub use transform::Transform;
+
+use crate::error::{Context, Result};
+
+/// The most characters of an unreadable CRS that an error repeats.
+const EXCERPT: usize = 48;
+
+/// A horizontal coordinate reference system. It shows as `EPSG:n` where a code is known, else as its name.
+#[derive(Clone, Debug)]
+pub struct Crs(Arc<Inner>);
+
+#[derive(Debug)]
+struct Inner {
+    definition: Definition,
+    source: Source,
+    epsg: OnceLock<Option<u32>>,
+}
+
+#[derive(Debug)]
+enum Source {
+    Code,
+    Wkt1(String),
+    Wkt2(String),
+    Json(String),
+}
+
+impl Crs {
+    fn new(definition: Definition, source: Source) -> Self {
+        Self(Arc::new(Inner { definition, source, epsg: OnceLock::new() }))
+    }
+
+    /// Longitude and latitude in degrees on WGS 84.
+    pub fn wgs84() -> Self {
+        Self::new(Definition::wgs84(), Source::Code)
+    }
+
+    /// Reads an EPSG code, a URN or URL of one, WKT in any dialect, or PROJJSON.
+    /// An unsupported projection is no error until something is transformed.
+    pub fn parse(text: &str) -> Result<Self> {
+        let text = text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\0'));
+        Self::read(text).map_err(|error| {
+            let excerpt: String = text.chars().take(EXCERPT).map(|c| if c.is_control() { ' ' } else { c }).collect();
+            let more = if text.chars().nth(EXCERPT).is_some() { "..." } else { "" };
+            error.at(format_args!("cannot read the CRS `{excerpt}{more}`"))
+        })
+    }
+
+    fn read(text: &str) -> Result<Self> {
+        if let Some(code) = registry::code_in(text)? {
+            let definition = registry::definition(code)?;
+            return Ok(Self::new(Definition { code: definition.code.or(Some(code)), ..definition }, Source::Code));
+        }
+        if text.starts_with('{') {
+            return Ok(Self::new(Definition::read(&projjson::parse(text)?)?, Source::Json(text.to_owned())));
+        }
+        let mut node = Node::parse(text)?;
+        registry::restore_axes(&mut node);
+        let source = if node.keyword.ends_with("CS") { Source::Wkt1 } else { Source::Wkt2 };
+        Ok(Self::new(Definition::read(&node)?, source(text.to_owned())))
+    }
+
+    /// As [`Self::parse`], or the path of a file that holds such text.
+    pub fn from_argument(text: &str) -> Result<Self> {
+        let path = Path::new(text);
+        let is_prj = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("prj"));
+        match Self::parse(text) {
+            Err(_) if is_prj || path.is_file() => {
+                Self::parse(&String::from_utf8_lossy(&std::fs::read(path).at(text)?)).at(text)
+            }
+            parsed => parsed,
+        }
+    }
+
+    fn definition(&self) -> &Definition {
+        &self.0.definition
+    }
+
+    fn method(&self) -> Option<Method> {
+        let Kind::Projected(projection) = &self.definition().kind else { return None };
+        projection.method.as_ref().ok().copied()
+    }
+
+    /// Whether the two are spellings of one CRS, whatever their axis order.
+    pub fn same_as(&self, other: &Self) -> bool {
+        let (mine, theirs) = (self.definition(), other.definition());
+        // One code can go by two datum names, from before and after a revision.
+        let share_code = || self.epsg().is_some() && self.epsg() == other.epsg();
+        mine.same_but_for_datum(theirs) && (mine.datum.same_as(&theirs.datum) || share_code())
+    }
+
+    /// The EPSG code, searched for on first use if the text named none.
+    pub fn epsg(&self) -> Option<u32> {
+        *self.0.epsg.get_or_init(|| match self.0.source {
+            Source::Code => self.definition().code,
+            _ => registry::identify(self.definition()),
+        })
+    }
+
+    /// Whether its coordinates are angles.
+    pub fn is_geographic(&self) -> bool {
+        matches!(self.definition().kind, Kind::Geographic)
+    }
+
+    /// Whether it is Web or world Mercator, rather than transverse or oblique.
+    pub fn is_mercator(&self) -> bool {
+        matches!(self.method(), Some(Method::MercatorA | Method::MercatorB | Method::WebMercator))
+    }
+
+    /// Whether its coordinates are WGS 84 degrees as they stand.
+    pub fn is_wgs84_degrees(&self) -> bool {
+        let crs = self.definition();
+        self.is_geographic() && crs.angle == 1.0 && crs.meridian == 0.0 && crs.datum.is_wgs84()
+    }
+
+    /// Metres in a coordinate unit, or degrees when geographic.
+    pub fn unit(&self) -> f64 {
+        if self.is_geographic() { self.definition().angle } else { self.definition().length }
+    }
+
+    /// The text for a .prj: the input's own if that was WKT1.
+    pub fn prj(&self) -> Option<String> {
+        match &self.0.source {
+            Source::Wkt1(text) => Some(text.clone()),
+            _ => self.wkt(),
+        }
+    }
+
+    /// OGC WKT: version 1, unless an unsupported projection came as version 2.
+    pub fn wkt(&self) -> Option<String> {
+        let crs = self.definition();
+        let bundled = self.epsg().and_then(registry::bundled_wkt).filter(|_| crs.datum.stated_shift.is_none());
+        let bundled = bundled.filter(|text| text.starts_with("PROJCS") || text.starts_with("GEOGCS"));
+        bundled.map(wkt::without_shift).or_else(|| wkt::write(crs, self.epsg())).or_else(|| match &self.0.source {
+            Source::Wkt1(text) | Source::Wkt2(text) => Some(text.clone()),
+            _ => None,
+        })
+    }
+
+    /// PROJJSON. A local system or an unsupported projection has it only if it came that way.
+    pub fn projjson(&self) -> Option<serde_json::Value> {
+        if let Source::Json(text) = &self.0.source {
+            return serde_json::from_str(text).ok();
+        }
+        let registered = self.epsg().and_then(|code| registry::definition(code).ok());
+        projjson::write(registered.as_ref().unwrap_or(self.definition()), self.epsg())
+    }
+}
+
+impl fmt::Display for Crs {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.epsg() {
+            Some(code) => write!(f, "EPSG:{code}"),
+            None => f.write_str(&self.definition().name),
+        }
+    }
+}

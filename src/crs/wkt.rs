@@ -1,0 +1,65 @@
+//! Writes OGC WKT1.
+
+use super::definition::{Definition, Kind};
+use super::method::{Measure, Method};
+
+fn quote(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
+fn geographic(crs: &Definition, authority: &str) -> String {
+    let (datum, ellipsoid) = (&crs.datum, crs.datum.ellipsoid);
+    let inverse_flattening = if ellipsoid.flattening() == 0.0 { 0.0 } else { ellipsoid.inverse_flattening() };
+    let shift = datum.stated_shift.map(|shift| format!(",TOWGS84[{}]", shift.map(|value| value.to_string()).join(",")));
+    format!(
+        "GEOGCS[{},DATUM[{},SPHEROID[{},{},{inverse_flattening}]{}],PRIMEM[{},{}],UNIT[{},{}]{authority}]",
+        quote(&crs.base_name),
+        quote(&crs.datum_name()),
+        quote(&datum.ellipsoid_name),
+        ellipsoid.semi_major_axis(),
+        shift.unwrap_or_default(),
+        quote(&crs.meridian_name),
+        crs.meridian,
+        quote(crs.angle_name()),
+        crs.angle.to_radians(),
+    )
+}
+
+/// `None` for an unsupported projection.
+pub fn write(crs: &Definition, code: Option<u32>) -> Option<String> {
+    let authority = code.map(|code| format!(",AUTHORITY[\"EPSG\",\"{code}\"]")).unwrap_or_default();
+    let (name, unit) = (quote(&crs.name), format!("UNIT[{},{}]", quote(crs.length_name()), crs.length));
+    let projection = match &crs.kind {
+        Kind::Geographic => return Some(geographic(crs, &authority)),
+        Kind::Local => return Some(format!("LOCAL_CS[{name},{unit}{authority}]")),
+        Kind::Projected(projection) => projection,
+    };
+    let method = *projection.method.as_ref().ok()?;
+    let spelling = method.spelling();
+    // These have no name of their own in WKT1, and GDAL reads them by EPSG's.
+    let has_epsg_names =
+        matches!(method, Method::Lambert1B | Method::Michigan | Method::PolarC | Method::ColombiaUrban);
+    let method_name = if has_epsg_names { spelling.epsg } else { spelling.wkt[0] };
+    let mut text = format!("PROJCS[{name},{},PROJECTION[{}]", geographic(crs, ""), quote(method_name));
+    for parameter in spelling.parameters {
+        let unit = match parameter.slot.measure() {
+            Measure::Angle => crs.angle,
+            Measure::Length => crs.length,
+            Measure::Ratio => 1.0,
+        };
+        let name = if has_epsg_names { parameter.epsg } else { parameter.wkt };
+        text += &format!(",PARAMETER[{},{}]", quote(name), projection.get(parameter.slot) / unit);
+    }
+    let axes = match method {
+        Method::SouthOrientated => r#",AXIS["Y",WEST],AXIS["X",SOUTH]"#,
+        Method::KrovakSouthWest => r#",AXIS["X",SOUTH],AXIS["Y",WEST]"#,
+        _ => "",
+    };
+    Some(format!("{text},{unit}{axes}{authority}]"))
+}
+
+/// Drops the `TOWGS84` from a registry's text, so that readers choose the best shift they have.
+pub fn without_shift(wkt: &str) -> String {
+    let cut = wkt.split_once(",TOWGS84[").and_then(|(before, rest)| Some((before, rest.split_once(']')?.1)));
+    cut.map_or_else(|| wkt.to_owned(), |(before, after)| format!("{before}{after}"))
+}
