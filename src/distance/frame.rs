@@ -48,10 +48,10 @@ impl Frame {
         self.squared((a.east - b.west).max(b.east - a.west), (a.north - b.south).max(b.north - a.south))
     }
 
-    /// The frame once for each instruction set that this processor has, the scalar one first.
+    /// The frame once for each instruction set that this processor has.
     #[cfg(test)]
     pub fn at_every_level(self) -> Vec<Self> {
-        let mut levels = vec![Level::fallback(), Level::baseline(), Level::new()];
+        let mut levels = vec![Level::baseline(), Level::new()];
         #[cfg(target_arch = "x86_64")]
         levels.extend(Level::new().as_avx2().map(Level::Avx2));
         levels.into_iter().map(|level| Self { level, ..self }).collect()

@@ -91,7 +91,7 @@ mod tests {
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         for _ in 0..2000 {
             let text = value(&mut rng, 0).to_string();
-            for level in [Level::new(), Level::fallback()] {
+            for level in [Level::new(), Level::baseline()] {
                 assert_eq!(enclosed_len(level, text.repeat(2).as_bytes()), Some(text.len()), "{text}");
                 assert_eq!(enclosed_len(level, &text.as_bytes()[..text.len() - 1]), None, "{text}");
             }

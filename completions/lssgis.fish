@@ -1,0 +1,118 @@
+# Print an optspec for argparse to handle cmd's options that are independent of any subcommand.
+function __fish_lssgis_global_optspecs
+    string join \n q/quiet threads= h/help V/version
+end
+
+function __fish_lssgis_needs_command
+    # Figure out if the current invocation already has a command.
+    set -l cmd (commandline -opc)
+    set -e cmd[1]
+    argparse -s (__fish_lssgis_global_optspecs) -- $cmd 2>/dev/null
+    or return
+    if set -q argv[1]
+        # Also print the command, so this can be used to figure out what it is.
+        echo $argv[1]
+        return 1
+    end
+    return 0
+end
+
+function __fish_lssgis_using_subcommand
+    set -l cmd (__fish_lssgis_needs_command)
+    test -z "$cmd"
+    and return 1
+    contains -- $cmd[1] $argv
+end
+
+complete -c lssgis -n "__fish_lssgis_needs_command" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_needs_command" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_needs_command" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_needs_command" -s V -l version -d 'Print version'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "info" -d 'Show what a layer and its sidecar hold'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "completions" -d 'Print a shell\'s completion script'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s d -l d -l distance -d 'The greatest distance that matches: metres, or a number with m, km, ft or mi' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l emit -d 'What to print' -r -f -a "pairs\t'One row for each pair'
+matched\t'One row for each left feature that has a match'
+unmatched\t'One row for each left feature that has none'
+counts\t'Every left feature, with its number of matches'
+total\t'The number of pairs'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l with -d 'Columns to add to each pair' -r -f -a "distance\t'The distance'
+points\t'The closest points, in the left CRS'
+bearing\t'Degrees clockwise from north, from the left point to the right one'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
+planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
+geodesic\t'Metres on the WGS 84 ellipsoid'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-crs -d 'As --crs, for the left layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-crs -d 'As --crs, for the right layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l filters -d 'Which filters may settle a candidate before the exact step' -r -f -a "all\t'The 0-object filter (two boxes), then the 1-object filter (one feature and a box)'
+box\t'The 0-object filter only'
+none\t'Refine every candidate'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l refine -d 'How the exact step searches two features\' segments' -r -f -a "auto\t'The fastest for each pair'
+frontier\t'The frontier algorithm'
+brute\t'All pairs of segments'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l boundary -d 'Measure to polygons\' outlines, also from inside'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s k -l k -d 'How many neighbours each left feature gets' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l max-d -d 'Look no farther than this: metres, or a number with m, km, ft or mi' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l emit -d 'What to print' -r -f -a "pairs\t'One row for each pair'
+matched\t'One row for each left feature that has a match'
+unmatched\t'One row for each left feature that has none'
+counts\t'Every left feature, with its number of matches'
+total\t'The number of pairs'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l with -d 'Columns to add to each pair' -r -f -a "distance\t'The distance'
+points\t'The closest points, in the left CRS'
+bearing\t'Degrees clockwise from north, from the left point to the right one'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
+planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
+geodesic\t'Metres on the WGS 84 ellipsoid'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-crs -d 'As --crs, for the left layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-crs -d 'As --crs, for the right layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l ties -d 'Also print all that are as far as the K-th'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l boundary -d 'Measure to polygons\' outlines, also from inside'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l kind -d 'The structure to search by' -r -f -a "rtree\t'A Hilbert-packed R-tree'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l json -d 'Print one JSON object'
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "completions" -d 'Print a shell\'s completion script'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
