@@ -2,8 +2,14 @@
 
 use std::ops::ControlFlow;
 
-use super::segment::turn;
+use super::segment::{touch, turn};
 use crate::geometry::{Point, Rect, Shape};
+
+#[inline]
+fn passes_north_of(edge: &[Point], point: Point) -> bool {
+    let eastward = edge[0].x <= point.x;
+    eastward != (edge[1].x <= point.x) && (turn(edge[0], edge[1], point) < 0.0) == eastward
+}
 
 /// Calls `crossed` with the polygon's number for each ring edge due north of `point`, in order.
 pub fn crossings<B>(shape: &Shape, point: Point, mut crossed: impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
@@ -13,8 +19,7 @@ pub fn crossings<B>(shape: &Shape, point: Point, mut crossed: impl FnMut(u32) ->
         |starts| {
             for (part, ring) in shape.chains(starts).filter(|(part, _)| part.is_ring()) {
                 for edge in ring.windows(2) {
-                    let eastward = edge[0].x <= point.x;
-                    if eastward != (edge[1].x <= point.x) && (turn(edge[0], edge[1], point) < 0.0) == eastward {
+                    if passes_north_of(edge, point) {
                         crossed(part.group)?;
                     }
                 }
@@ -39,6 +44,22 @@ pub fn contains(shape: &Shape, point: Point) -> bool {
         ControlFlow::Continue(())
     });
     odd.is_some()
+}
+
+/// Whether one ring of a feature encloses `point`; `None` when it passes through it.
+pub fn ring_holds(shape: &Shape, part: usize, point: Point) -> Option<bool> {
+    let (ray, ring) = (Rect::new(point.x, point.y, point.x, f64::INFINITY), shape.part_range(part));
+    let (mut next, mut inside) = (shape.run_start(ring.start), false);
+    while let Some(starts) = shape.next_run(next, |run| run.meets(&ray)).filter(|starts| starts.start < ring.end) {
+        next = starts.end;
+        for edge in shape.vertices[starts.start.max(ring.start)..ring.end.min(starts.end + 1)].windows(2) {
+            if touch((point, point), (edge[0], edge[1])) {
+                return None;
+            }
+            inside ^= passes_north_of(edge, point);
+        }
+    }
+    Some(inside)
 }
 
 /// A vertex of one feature inside the other. When no edges meet, each part lies wholly inside or

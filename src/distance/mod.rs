@@ -19,6 +19,7 @@ mod planar;
 mod segment;
 
 pub use bounds::{Boxes, LANES, Mask, each_lane};
+pub use contain::ring_holds;
 pub use filter::{Filters, Verdict};
 pub use frame::{Frame, Reach};
 pub use geodesic::{HALF_WAY_ROUND, Unprojector, course, gap as gap_on_globe};

@@ -7,12 +7,16 @@ pub mod isif;
 mod kind;
 mod lines;
 mod reader;
+mod rings;
 pub mod shapefile;
 #[cfg(test)]
 mod testing;
 mod text;
 pub mod wkt;
+mod writer;
 
 pub use input::Input;
 pub use kind::Format;
 pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};
+pub use rings::copy_as_polygons;
+pub use writer::{Append, Plan, Rows, Writer};

@@ -28,6 +28,14 @@ pub enum IsifClosed {
 #[serde(default)]
 pub struct ReadOptions {
     pub isif_closed: IsifClosed,
+    /// Which layer of a GeoPackage or zip.
+    pub layer: Option<String>,
+    /// The columns of a CSV file that hold its geometry.
+    pub x_column: Option<String>,
+    pub y_column: Option<String>,
+    pub wkt_column: Option<String>,
+    /// Leave a CSV cell's leading `'` alone.
+    pub raw_text: bool,
     /// The name of the encoding of attribute text, in place of what the file declares.
     pub encoding: Option<String>,
 }

@@ -108,6 +108,11 @@ impl Shape<'_> {
         ControlFlow::Continue(())
     }
 
+    /// Where the leaf run that holds this vertex starts.
+    pub fn run_start(&self, vertex: usize) -> usize {
+        vertex / RUN * RUN
+    }
+
     /// The first wanted leaf run that starts at or after vertex `from`.
     #[inline(always)]
     pub fn next_run(&self, mut from: usize, wanted: impl Fn(&Rect) -> bool) -> Option<Range<usize>> {

@@ -120,6 +120,15 @@ impl<'a> Shape<'a> {
         (0..self.parts.len()).map(move |part| (self.role(part), self.part_vertices(part)))
     }
 
+    /// The parts of each point, line and polygon in turn. The first part's role says which it is.
+    pub fn members(self) -> impl Iterator<Item = Range<usize>> + Clone {
+        let mut start = 0;
+        self.parts.chunk_by(|a, b| a.is_ring() && a.group == b.group).map(move |parts| {
+            start += parts.len();
+            start - parts.len()..start
+        })
+    }
+
     /// The segments that start at the vertices `starts`, as chains that each lie in one part.
     /// A chain of one vertex is a whole part, and stands for a segment of no length.
     #[inline(always)]

@@ -17,9 +17,9 @@ impl Layer {
         match &self.declared_crs {
             _ if self.crs_override.is_some() => Ok(self.crs_override.clone()),
             DeclaredCrs::Unknown => Ok(None),
-            DeclaredCrs::Text(text) => Crs::parse(text).map(Some).map_err(|error| {
-                Error::data(format_args!("{}: its CRS cannot be read: {error}; give it with {flag}", self.name))
-            }),
+            DeclaredCrs::Text(text) => Crs::parse(text)
+                .map(Some)
+                .map_err(|error| Error::data(format_args!("{}: {error}; give the right one with {flag}", self.name))),
             DeclaredCrs::LonLatIfItFits if is_on_globe(&self.bounds()?) => Ok(Some(Crs::wgs84())),
             DeclaredCrs::LonLatIfItFits => {
                 self.notes.note("it names no CRS and its coordinates cannot be lon/lat, so its CRS is unknown");

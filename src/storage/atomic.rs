@@ -32,6 +32,11 @@ impl AtomicFile {
         Ok(Self { scratch, target })
     }
 
+    /// Where the content is until then, for a library that opens files itself.
+    pub fn scratch_path(&self) -> &Path {
+        self.scratch.path()
+    }
+
     pub fn commit(self) -> io::Result<()> {
         self.scratch.persist(&self.target).map(drop).map_err(|failure| failure.error)
     }

@@ -10,4 +10,4 @@ pub use array::{Array, Span};
 pub use atomic::AtomicFile;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
-pub use destination::Destination;
+pub use destination::{Destination, refuse_inputs};

@@ -4,9 +4,11 @@
 //! output, the common case, is a copy.
 
 mod column;
+mod names;
 pub mod number;
 
 pub use column::{Column, Value};
+pub use names::Names;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FieldType {
