@@ -46,6 +46,11 @@ impl Error {
         Self::new(ErrorKind::Data, message)
     }
 
+    /// As [`at`](Self::at), unless the message starts with that name already.
+    pub(crate) fn naming(self, name: &str) -> Self {
+        if self.message.starts_with(name) { self } else { self.at(name) }
+    }
+
     /// Puts a file, record or line in front of the message.
     pub(crate) fn at(self, place: impl Display) -> Self {
         Self::new(self.kind, format_args!("{place}: {}", self.message))

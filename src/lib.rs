@@ -1,9 +1,16 @@
 //! Exact, fast distance joins straight from GIS files.
+//!
+//! Open a [`Layer`], run [`buffer`] or [`nearest`], and read the [`Pair`]s:
+//!
+//! ```
+#![doc = include_str!("../examples/join_in_memory.rs")]
+//! ```
 #![deny(unsafe_code, missing_docs)]
 
 #[cfg(target_endian = "big")]
 compile_error!("lssgis maps little-endian files straight into memory");
 
+mod api;
 mod cli;
 mod crs;
 mod distance;
@@ -21,6 +28,8 @@ mod table;
 #[cfg(test)]
 mod testing;
 
+pub use api::{JoinOptions, Layer, OpenOptions, Pair, buffer, nearest};
+pub use join::MetricChoice;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};

@@ -1,6 +1,6 @@
 //! Notes and warnings: things a user should know that do not stop the work.
 
-use std::collections::HashSet;
+use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 use std::sync::{Arc, Mutex};
 
@@ -8,11 +8,11 @@ use crate::ordered::lock;
 
 type Listener = dyn Fn(&str) + Send + Sync;
 
-/// Where notes go. The default drops them. A note is passed on once, however often it is made.
+/// Where notes go. The default only keeps them. A note is passed on once, however often it is made.
 #[derive(Clone, Default)]
 pub struct Notes {
     listener: Option<Arc<Listener>>,
-    made: Arc<Mutex<HashSet<String>>>,
+    made: Arc<Mutex<BTreeSet<String>>>,
     subject: String,
     warnings: Arc<Mutex<Vec<String>>>,
 }
@@ -31,6 +31,11 @@ impl Notes {
         self.send(format!("note: {}{message}", self.subject));
     }
 
+    /// Every line made so far, about any subject.
+    pub fn made(&self) -> Vec<String> {
+        lock(&self.made).iter().cloned().collect()
+    }
+
     /// The warnings given about this subject.
     pub fn warnings(&self) -> Vec<String> {
         lock(&self.warnings).clone()
@@ -42,8 +47,7 @@ impl Notes {
     }
 
     fn send(&self, line: String) {
-        if let Some(listener) = &self.listener
-            && lock(&self.made).insert(line.clone())
+        if lock(&self.made).insert(line.clone()) && let Some(listener) = &self.listener
         {
             listener(&line);
         }
@@ -52,9 +56,8 @@ impl Notes {
     /// Every line passed on so far, for tests.
     #[cfg(test)]
     pub fn recording() -> (Self, impl Fn() -> String) {
-        let notes = Self::to(|_| ());
-        let made = notes.made.clone();
-        (notes, move || made.lock().unwrap().iter().map(|line| format!("{line}\n")).collect())
+        let notes = Self::default();
+        (notes.clone(), move || notes.made().iter().map(|line| format!("{line}\n")).collect())
     }
 }
 

@@ -4,13 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::reading::Reading;
+use super::writing::Writing;
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::format::Input;
-use crate::join::{Join, MetricChoice, Query, Space, Want};
+use crate::format::{Format, Input};
+use crate::join::{Join, MetricChoice, Query, Space};
 use crate::layer::Layer;
-use crate::report::{Emit, Measures, PositionsCsv};
-use crate::storage::Destination;
+use crate::report::{Emit, Geometry, Layout, Measures, write_join};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Extra {
@@ -30,13 +30,9 @@ pub struct JoinArgs {
     /// The same; without it, the left layer is joined with itself
     right: Option<PathBuf>,
 
-    /// What to print
-    #[arg(long, value_enum, default_value_t)]
-    emit: Emit,
-
-    /// Columns to add to each pair
-    #[arg(long, value_enum, value_delimiter = ',', value_name = "COLUMNS")]
-    with: Vec<Extra>,
+    /// Only pairs whose field is equal
+    #[arg(long, value_name = "FIELD[=RIGHT_FIELD]")]
+    on: Option<String>,
 
     /// How distances are measured
     #[arg(long, value_enum, default_value_t)]
@@ -46,13 +42,19 @@ pub struct JoinArgs {
     #[arg(long)]
     boundary: bool,
 
-    /// Write to this file, which is replaced only on success
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-
     /// Print counters and timings as JSON, on stderr's last line
     #[arg(long)]
     stats: bool,
+
+    #[command(flatten)]
+    rows: RowArgs,
+
+    #[command(flatten)]
+    writing: Writing,
+
+    /// Write to this file, which is replaced only on success
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
 
     #[command(flatten)]
     reading: Reading,
@@ -64,56 +66,96 @@ pub struct JoinArgs {
     /// As --crs, for the right layer
     #[arg(long, value_name = "CRS", value_parser = Crs::from_argument, requires = "right")]
     right_crs: Option<Crs>,
+
+    /// As --layer, for the left file
+    #[arg(long, value_name = "NAME")]
+    left_layer: Option<String>,
+
+    /// As --layer, for the right file
+    #[arg(long, value_name = "NAME", requires = "right")]
+    right_layer: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Rows")]
+struct RowArgs {
+    /// What to print
+    #[arg(long, value_enum, default_value_t)]
+    emit: Emit,
+
+    /// Columns to add to each pair
+    #[arg(long, value_enum, value_delimiter = ',', value_name = "COLUMNS")]
+    with: Vec<Extra>,
+
+    /// Print this field as the left id, in place of the position
+    #[arg(long, value_name = "FIELD")]
+    left_id: Option<String>,
+
+    /// Print this field as the right id, in place of the position
+    #[arg(long, value_name = "FIELD")]
+    right_id: Option<String>,
+
+    /// Left fields to add; '*' is all
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    left_fields: Vec<String>,
+
+    /// Right fields to add; '*' is all
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    right_fields: Vec<String>,
+
+    /// Each row's geometry [default: none in CSV; else link for pairs, and left otherwise]
+    #[arg(long, value_enum)]
+    geometry: Option<Geometry>,
+}
+
+impl RowArgs {
+    fn layout(&self, format: Format, is_ranked: bool) -> Result<Layout> {
+        let is_pairs = self.emit == Emit::Pairs;
+        let about_pairs = [
+            ("--with", !self.with.is_empty()),
+            ("--right-fields", !self.right_fields.is_empty()),
+            ("this --geometry", matches!(self.geometry, Some(Geometry::Link | Geometry::Right))),
+        ];
+        if let Some((flag, _)) = about_pairs.iter().find(|(_, given)| *given && !is_pairs) {
+            return Err(Error::usage(format_args!("{flag} describes pairs, so it needs --emit pairs")));
+        }
+        if self.emit == Emit::Total && !format.is_table() {
+            return Err(Error::usage(format_args!("--emit total is one number, which {} cannot hold", format.name())));
+        }
+        let (rank, with) = (is_ranked && is_pairs, |extra| self.with.contains(&extra));
+        let usual = if is_pairs { Geometry::Link } else { Geometry::Left };
+        Ok(Layout {
+            emit: self.emit,
+            measures: Measures { rank, distance: rank || with(Extra::Distance), points: with(Extra::Points), bearing: with(Extra::Bearing) },
+            ids: [self.left_id.clone(), self.right_id.clone()],
+            fields: [self.left_fields.clone(), self.right_fields.clone()],
+            geometry: self.geometry.unwrap_or(if format.is_table() { Geometry::None } else { usual }),
+        })
+    }
 }
 
 impl JoinArgs {
-    fn open(&self, argument: &Path, crs: &Option<Crs>, console: &Console) -> Result<Layer> {
+    fn open(&self, argument: &Path, crs: &Option<Crs>, layer: &Option<String>, console: &Console) -> Result<Layer> {
         let mut options = self.reading.options(console);
-        options.crs = crs.clone().or(options.crs);
+        (options.crs, options.read.layer) = (crs.clone().or(options.crs), layer.clone().or(options.read.layer));
         Layer::open(Input::from_argument(argument), &options)
     }
 
     pub fn run(&self, console: &Console, query: impl FnOnce(&Space) -> Result<Query>) -> Result<()> {
-        if self.emit != Emit::Pairs && !self.with.is_empty() {
-            return Err(Error::usage("--with describes pairs, so it needs --emit pairs"));
-        }
         if self.left.as_os_str() == "-" && self.right.as_ref() == Some(&self.left) {
             return Err(Error::usage("stdin can be only one of the layers; name it once to join it with itself"));
         }
-        let left = self.open(&self.left, &self.left_crs, console)?;
-        let right = self.right.as_ref().map(|right| self.open(right, &self.right_crs, console)).transpose()?;
+        let left = self.open(&self.left, &self.left_crs, &self.left_layer, console)?;
+        let right = self.right.as_ref().map(|right| self.open(right, &self.right_crs, &self.right_layer, console)).transpose()?;
         let space = Space::new(&left, right.as_ref(), self.metric, self.boundary)?;
         let query = query(&space)?;
-        let (rank, with) = (matches!(query, Query::Nearest(_)), |extra| self.with.contains(&extra));
-        let measures = Measures {
-            rank,
-            distance: rank || with(Extra::Distance),
-            points: with(Extra::Points),
-            bearing: with(Extra::Bearing),
-        };
-        let (want, header) = match self.emit {
-            Emit::Pairs => (
-                measures.want(),
-                measures.names().fold("left_id,right_id".to_owned(), |all, name| all + "," + name) + "\n",
-            ),
-            Emit::Matched | Emit::Unmatched => (Want::Any, "left_id\n".into()),
-            Emit::Counts => (Want::Counts, "left_id,count\n".into()),
-            Emit::Total => (Want::Counts, String::new()),
-        };
-        let inputs: Vec<_> = std::iter::once(&left).chain(&right).flat_map(|layer| layer.files()).collect();
-        let mut out = Destination::open(self.output.as_deref(), &inputs)?;
-        out.put(header.as_bytes())?;
-        let mut progress = console.progress(left.features().len());
-        let join = Join { left: &left, right: right.as_ref(), space: &space, query, want };
-        let mut stats = join.run(&PositionsCsv { emit: self.emit, measures }, |piece, done| {
-            progress(done);
-            out.put(&piece)
-        })?;
-        drop(progress);
-        if self.emit == Emit::Total {
-            out.put(format!("{}\n", stats.counters.pairs).as_bytes())?;
-        }
-        out.finish()?;
+        let layers = [&left, right.as_ref().unwrap_or(&left)];
+        let options = self.writing.options(self.output.as_deref(), Format::Csv, &layers, &self.reading, console)?;
+        let layout = self.rows.layout(options.format, matches!(query, Query::Nearest(_)))?;
+        let on = self.on.as_deref().map(|on| <[&str; 2]>::from(on.split_once('=').unwrap_or((on, on))).map(str::to_owned));
+        let needs_right_shapes = layout.geometry == Geometry::Right;
+        let join = Join { left: &left, right: right.as_ref(), space: &space, query, on, want: layout.want(), needs_right_shapes };
+        let mut stats = write_join(&join, &layout, &options, console.progress(left.features().len()))?;
         if self.stats {
             stats.seconds.total = console.started.elapsed().as_secs_f64();
             console.print(serde_json::json!(stats));

@@ -9,7 +9,9 @@ mod join;
 #[cfg(test)]
 mod manuals;
 mod nearest;
+mod convert;
 mod reading;
+mod writing;
 
 use std::process::ExitCode;
 
@@ -47,6 +49,7 @@ enum Command {
     Nearest(nearest::Args),
     Index(index::Args),
     Info(info::Args),
+    Convert(convert::Args),
     Completions(completions::Args),
 }
 
@@ -60,6 +63,7 @@ impl Cli {
             Command::Nearest(args) => args.run(console),
             Command::Index(args) => args.run(console),
             Command::Info(args) => args.run(console),
+            Command::Convert(args) => args.run(console),
             Command::Completions(args) => args.run(),
         }
     }

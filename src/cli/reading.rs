@@ -15,6 +15,30 @@ pub struct Reading {
     #[arg(long, value_parser = Crs::from_argument)]
     crs: Option<Crs>,
 
+    /// The layer to read from a GeoPackage or zip that has several
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+
+    /// The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+
+    /// The CSV column that holds x or longitude
+    #[arg(long, value_name = "NAME", requires = "y_column")]
+    x_column: Option<String>,
+
+    /// The CSV column that holds y or latitude
+    #[arg(long, value_name = "NAME", requires = "x_column")]
+    y_column: Option<String>,
+
+    /// The CSV column that holds WKT
+    #[arg(long, value_name = "NAME", conflicts_with = "x_column")]
+    wkt_column: Option<String>,
+
+    /// In CSV, neither add nor remove the ' that keeps a spreadsheet from running text as a formula
+    #[arg(long)]
+    pub raw_text: bool,
+
     /// What a closed ring in an ISIF sheet is
     #[arg(long, value_enum, default_value_t, value_name = "AS")]
     isif_closed: IsifClosed,
@@ -26,7 +50,15 @@ pub struct Reading {
 
 impl Reading {
     pub fn options(&self, console: &Console) -> LayerOptions {
-        let read = ReadOptions { isif_closed: self.isif_closed, ..ReadOptions::default() };
+        let read = ReadOptions {
+            isif_closed: self.isif_closed,
+            encoding: self.encoding.clone(),
+            layer: self.layer.clone(),
+            x_column: self.x_column.clone(),
+            y_column: self.y_column.clone(),
+            wkt_column: self.wkt_column.clone(),
+            raw_text: self.raw_text,
+        };
         LayerOptions { read, crs: self.crs.clone(), no_index: self.no_index, notes: console.notes.clone() }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::kind::starts_like_wkt;
-use super::{Format, ReadOptions, Reader, geojson, isif, shapefile, text, wkt};
+use super::{Format, ReadOptions, Reader, csv, flatgeobuf, geojson, geopackage, geoparquet, isif, shapefile, text, wkt};
 use crate::error::{Result, bail};
 use crate::notes::Notes;
 use crate::storage::Bytes;
@@ -41,31 +41,80 @@ impl Input {
     /// Every file that the layer is read from.
     pub fn files(&self) -> Vec<PathBuf> {
         let Some(path) = self.path() else { return Vec::new() };
-        let companions = (Format::of_path(path) == Some(Format::Shapefile)).then(|| shapefile::companions(path));
-        std::iter::once(path.to_owned()).chain(companions.into_iter().flatten()).collect()
+        let companions = match Format::of_path(path) {
+            Some(Format::Shapefile) => shapefile::companions(path),
+            // Rows committed to a write-ahead log leave the database file itself as it was.
+            Some(Format::GeoPackage) => write_ahead_log(path).into_iter().collect(),
+            _ => Vec::new(),
+        };
+        std::iter::once(path.to_owned()).chain(companions).collect()
     }
 
     pub fn open(&self, options: &ReadOptions, notes: &Notes) -> Result<(Format, Box<dyn Reader>)> {
         let named = self.path().and_then(Format::of_path);
-        let bytes = match (self, named) {
-            (Self::File(path), Some(format @ Format::Shapefile)) => {
+        match (self.path(), named) {
+            (Some(path), Some(format @ Format::Shapefile)) => {
                 return Ok((format, shapefile::open(shapefile::Files::beside(path)?, options, notes)?));
             }
-            (Self::File(path), _) => Bytes::open(path)?,
-            (Self::Stdin, _) => Bytes::read(std::io::stdin().lock())?,
-            (Self::Literal(text), _) => text.clone().into_bytes().into(),
+            (Some(path), Some(format @ Format::GeoPackage)) => return Ok((format, geopackage::open(path, options, notes)?)),
+            _ => {}
+        }
+        let bytes = match self {
+            Self::File(path) => Bytes::open(path)?,
+            Self::Stdin => Bytes::read(std::io::stdin().lock())?,
+            Self::Literal(text) => text.clone().into_bytes().into(),
         };
-        let bytes = text::normalise(bytes)?;
-        let format = named.or_else(|| Format::of_text(&bytes));
+        if named.is_none() && (bytes.starts_with(b"PK\x03\x04") || self.path().is_some_and(is_zip)) {
+            return Ok((Format::Shapefile, shapefile::open_zip(bytes, options, notes)?));
+        }
+        let named = named.or_else(|| Format::of_magic(&bytes));
+        let bytes = if matches!(named, Some(Format::FlatGeobuf | Format::GeoParquet)) { bytes } else { text::normalise(bytes)? };
+        let has_columns = options.x_column.is_some() || options.wkt_column.is_some();
+        let format = match named.or_else(|| Format::of_text(&bytes)) {
+            Some(format) => format,
+            None if has_columns => Format::Csv,
+            None if bytes.trim_ascii().is_empty() => bail!("there is nothing to read"),
+            None => bail!("not a known format; the extensions read are {EXTENSIONS}"),
+        };
         let reader = match format {
-            Some(Format::GeoJson) => geojson::open(bytes, notes),
-            Some(Format::GeoJsonL) => geojson::open_sequence(bytes, notes),
-            Some(Format::Isif) => isif::open(bytes, options, notes),
-            Some(Format::Wkt) => wkt::open(bytes, notes),
-            _ if bytes.trim_ascii().is_empty() => bail!("there is nothing to read"),
-            _ => bail!("not a known format: expected a Shapefile (.shp), GeoJSON, ISIF or WKT"),
+            Format::Csv | Format::Tsv => csv::open(bytes, format == Format::Tsv, options, notes),
+            Format::GeoJson => geojson::open(bytes, notes),
+            Format::GeoJsonL => geojson::open_sequence(bytes, notes),
+            Format::Isif => isif::open(bytes, options, notes),
+            Format::Wkt => wkt::open(bytes, notes),
+            Format::FlatGeobuf => flatgeobuf::open(bytes, notes),
+            Format::GeoParquet => geoparquet::open(bytes, notes),
+            Format::Shapefile => bail!("a Shapefile is read from a path that ends in .shp"),
+            Format::GeoPackage => bail!("a GeoPackage is read from a path that ends in .gpkg"),
         };
-        Ok((format.unwrap_or(Format::Wkt), reader?))
+        Ok((format, reader?))
+    }
+}
+
+const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpkg .fgb .parquet";
+
+fn is_zip(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))
+}
+
+fn write_ahead_log(database: &Path) -> Option<PathBuf> {
+    let mut log = database.as_os_str().to_owned();
+    log.push("-wal");
+    Some(PathBuf::from(log)).filter(|log| log.metadata().is_ok_and(|metadata| metadata.len() > 0))
+}
+
+impl ReadOptions {
+    /// Only the options that can change this file's geometry, so that no other spoils its sidecar.
+    pub fn shaping(&self, path: &Path) -> Self {
+        let Self { isif_closed, layer, x_column, y_column, wkt_column, .. } = self.clone();
+        match Format::of_path(path) {
+            Some(Format::Isif) => Self { isif_closed, ..Self::default() },
+            Some(Format::Csv | Format::Tsv) => Self { x_column, y_column, wkt_column, ..Self::default() },
+            Some(Format::GeoPackage) => Self { layer, ..Self::default() },
+            Some(_) => Self::default(),
+            None if is_zip(path) => Self { layer, ..Self::default() },
+            None => Self { isif_closed, layer, x_column, y_column, wkt_column, ..Self::default() },
+        }
     }
 }
 

@@ -6,6 +6,8 @@ use std::path::Path;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 #[value(rename_all = "lower")]
 pub enum Format {
+    Csv,
+        Tsv,
     #[value(alias = "shp")]
     Shapefile,
     #[value(alias = "json")]
@@ -15,6 +17,12 @@ pub enum Format {
     #[value(alias = "sif")]
     Isif,
     Wkt,
+    #[value(alias = "gpkg")]
+    GeoPackage,
+    #[value(alias = "fgb")]
+    FlatGeobuf,
+    #[value(alias = "parquet")]
+    GeoParquet,
 }
 
 impl Format {
@@ -27,12 +35,25 @@ impl Format {
         clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
 
+    /// Whether its rows have no geometry unless that is asked for.
+    pub fn is_table(self) -> bool {
+        matches!(self, Self::Csv | Self::Tsv)
+    }
+
+    /// By a binary file's first bytes.
+    pub fn of_magic(bytes: &[u8]) -> Option<Self> {
+        let magic: [(&[u8], _); 4] =
+            [(b"\0\0\x27\x0a", Self::Shapefile), (b"SQLite format 3\0", Self::GeoPackage), (b"fgb\x03", Self::FlatGeobuf), (b"PAR1", Self::GeoParquet)];
+        magic.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, format)| format)
+    }
+
     /// `text` has been through [`normalise`](super::text::normalise).
     pub fn of_text(text: &[u8]) -> Option<Self> {
         match text.trim_ascii_start() {
             [b'{' | b'[' | 0x1e, ..] => Some(Self::GeoJson),
             [a, b, c, b'/', ..] if [a, b, c].iter().all(|letter| letter.is_ascii_alphabetic()) => Some(Self::Isif),
             text if starts_like_wkt(text) => Some(Self::Wkt),
+ text if super::csv::looks_like(text) => Some(Self::Csv),
             _ => None,
         }
     }

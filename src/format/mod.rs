@@ -6,6 +6,7 @@ mod input;
 pub mod isif;
 mod kind;
 mod lines;
+mod output;
 mod reader;
 mod rings;
 pub mod shapefile;

@@ -2,7 +2,7 @@
 
 mod batch;
 mod builder;
-mod directory;
+mod shapes;
 mod geo_types;
 mod rect;
 mod runs;
@@ -10,7 +10,7 @@ mod shape;
 
 pub use batch::{Batch, BatchSpans};
 pub use builder::{BatchBuilder, Oddities};
-pub use directory::Directory;
+pub use shapes::Shapes;
 pub use rect::{Point, Rect, greater, lesser};
 pub use runs::Run;
 pub use shape::{Kind, Part, Role, Segment, Shape, segments_of};

@@ -1,10 +1,12 @@
 //! Spatial indexes behind one trait, and the sidecar file that holds one with its layer's geometry.
 
 mod hilbert;
+mod keyed;
 mod node;
 mod rtree;
 pub mod sidecar;
 
+pub use keyed::KeyedTree;
 pub use node::{Branch, Node};
 pub use rtree::{BatchTree, RTree};
 use serde::{Deserialize, Serialize};

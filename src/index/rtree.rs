@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::hilbert::{Curve, bulk_extent};
 use super::{Branch, Index, IndexKind, Node};
 use crate::distance::LANES;
-use crate::geometry::{Batch, Directory, Rect};
+use crate::geometry::{Batch, Rect, Shapes};
 use crate::storage::Array;
 
 pub struct RTree {
@@ -37,28 +37,31 @@ pub fn sample(batches: &[Arc<Batch>]) -> Vec<Rect> {
     batches.iter().flat_map(|batch| batch.boxes()).step_by(step).copied().collect()
 }
 
+/// Each feature that has a box, as its place on a curve over the layer and, in the low half, its id.
+pub fn entries(batches: &[Arc<Batch>]) -> impl ParallelIterator<Item = u64> {
+    let curve = Curve::over(&bulk_extent(&sample(batches)));
+    batches.par_iter().flat_map_iter(move |batch| {
+        let boxes = batch.boxes().iter().zip(batch.first as u64..);
+        boxes.filter(|(rect, _)| !rect.is_empty()).map(move |(rect, id)| curve.key::<4>(rect) << 32 | id)
+    })
+}
+
+/// The tree whose leaves hold the features in this order.
+pub fn pack<T: Sync>(batches: &[Arc<Batch>], order: &[T], id: impl Fn(&T) -> u32 + Sync) -> RTree {
+    let shapes = Shapes::new(batches.to_vec());
+    let (mut nodes, mut level) = (Vec::with_capacity(order.len() / (LANES - 1) + LANES), Vec::new());
+    let entry = |item: &T| (id(item), shapes.bounds_of(id(item) as usize));
+    order.par_chunks(LANES).map(|items| Node::leaf(items.iter().map(entry))).unzip_into_vecs(&mut nodes, &mut level);
+    let root = add_upper_levels(&mut nodes, level, order.len());
+    RTree { nodes: nodes.into(), root }
+}
+
 impl RTree {
     /// Over a whole layer, on all threads.
     pub fn build(batches: &[Arc<Batch>]) -> Self {
-        let curve = Curve::over(&bulk_extent(&sample(batches)));
-        let mut order: Vec<u64> = batches
-            .par_iter()
-            .flat_map_iter(|batch| {
-                let boxes = batch.boxes().iter().zip(batch.first as u64..);
-                boxes.filter(|(rect, _)| !rect.is_empty()).map(|(rect, id)| curve.key::<4>(rect) << 32 | id)
-            })
-            .collect();
+        let mut order: Vec<u64> = entries(batches).collect();
         order.par_sort_unstable();
-
-        let directory = Directory::new(batches);
-        let (mut nodes, mut level) = (Vec::with_capacity(order.len() / (LANES - 1) + LANES), Vec::new());
-        let entry = |&key: &u64| {
-            let (batch, index) = directory.find(batches, key as u32 as usize);
-            (key as u32, batch.boxes().get(index).copied().unwrap_or(Rect::EMPTY))
-        };
-        order.par_chunks(LANES).map(|keys| Node::leaf(keys.iter().map(entry))).unzip_into_vecs(&mut nodes, &mut level);
-        let root = add_upper_levels(&mut nodes, level, order.len());
-        Self { nodes: nodes.into(), root }
+        pack(batches, &order, |&entry| entry as u32)
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod buffer;
 mod coverage;
+mod keys;
 mod matches;
 mod nearest;
 mod schedule;
@@ -27,6 +28,8 @@ pub use target::Target;
 
 use self::buffer::BufferSearch;
 use self::coverage::Coverage;
+use self::keys::Keys;
+use self::target::Needs;
 use self::nearest::NearestSearch;
 use self::schedule::{Pace, Task};
 use self::scope::{Overflow, Scope};
@@ -47,7 +50,11 @@ pub struct Join<'a> {
     pub right: Option<&'a Layer>,
     pub space: &'a Space,
     pub query: Query,
+    /// The left and the right field that must be equal.
+    pub on: Option<[String; 2]>,
     pub want: Want,
+    /// Whether [`Target::own_shape`] will be called.
+    pub needs_right_shapes: bool,
 }
 
 /// Turns results into whatever the destination takes, on the thread that found them.
@@ -67,37 +74,46 @@ struct Worker {
     matches: Matches,
 }
 
-impl Join<'_> {
+/// What every task of one attempt shares.
+struct Shared<'a> {
+    right: &'a Target,
+    keys: Option<&'a Keys<'a>>,
+    pace: &'a Pace,
+    rows_in_piece: usize,
+}
+
+impl<'a> Join<'a> {
+    pub fn layers(&self) -> [&'a Layer; 2] {
+        [self.left, self.right.unwrap_or(self.left)]
+    }
+
     /// Gives `write` each piece in order, with the number of left features now done.
-    pub fn run<E: Encode>(
-        &self,
-        encoder: &E,
-        mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send,
-    ) -> Result<Stats> {
-        let layers = [self.left, self.right.unwrap_or(self.left)];
+    pub fn run<E: Encode>(&self, encoder: &E, mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send) -> Result<Stats> {
+        let layers = self.layers();
+        let keys = self.on.as_ref().map(|names| Keys::new(layers, names)).transpose()?;
         let (mut stats, mut done) = (Stats::default(), 0);
         despite_damage(&layers, || {
             let [left, right] = layers.map(Layer::features);
-            let target = Target::prepare(&right, &self.space.right, self.coverage(&left, &right)?, &mut stats.seconds)?;
+            let needs = Needs {
+                view: &self.space.right,
+                coverage: self.coverage(&left, &right)?,
+                keys: keys.as_ref().map(|keys| &keys.right[..]),
+                own_shapes: self.needs_right_shapes,
+            };
+            let target = Target::prepare(&right, &needs, &mut stats.seconds)?;
             let kind = |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
             (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
 
-            let (started, pace) = (Instant::now(), Pace::new(left.len()));
+            let (started, pace) = (Instant::now(), &Pace::new(left.len()));
+            let shared = Shared { right: &target, keys: keys.as_ref(), pace, rows_in_piece: encoder.rows_in_piece() };
             let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
-                self.work(
-                    worker,
-                    &task,
-                    &target,
-                    &pace,
-                    &mut |found, counters| {
-                        let piece = encoder.encode(found)?;
-                        check_sound(&[&left, &right])?;
-                        deliver((piece, found.positions().end, counters))
-                    },
-                    encoder.rows_in_piece(),
-                )
+                self.work(worker, &task, &shared, &mut |found, counters| {
+                    let piece = encoder.encode(found)?;
+                    check_sound(&[&left, &right])?;
+                    deliver((piece, found.positions().end, counters))
+                })
             };
-            let outcome = in_order(schedule::tasks(&left, done..left.len(), &pace), work, |(piece, end, counters)| {
+            let outcome = in_order(schedule::tasks(&left, done..left.len(), pace), work, |(piece, end, counters)| {
                 stats.counters.add(&counters);
                 done = end;
                 write(piece, end)
@@ -110,12 +126,8 @@ impl Join<'_> {
     }
 
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
-        let limit = match &self.query {
-            Query::Buffer(query) => query.distance,
-            Query::Nearest(query) if query.max_distance < f64::MAX => query.max_distance,
-            Query::Nearest(_) => return Ok(None),
-        };
-        if !right.is_streamed() || left.len() > (right.len() / 16).min(100_000) {
+        let (Query::Buffer(Buffer { distance: limit, .. }) | Query::Nearest(Nearest { max_distance: limit, .. })) = self.query;
+        if limit == f64::MAX || !right.is_streamed() || left.len() > (right.len() / 16).min(100_000) {
             return Ok(None);
         }
         let (metric, mut windows) = (self.space.metric, Vec::new());
@@ -127,30 +139,24 @@ impl Join<'_> {
         Ok(Coverage::of(&windows, metric == Metric::Geodesic))
     }
 
-    fn work(
-        &self,
-        Worker { buffer, nearest, matches }: &mut Worker,
-        task: &Task,
-        right: &Target,
-        pace: &Pace,
-        emit: &mut dyn FnMut(&Found, Counters) -> Result<()>,
-        rows_in_piece: usize,
-    ) -> Result<()> {
-        let [native, left] = &task.batches(&self.space.left)?;
+    fn work(&self, worker: &mut Worker, task: &Task, shared: &Shared, emit: &mut dyn FnMut(&Found, Counters) -> Result<()>) -> Result<()> {
+        let (Worker { buffer, nearest, matches }, &Shared { right, pace, .. }) = (worker, shared);
+        let [own, left] = &task.batches(&self.space.left)?;
         let (mut start, end) = (task.positions.start - left.first, task.positions.end - left.first);
         let mut step = end - start;
         while start < end {
             let range = start..end.min(start + step);
-            let most_pairs = if range.len() > 1 { pace.most_pairs() } else { usize::MAX };
+            let keys = shared.keys.map(|keys| keys.of_left(left.first + range.start..left.first + range.end)).transpose()?;
             let scope = Scope {
                 left,
                 range: range.clone(),
+                keys: keys.as_deref(),
                 right,
                 metric: self.space.metric,
                 boundary: self.space.boundary,
                 is_self_join: self.right.is_none(),
                 want: self.want,
-                most_pairs,
+                most_pairs: if range.len() > 1 { pace.most_pairs() } else { usize::MAX },
             };
             matches.reset(range.len());
             let searched = match &self.query {
@@ -166,11 +172,8 @@ impl Join<'_> {
             }
             pace.observe(range.len(), matches.stored());
             counters.pairs = matches.total();
-            for part in matches.parts(rows_in_piece) {
-                emit(
-                    &Found { matches, part, left: native, offset: range.start, right },
-                    std::mem::take(&mut counters),
-                )?;
+            for part in matches.parts(shared.rows_in_piece) {
+                emit(&Found { matches, part, left: own, offset: range.start, right }, std::mem::take(&mut counters))?;
             }
             start = range.end;
         }

@@ -15,7 +15,7 @@ impl Layer {
         let input = Input::File(source.to_owned());
         let files = input.files().iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
         let layer = Self::open(input, &LayerOptions { no_index: true, ..options.clone() })?;
-        let path = sidecar::path_for(source);
+        let path = sidecar::path_for(source, options.read.shaping(source).layer.as_deref());
         let mut writer = AtomicFile::create(&path).and_then(SidecarWriter::new).at(path.display())?;
 
         let features = layer.features();
@@ -23,7 +23,7 @@ impl Layer {
         let (written, tree) =
             rayon::join(|| batches.iter().try_for_each(|batch| writer.add(batch)), || RTree::build(&batches));
         let notes = layer.reader_notes.warnings();
-        let origin = Origin { files, options: options.read.clone(), crs: layer.declared_crs.clone(), notes };
+        let origin = Origin { files, options: options.read.shaping(source), crs: layer.declared_crs.clone(), notes };
         written.and_then(|()| writer.finish(&tree, origin)?.commit()).at(path.display())?;
         layer.report_oddities();
         Ok((path, features.len()))

@@ -1,5 +1,6 @@
 //! A layer: an open input, served from its sidecar when that can be trusted.
 
+mod attributes;
 mod features;
 mod indexing;
 mod placement;
@@ -8,6 +9,7 @@ mod summary;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
+pub use attributes::{Attributes, Lookup};
 pub use features::Features;
 pub use placement::{is_on_globe, reproject};
 
@@ -91,7 +93,7 @@ impl Layer {
     }
 
     pub fn sidecar_path(&self) -> Option<PathBuf> {
-        self.input.as_ref()?.path().map(sidecar::path_for)
+        self.input.as_ref()?.path().map(|path| sidecar::path_for(path, self.options.shaping(path).layer.as_deref()))
     }
 
     pub fn files(&self) -> Vec<PathBuf> {
@@ -100,8 +102,13 @@ impl Layer {
 
     fn fresh_sidecar(&self, path: &std::path::Path) -> Result<Sidecar, Unusable> {
         let sidecar = Sidecar::open(path)?;
-        sidecar.check_fresh(&self.files(), &self.options)?;
+        self.check_fresh(&sidecar)?;
         Ok(sidecar)
+    }
+
+    fn check_fresh(&self, sidecar: &Sidecar) -> Result<(), Unusable> {
+        let files = self.files();
+        sidecar.check_fresh(&files, &self.options.shaping(files.first().ok_or(Unusable::Stale)?))
     }
 
     fn use_source(&self, because: Option<Unusable>) -> Result<()> {

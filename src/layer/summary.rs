@@ -36,7 +36,7 @@ impl Layer {
         let fields = reader.fields().at(&self.name)?;
         let index = self.sidecar_path().and_then(|path| Sidecar::open(&path).ok()).map(|sidecar| IndexSummary {
             kind: sidecar.index.kind(),
-            state: if sidecar.check_fresh(&self.files(), &self.options).is_ok() && sidecar.verify() {
+            state: if self.check_fresh(&sidecar).is_ok() && sidecar.verify() {
                 "fresh"
             } else {
                 "stale"

@@ -1,69 +1,45 @@
-//! A join's result as rows.
+//! Results as rows: which columns they have, and getting them to a file.
 
+mod convert;
+mod join_rows;
+mod layout;
+mod output;
 mod positions;
 
-pub use positions::PositionsCsv;
+pub use convert::convert;
+pub use layout::{Emit, Geometry, Layout, Measures};
+pub use output::{Output, OutputOptions};
 
-use crate::join::{Matches, Want};
+use self::join_rows::JoinRows;
+use self::positions::PositionsCsv;
+use crate::error::Result;
+use crate::format::Format;
+use crate::join::{Join, Stats};
+use crate::storage::Destination;
 
-/// What a join prints.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Emit {
-    /// One row for each pair.
-    #[default]
-    Pairs,
-    /// One row for each left feature that has a match.
-    Matched,
-    /// One row for each left feature that has none.
-    Unmatched,
-    /// Every left feature, with its number of matches.
-    Counts,
-    /// The number of pairs.
-    Total,
-}
-
-/// The columns that describe a pair, after its two ids.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Measures {
-    pub rank: bool,
-    pub distance: bool,
-    pub points: bool,
-    pub bearing: bool,
-}
-
-impl Measures {
-    pub fn names(self) -> impl Iterator<Item = &'static str> {
-        let Self { rank, distance, points, bearing } = self;
-        let names = ["rank", "distance", "left_x", "left_y", "right_x", "right_y", "bearing"];
-        names
-            .into_iter()
-            .zip([rank, distance, points, points, points, points, bearing])
-            .filter(|(_, on)| *on)
-            .map(|(name, _)| name)
+/// Runs a join and writes its rows. `progress` is told how many left features are done.
+pub fn write_join(join: &Join, layout: &Layout, options: &OutputOptions, mut progress: impl FnMut(usize) + Send) -> Result<Stats> {
+    let layers = join.layers();
+    let mut is_plain = options.format == Format::Csv && layout.geometry == Geometry::None && layout.fields.iter().all(Vec::is_empty);
+    for (layer, id) in layers.iter().zip(&layout.ids) {
+        is_plain &= layer.id_field(id.as_deref())?.is_none();
     }
-
-    /// Gives each of a pair's measures but its rank, in order.
-    #[inline]
-    fn each(self, matches: &Matches, pair: usize, mut give: impl FnMut(Option<f64>)) {
-        if self.distance {
-            give(Some(matches.distances[pair]));
-        }
-        if self.points {
-            for point in matches.links[pair].points {
-                give(point.map(|point| point.x));
-                give(point.map(|point| point.y));
-            }
-        }
-        if self.bearing {
-            give(matches.links[pair].bearing);
-        }
+    if !is_plain && layout.emit != Emit::Total {
+        let rows = JoinRows::new(layout, layers, join.space, options)?;
+        let stats = join.run(&&rows, |append, done| {
+            progress(done);
+            append()
+        })?;
+        return rows.output.finish().map(|()| stats);
     }
-
-    pub fn want(self) -> Want {
-        match self {
-            _ if self.points || self.bearing => Want::Links,
-            _ if self.distance => Want::Distances,
-            _ => Want::Pairs,
-        }
-    }
+    let (encoder, mut out) = (PositionsCsv { emit: layout.emit, measures: layout.measures }, Destination::open(options.path.as_deref(), &options.inputs)?);
+    // The header waits for the first rows, so that a join that cannot start prints nothing.
+    let mut header = if options.no_header { String::new() } else { encoder.header() };
+    let stats = join.run(&encoder, |piece, done| {
+        progress(done);
+        out.put(std::mem::take(&mut header).as_bytes())?;
+        out.put(&piece)
+    })?;
+    let last = if layout.emit == Emit::Total { format!("{}\n", stats.counters.pairs) } else { header };
+    out.put_all(last.as_bytes()).map(|()| stats)
 }

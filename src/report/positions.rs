@@ -10,6 +10,19 @@ pub struct PositionsCsv {
     pub measures: Measures,
 }
 
+impl PositionsCsv {
+    pub fn header(&self) -> String {
+        let start = match self.emit {
+            Emit::Total => return String::new(),
+            Emit::Pairs if self.measures.rank => "left_id,right_id,rank",
+            Emit::Pairs => "left_id,right_id",
+            Emit::Counts => "left_id,count",
+            Emit::Matched | Emit::Unmatched => "left_id",
+        };
+        self.measures.names().fold(start.to_owned(), |all, name| all + "," + name) + "\n"
+    }
+}
+
 /// A position and the byte after it, padded so that copying it is one fixed-size move.
 #[derive(Clone, Copy)]
 struct Digits {
@@ -88,17 +101,16 @@ impl Encode for PositionsCsv {
                         out.push(b',');
                         write_integer(&mut out, rank);
                     }
-                    self.measures.each(found.matches, pair, |value| {
+                    for value in self.measures.values(found.matches, pair) {
                         out.push(b',');
                         value.inspect(|&value| write_decimal(&mut out, value));
-                    });
+}
                     out.push(b'\n');
                 }
             }
-            Emit::Total => {}
             emit => {
                 for (left, count) in found.counts() {
-                    if emit == Emit::Counts || (count > 0) == (emit == Emit::Matched) {
+                    if emit.shows(count) {
                         write_integer(&mut out, left);
                         if emit == Emit::Counts {
                             out.push(b',');

@@ -16,7 +16,24 @@ pub struct Column {
     text: String,
 }
 
+impl<'a> FromIterator<Option<Value<'a>>> for Column {
+    fn from_iter<I: IntoIterator<Item = Option<Value<'a>>>>(values: I) -> Self {
+        let mut column = Self::default();
+        values.into_iter().for_each(|value| column.push_value(value));
+        column
+    }
+}
+
 impl Column {
+    pub fn with_capacity(rows: usize) -> Self {
+        Self { kinds: Vec::with_capacity(rows), ends: Vec::with_capacity(rows), text: String::with_capacity(8 * rows) }
+    }
+
+    #[inline]
+    pub fn repeat(&mut self, value: Option<Value>, times: usize) {
+        (0..times).for_each(|_| self.push_value(value));
+    }
+
     pub fn len(&self) -> usize {
         self.kinds.len()
     }

@@ -1,7 +1,9 @@
 //! The program, run as a user runs it.
 
+mod attributes;
 mod buffer;
 mod failures;
+mod formats;
 mod metres;
 mod nearest;
 mod sidecars;

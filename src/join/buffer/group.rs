@@ -26,6 +26,7 @@ pub struct Group<'a, 'd> {
     reach: Reach,
     girth: f64,
     members: Mask,
+    key: u32,
     /// The members still looking for matches.
     live: Mask,
     /// A right feature may be met twice, so nothing is counted until the hits are merged.
@@ -34,7 +35,7 @@ pub struct Group<'a, 'd> {
 }
 
 impl<'a, 'd> Group<'a, 'd> {
-    pub fn new(leaf: &'a Node, members: Mask, bounds: Rect, reach: Reach, descent: &'a mut Descent<'d>) -> Self {
+    pub fn new(leaf: &'a Node, members: Mask, key: u32, bounds: Rect, reach: Reach, descent: &'a mut Descent<'d>) -> Self {
         let (scope, boxes, girth) =
             (descent.scope, Cow::Borrowed(&leaf.boxes), leaf.boxes.mean_girth(members, &reach.frame));
         Self {
@@ -46,6 +47,7 @@ impl<'a, 'd> Group<'a, 'd> {
             reach,
             girth,
             members,
+            key,
             live: members,
             repeats: false,
             counts: [0; LANES],
@@ -58,14 +60,16 @@ impl<'a, 'd> Group<'a, 'd> {
         let (index, bounds, end) = (&self.scope.right.index, self.bounds, self.descent.branches.len());
         let turns = self.scope.metric.turns(&self.reach.window(&bounds), &self.scope.right.bounds);
         self.repeats = index.repeats() || turns.start() < turns.end();
-        if turns.contains(&0) {
-            self.visit_listed(first);
-        }
-        for turn in turns.filter(|&turn| turn != 0) {
-            (self.boxes, self.bounds) = (Cow::Owned(self.leaf.boxes.turned(turn)), bounds.turned(turn));
-            index.branches(&self.reach.window(&self.bounds), self.descent.branches);
-            self.visit_listed(end);
-            self.descent.branches.truncate(end);
+        for turn in turns {
+            let turned = if turn == 0 { Cow::Borrowed(&self.leaf.boxes) } else { Cow::Owned(self.leaf.boxes.turned(turn)) };
+            (self.boxes, self.bounds) = (turned, bounds.turned(turn));
+            if turn == 0 && self.descent.lists_ahead {
+                self.visit_listed(first);
+            } else {
+                self.scope.right.branches(&self.reach.window(&self.bounds), self.key, self.descent.branches);
+                self.visit_listed(end);
+                self.descent.branches.truncate(end);
+            }
         }
         if self.repeats {
             merge(self.descent.hits);
@@ -98,7 +102,7 @@ impl<'a, 'd> Group<'a, 'd> {
 
     fn visit(&mut self, branch: &Branch, lanes: Mask) {
         let mut lanes = lanes & self.live & self.boxes.near(&branch.bounds, &self.reach);
-        if lanes != 0 && self.may_accept() {
+        if lanes != 0 && self.may_accept() && self.scope.keys.is_none() {
             let whole = lanes & self.boxes.reaching_all_of(&branch.bounds, &self.reach);
             if whole != 0 {
                 lanes &= !self.accept_whole(branch, whole, lanes);
@@ -161,7 +165,7 @@ impl<'a, 'd> Group<'a, 'd> {
         if is_turned || right.boxes.mean_girth(entries, &self.reach.frame) >= self.girth {
             for entry in each_lane(entries) {
                 let (id, rect) = (right.ids[entry], right.boxes.get(entry));
-                let eligible = lanes & self.live & !scope.barred(leaf, id);
+                let eligible = lanes & self.live & !scope.barred(leaf, self.key, id);
                 let counters = &mut self.descent.counters;
                 let verdict =
                     sieve.sift(&self.boxes, &self.bounds, eligible, &rect, || scope.right.shape(id), counters);
@@ -172,7 +176,7 @@ impl<'a, 'd> Group<'a, 'd> {
         let (mut verdicts, mut barred) = ([Verdict::default(); LANES], [0; LANES]);
         if scope.bars_pairs() {
             each_lane(entries).for_each(|entry| {
-                each_lane(scope.barred(leaf, right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry)
+                each_lane(scope.barred(leaf, self.key, right.ids[entry])).for_each(|lane| barred[lane] |= 1 << entry)
             });
         }
         for lane in each_lane(lanes) {

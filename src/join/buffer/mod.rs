@@ -8,9 +8,9 @@ mod sieve;
 
 use self::group::{Group, Hit};
 use super::{Counters, Matches, Overflow, Scope};
-use crate::distance::{Filters, Metric, Reach, Refine, Refiner, each_lane};
+use crate::distance::{Filters, Mask, Metric, Reach, Refine, Refiner, each_lane};
 use crate::geometry::Rect;
-use crate::index::{BatchTree, Branch, Node};
+use crate::index::{BatchTree, Branch, IndexKind, Node};
 
 #[derive(Clone, Debug)]
 pub struct Buffer {
@@ -33,6 +33,8 @@ struct Descent<'a> {
     left_nodes: &'a [Node],
     /// For the whole range.
     reach: Reach,
+    /// Whether the right side is one tree. If not, each leaf asks it for branches of its own.
+    lists_ahead: bool,
     /// A stack of lists: one for each left node on the way down.
     branches: &'a mut Vec<Branch>,
     hits: &'a mut Vec<Hit>,
@@ -46,12 +48,16 @@ impl BufferSearch {
         let Some(root) = self.tree.rebuild(scope.boxes()) else { return Ok(Counters::default()) };
         let reach = scope.metric.reach(&root.bounds, query.distance);
         self.branches.clear();
-        scope.right.index.branches(&reach.window(&root.bounds), &mut self.branches);
+        let lists_ahead = scope.keys.is_none() && scope.right.index.kind() == IndexKind::Rtree;
+if lists_ahead {
+scope.right.index.branches(&reach.window(&root.bounds), &mut self.branches);
+}
         let mut descent = Descent {
             query,
             scope,
             left_nodes: &self.tree.nodes,
             reach,
+            lists_ahead,
             branches: &mut self.branches,
             hits: &mut self.hits,
             refiner: Refiner::new(scope.metric, query.refine, scope.boundary),
@@ -77,15 +83,8 @@ impl Descent<'_> {
         let (node, end) = (&self.left_nodes[left.node as usize], self.branches.len());
         let reach = self.reach_from(&left.bounds);
         if left.height == 0 {
-            // Features far apart in latitude share no good frame, so each takes its own.
-            if reach.stretch > 1.05 && (left.bounds.height() * reach.frame.y).powi(2) > reach.reject {
-                for lane in each_lane(node.boxes.used()) {
-                    let bounds = node.boxes.get(lane);
-                    Group::new(node, 1 << lane, bounds, self.reach_from(&bounds), self).join(first);
-                }
-            } else {
-                Group::new(node, node.boxes.used(), left.bounds, reach, self).join(first);
-            }
+            let scope = self.scope;
+            scope.by_key(node).for_each(|(lanes, key)| self.join_lanes(node, lanes, key, left.bounds, reach, first));
             return if self.matches.stored() > self.scope.most_pairs { Err(Overflow) } else { Ok(()) };
         }
         for at in first..end {
@@ -94,13 +93,23 @@ impl Descent<'_> {
                 self.open(left, right, &reach);
             }
         }
-        if self.branches.len() > end
+        if self.branches.len() > end || !self.lists_ahead
             || self.scope.metric.turns(&reach.window(&left.bounds), &self.scope.right.bounds) != (0..=0)
         {
             each_lane(node.boxes.used()).try_for_each(|lane| self.descend(&node.child(lane, left.height), end))?;
         }
         self.branches.truncate(end);
         Ok(())
+    }
+
+    fn join_lanes(&mut self, leaf: &Node, lanes: Mask, key: u32, bounds: Rect, reach: Reach, first: usize) {
+        // Features far apart in latitude share no good frame, so each takes its own.
+        if reach.stretch <= 1.05 || (bounds.height() * reach.frame.y).powi(2) <= reach.reject {
+            return Group::new(leaf, lanes, key, bounds, reach, self).join(first);
+        }
+        for (lane, bounds) in each_lane(lanes).map(|lane| (lane, leaf.boxes.get(lane))) {
+            Group::new(leaf, 1 << lane, key, bounds, self.reach_from(&bounds), self).join(first);
+        }
     }
 
     /// Lists a right branch, or in its place those of its children that are near `left`.

@@ -23,7 +23,7 @@ impl Round<'_> {
                     self.memory.queue.extend(children.filter(|child| child.gap <= limit));
                 }
                 Entry::Feature(id, _)
-                    if self.scope.barred(self.leaf, id) & self.lanes == 0 && self.memory.seen.insert(id) =>
+                    if self.scope.barred(self.leaf, self.key, id) & self.lanes == 0 && self.memory.seen.insert(id) =>
                 {
                     self.counters.candidates += 1;
                     self.measure(lane, id);

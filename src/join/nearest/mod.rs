@@ -44,6 +44,7 @@ struct Round<'a> {
     scope: &'a Scope<'a>,
     leaf: &'a Node,
     lanes: Mask,
+    key: u32,
     bounds: Rect,
     reach: Reach,
     memory: &'a mut Memory,
@@ -66,20 +67,20 @@ impl NearestSearch {
         for leaf in self.tree.leaves() {
             let farthest = farthest(scope, &leaf.boxes.bounds(leaf.boxes.used())).min(query.max_distance);
             let first = if needs_radius { self.radius.max(farthest * 1e-7).min(farthest) } else { farthest };
-            searches.push((leaf.boxes.used(), first));
+            searches.extend(scope.by_key(leaf).map(|(lanes, key)| (lanes, key, first)));
             self.radius /= 2.0;
-            while let Some((lanes, radius)) = searches.pop() {
+            while let Some((lanes, key, radius)) = searches.pop() {
                 let bounds = leaf.boxes.bounds(lanes);
                 let reach = scope.metric.reach(&bounds, radius);
                 let is_local = reach.stretch < MOST_STRETCH
                     && scope.metric.turns(&reach.window(&bounds), &scope.right.bounds) == (0..=0);
                 if !is_local && lanes.count_ones() > 1 {
-                    searches.extend(each_lane(lanes).map(|lane| (1 << lane, radius)));
+                    searches.extend(each_lane(lanes).map(|lane| (1 << lane, key, radius)));
                     continue;
                 }
                 each_lane(lanes).for_each(|lane| self.memory.rankings[lane].reset(query, radius));
                 let (memory, refiner, counters) = (&mut self.memory, &mut refiner, &mut counters);
-                let mut round = Round { scope, leaf, lanes, bounds, reach, memory, refiner, counters };
+                let mut round = Round { scope, leaf, lanes, key, bounds, reach, memory, refiner, counters };
                 round.seed();
                 if is_local {
                     round.search_together()
@@ -97,7 +98,7 @@ impl NearestSearch {
                         short |= 1 << lane;
                     }
                 }
-                searches.extend((short != 0).then_some((short, (4.0 * radius).max(f64::MIN_POSITIVE).min(farthest))));
+                searches.extend((short != 0).then_some((short, key, (4.0 * radius).max(f64::MIN_POSITIVE).min(farthest))));
             }
             if matches.stored() > scope.most_pairs {
                 return Err(Overflow);
@@ -123,7 +124,7 @@ impl<'a> Round<'a> {
         seen.clear();
         let window = self.reach.window(&self.bounds);
         for turn in self.scope.metric.turns(&window, &self.scope.right.bounds) {
-            self.scope.right.index.branches(&window.turned(turn), branches);
+            self.scope.right.branches(&window.turned(turn), self.key, branches);
         }
     }
 

@@ -1,0 +1,45 @@
+//! A whole layer, in another format.
+
+use super::{Output, OutputOptions};
+use crate::error::Result;
+use crate::format::copy_as_polygons;
+use crate::geometry::BatchBuilder;
+use crate::layer::{Attributes, Layer, check_sound, despite_damage};
+use crate::ordered::map_in_order;
+use crate::table::{Column, Names};
+
+/// `progress` is told how many features are done.
+pub fn convert(layer: &Layer, fields: &[String], has_geometry: bool, options: &OutputOptions, mut progress: impl FnMut(usize) + Send) -> Result<()> {
+    let asked = layer.fields_named(fields)?;
+    let mut fields = asked.iter().map(|&field| Ok(layer.fields()?[field].clone())).collect::<Result<Vec<_>>>()?;
+    Names::make_distinct_exactly(&mut fields, &options.notes);
+    let (crs, width, attributes) = (layer.crs("--crs")?, asked.len(), Attributes::new(layer, asked));
+    let output = Output::create(options, fields, has_geometry, [crs.as_ref(); 2])?;
+
+    let mut done = 0;
+    despite_damage(&[layer], || {
+        let (features, from) = (layer.features(), done);
+        let prepare = |chunk: usize| {
+            let (batch, mut geometry) = (features.batch(chunk)?, BatchBuilder::new(features.chunks[chunk].start.max(from)));
+            let positions = batch.first.max(from)..batch.positions().end;
+            positions.clone().filter(|_| has_geometry).for_each(|position| copy_as_polygons(&batch.shape(position - batch.first), &mut geometry));
+            let window = attributes.window(positions.clone())?;
+            let columns = (0..width).map(|field| positions.clone().map(|position| window.get(position, field)).collect::<Column>());
+            check_sound(&[&features])?;
+            Ok((output.prepare(positions.len(), columns.collect(), geometry)?, positions.end))
+        };
+        map_in_order((0..features.chunks.len()).filter(|&chunk| features.chunks[chunk].end > from), prepare, |(append, end)| {
+            done = end;
+            progress(end);
+            append()
+        })
+    })?;
+    let oddities = layer.features().oddities();
+    if oddities.extra_ordinates && has_geometry {
+        layer.notes.warn("its Z or M values are dropped");
+    }
+    if oddities.not_finite > 0 {
+        layer.notes.warn(format_args!("{} feature(s) with a NaN or infinite coordinate lose their geometry", oddities.not_finite));
+    }
+    output.finish()
+}
