@@ -1,5 +1,6 @@
 //! One file or folder a format: bytes to batches of features.
 
+pub mod csv;
 pub mod encoding;
 pub mod geojson;
 mod input;
@@ -13,6 +14,9 @@ pub mod shapefile;
 #[cfg(test)]
 mod testing;
 mod text;
+mod text_writer;
+#[cfg(test)]
+mod text_writer_tests;
 pub mod wkt;
 mod writer;
 

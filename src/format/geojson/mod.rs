@@ -10,5 +10,7 @@ mod read;
 mod read_tests;
 mod text;
 mod walk;
+mod write;
 
 pub use read::{open, open_sequence};
+pub use write::{create, create_sequence};

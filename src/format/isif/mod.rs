@@ -4,5 +4,7 @@ mod read;
 mod record;
 #[cfg(test)]
 mod tests;
+mod write;
 
 pub use read::open;
+pub use write::create;

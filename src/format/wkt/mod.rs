@@ -2,8 +2,12 @@
 
 mod parse;
 mod read;
+mod srid;
 #[cfg(test)]
 mod tests;
+mod write;
 
 pub use parse::parse;
 pub use read::open;
+pub use srid::Srids;
+pub use write::{create, write};

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::parse::{parse, split_srid};
-use crate::error::{Context, Error, Result};
+use super::{Srids, parse};
+use crate::error::Result;
 use crate::format::lines::{filled_lines, line_at};
 use crate::format::{Chunker, DeclaredCrs, Reader};
 use crate::geometry::BatchBuilder;
@@ -15,30 +15,18 @@ struct WktFile {
     chunks: Vec<Range<usize>>,
     /// Where each chunk starts in `bytes`.
     starts: Vec<usize>,
-    srid: Option<u32>,
+    crs: DeclaredCrs,
 }
 
 pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let (mut chunker, mut starts, mut srid, mut some_lack_srid) = (Chunker::default(), Vec::new(), None, false);
+    let (mut chunker, mut starts, mut srids) = (Chunker::default(), Vec::new(), Srids::default());
     for record in records(&bytes, 0) {
-        let place = || line_at(&bytes, record.start);
-        let (own, _) = split_srid(&bytes[record.clone()]).map_err(|error| error.at(place()))?;
-        if let (Some(own), Some(earlier)) = (own, srid)
-            && own != earlier
-        {
-            let message = format!("SRID {own} differs from the earlier {earlier}; a layer has one CRS");
-            return Err(Error::data(message)).at(place());
-        }
-        srid = srid.or(own);
-        some_lack_srid |= own.is_none();
+        srids.add(&bytes[record.clone()]).map_err(|error| error.at(line_at(&bytes, record.start)))?;
         if chunker.push(record.len()) {
             starts.push(record.start);
         }
     }
-    if let Some(srid) = srid.filter(|_| some_lack_srid) {
-        notes.note(format_args!("geometries with no SRID take the others' SRID, {srid}"));
-    }
-    Ok(Box::new(WktFile { bytes, chunks: chunker.finish(), starts, srid }))
+    Ok(Box::new(WktFile { bytes, chunks: chunker.finish(), starts, crs: srids.finish(notes) }))
 }
 
 /// A geometry runs on while a parenthesis is open, and into a line that starts with one.
@@ -74,6 +62,6 @@ impl Reader for WktFile {
     }
 
     fn crs(&self) -> DeclaredCrs {
-        self.srid.map_or(DeclaredCrs::Unknown, |srid| DeclaredCrs::Text(format!("EPSG:{srid}")))
+        self.crs.clone()
     }
 }

@@ -1,0 +1,119 @@
+use super::{looks_like, open};
+use crate::error::Result;
+use crate::format::testing::{features, path, values};
+use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
+use crate::geometry::{Kind, Role};
+use crate::notes::Notes;
+use crate::table::FieldType;
+use crate::testing::random;
+
+fn read_with(text: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Box<dyn Reader>> {
+    open(text.as_ref().to_vec().into(), false, options, &Notes::default())
+}
+
+fn read(text: &str) -> Box<dyn Reader> {
+    read_with(text, &ReadOptions::default()).unwrap_or_else(|error| panic!("{text:?}: {error}"))
+}
+
+#[test]
+fn untidy_tables_read_like_a_clean_one() {
+    let expected = [(9, 45), (1, 2)].map(|at| (Kind::Point, vec![path(Role::Point, &[at])]));
+    for text in [
+        "name,lon,lat\nCafé,9,45\nb,1,2",
+        "Name;Latitude;Longitude\r\nCafé;45,0;9,0\r\n;;\r\nb;2;1\r\n\x1a",
+        "Sites, \"spring\n\nname,LAT,LNG\n \"Café\" , 45 , 9\n  \nb,2,1,\n ",
+        "Shape\nof things\nname\tx\ty\t\rCafé\t9\t45\rb\t1\t2\t\r",
+        "Places by x, y, and name,x,y\nname|Easting (m)|Northing (m)\nCafé|9|45\nb|1|2\n",
+        "sep=:\nname:x:y\nCafé:9:45\nb:1:2\n",
+        "name,shape,x,y\nCafé,round,\"9,0\",45\nb,,1,2\n",
+        "name,x,y,the_geom\nCafé,0,0,POINT(9 45)\nb,0,0,\"POINT\n(1 2)\"",
+    ] {
+        let reader = read(text);
+        assert_eq!(features(&*reader).unwrap(), expected, "{text}");
+        assert_eq!(values(&*reader, 0).unwrap(), "Café|b", "{text}");
+        assert!(looks_like(text.as_bytes()), "{text}");
+    }
+    assert!(!looks_like(b"hello, world") && !looks_like(b"x,y\n\0,\0"));
+}
+
+#[test]
+fn the_crs_comes_from_names_or_an_srid() {
+    assert_eq!(read("lon,lat\n").crs(), DeclaredCrs::Text("EPSG:4326".into()));
+    assert_eq!(read("x,y\n1,2").crs(), DeclaredCrs::Unknown);
+    assert_eq!(read("wkt\nSRID=6677;POINT(1 2)").crs(), DeclaredCrs::Text("EPSG:6677".into()));
+}
+
+#[test]
+fn flags_name_other_columns() {
+    let options = ReadOptions { x_column: Some("B".into()), y_column: Some("a".into()), ..Default::default() };
+    let found = features(&*read_with("a,b,wkt\n1,2,POINT(0 0)\n,,POINT(0 0)", &options).unwrap()).unwrap();
+    assert_eq!(found, [(Kind::Point, vec![path(Role::Point, &[(2, 1)])]), (Kind::Null, vec![])]);
+    let error = read_with("a,c\n1,2", &options).err().unwrap().to_string();
+    assert!(error.contains("no column is named \"B\"") && error.ends_with("a, c"), "{error}");
+}
+
+#[test]
+fn a_column_takes_the_narrowest_type_that_loses_nothing() {
+    for (cells, kind, expected) in [
+        (["-1", "9007199254740993"], FieldType::Integer, "-1|9007199254740993"),
+        (["1", "2,50"], FieldType::Decimal, "1|2.50"),
+        (["1e-7", ""], FieldType::Decimal, "1e-7|null"),
+        (["007", "1,5"], FieldType::Text, "007|1,5"),
+        (["+49", "1"], FieldType::Text, "+49|1"),
+        (["TRUE", "false"], FieldType::Boolean, "true|false"),
+        (["2024-02-29", ""], FieldType::Date, "2024-02-29|null"),
+        (["2023-02-29", ""], FieldType::Text, "2023-02-29|null"),
+        (["2024-01-02 03:04:05.6+09:00", ""], FieldType::DateTime, "2024-01-02T03:04:05.6+09:00|null"),
+        (["\"Big\" Ben", "5\" pipe"], FieldType::Text, "\"Big\" Ben|5\" pipe"),
+    ] {
+        let reader = read(&format!("v;x;y\n{};0;0\n{};0;0\n", cells[0], cells[1]));
+        assert_eq!((reader.fields().unwrap()[0].kind, &*values(&*reader, 0).unwrap()), (kind, expected));
+    }
+    let reader = read(&format!("v,x,y\n{}late,0,0", "1,0,0\n".repeat(Chunker::FEATURES)));
+    assert_eq!((reader.chunks().len(), reader.fields().unwrap()[0].kind), (2, FieldType::Text));
+}
+
+#[test]
+fn code_pages_are_decoded() {
+    for (name, encoding, expected) in [
+        (&b"M\xfcller"[..], None, "Müller"),
+        (b"M\x81ller", Some("CP850"), "Müller"),
+        (b"\x83\x7c", Some("SJIS"), "ポ"),
+    ] {
+        let options = ReadOptions { encoding: encoding.map(String::from), ..Default::default() };
+        let reader = read_with([b"name|x|y\n", name, b"|1|2"].concat(), &options).unwrap();
+        assert_eq!(values(&*reader, 0).unwrap(), expected);
+    }
+}
+
+#[test]
+fn faults_name_their_line_and_cause() {
+    for (text, expected) in [
+        ("", "line 1: there is no header"),
+        ("x,y,n\n1,2,\"a\n", "line 2: a quote is opened"),
+        ("n,x,y\n\"a,1,2\n\"b\",3,4\n", "line 2: a quote is opened"),
+        ("x,y,n\r\n1,2,\"a\r\nb\"\r\n3,4", "line 4: the row is cut short"),
+        ("x,y\n1,2\n1,5,2,5", "line 3: the row has 4 cells"),
+        ("x,y\n1,2\n1,north", "line 3: column y: expected a number"),
+        ("id,wkt\n1,POINT(1", "line 2: expected a number"),
+        ("x,y,lon,lat\n1,2,3,4", "--x-column (x, lon) and --y-column (y, lat)"),
+        ("geom,wkt\nPOINT(1 2),POINT(3 4)", "--wkt-column (geom, wkt)"),
+        ("Title\na;b\n1;2", "from among: a, b"),
+        ("wkt\nSRID=1;POINT(1 2)\nSRID=2;POINT(1 2)", "line 3: SRID 2 differs"),
+    ] {
+        let error = read_with(text, &ReadOptions::default()).and_then(|reader| features(&*reader)).unwrap_err();
+        assert!(error.to_string().contains(expected), "{text:?}: {error}");
+    }
+}
+
+#[test]
+fn any_text_gives_an_error_or_a_value_for_every_row() {
+    let (pieces, mut random) = (["\"", "\"", ",", ",", "\n", "\r", " ", "1", "é", "\u{feff}", "\x1a"], random(3));
+    for _ in 0..400 {
+        let rows: String = (0..random.whole(0..9) as usize).map(|_| pieces[random.whole(0..11) as usize]).collect();
+        if let Ok(reader) = read_with(format!("n,wkt\n{rows}"), &ReadOptions::default()) {
+            let count = reader.chunks().last().map_or(0, |chunk| chunk.end);
+            assert_eq!(values(&*reader, 0).unwrap().split_terminator('|').count(), count, "{rows:?}");
+        }
+    }
+}

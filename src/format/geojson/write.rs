@@ -1,0 +1,165 @@
+//! A feature collection, or a bare sequence of features, one a line in both.
+
+use std::ops::Range;
+
+use serde::de::IgnoredAny;
+use serde_json::json;
+
+use crate::crs::Crs;
+use crate::error::Result;
+use crate::format::rings::signed_area;
+use crate::format::text_writer::{self, Encoder, Tally, note_lost_crs, shape_of, write_list};
+use crate::format::{Plan, Rows, Writer};
+use crate::geometry::{Kind, Point, Role, Shape};
+use crate::notes::Notes;
+use crate::table::number::write_decimal;
+use crate::table::{FieldType, Value};
+
+struct Features<const IN_COLLECTION: bool> {
+    /// A feature up to its properties.
+    opening: String,
+    /// Each field's quoted name and a colon.
+    keys: Vec<String>,
+    not_finite: Tally,
+}
+
+pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
+    let header = format!(r#"{{"type":"FeatureCollection",{}"features":["#, crs_member(plan).unwrap_or_default());
+    text_writer::create(plan, header.into(), Features::<true>::new(plan, ""), "\n]}\n")
+}
+
+pub fn create_sequence(plan: &Plan) -> Result<Box<dyn Writer>> {
+    let crs = crs_member(plan);
+    if crs.is_some() {
+        plan.notes.note(
+            "each line names the CRS, but other programs take GeoJSON lines for WGS 84 lon/lat; \
+             --out-crs EPSG:4326 suits them",
+        );
+    }
+    text_writer::create(plan, Vec::new(), Features::<false>::new(plan, &crs.unwrap_or_default()), "")
+}
+
+/// With its comma.
+fn crs_member(plan: &Plan) -> Option<String> {
+    let crs = plan.crs.as_ref().filter(|crs| plan.has_geometry && !crs.same_as(&Crs::wgs84()))?;
+    let Some(name) = crs.epsg().map(|code| format!("urn:ogc:def:crs:EPSG::{code}")).or_else(|| crs.wkt()) else {
+        note_lost_crs(plan, "GeoJSON");
+        return None;
+    };
+    Some(format!(r#""crs":{},"#, json!({"type": "name", "properties": {"name": name}})))
+}
+
+impl<const IN_COLLECTION: bool> Features<IN_COLLECTION> {
+    fn new(plan: &Plan, crs_member: &str) -> Self {
+        let line_break = if IN_COLLECTION { "\n" } else { "" };
+        Self {
+            opening: format!(r#"{line_break}{{"type":"Feature",{crs_member}"properties":"#),
+            keys: plan.fields.iter().map(|field| format!("{}:", json!(field.name))).collect(),
+            not_finite: Tally::default(),
+        }
+    }
+
+    fn write_value(&self, value: Option<Value>, out: &mut Vec<u8>) {
+        let Some(Value { kind, text }) = value else { return out.extend_from_slice(b"null") };
+        match kind {
+            FieldType::Decimal if !text.ends_with(|last: char| last.is_ascii_digit()) => {
+                self.not_finite.add();
+                out.extend_from_slice(b"null");
+            }
+            FieldType::Boolean | FieldType::Integer | FieldType::Decimal => out.extend_from_slice(text.as_bytes()),
+            // A binary format's JSON field may hold anything.
+            FieldType::Json if serde_json::from_str::<IgnoredAny>(text).is_ok() => {
+                out.extend(text.bytes().filter(|byte| !matches!(byte, b'\n' | b'\r')));
+            }
+            _ => serde_json::to_writer(out, text).expect("a vector takes any string"),
+        }
+    }
+}
+
+impl<const IN_COLLECTION: bool> Encoder for Features<IN_COLLECTION> {
+    const SEPARATOR: &[u8] = if IN_COLLECTION { b"," } else { b"" };
+
+    fn row(&self, rows: &Rows, row: usize, out: &mut Vec<u8>) -> Result<()> {
+        out.extend_from_slice(self.opening.as_bytes());
+        write_list(out, b"{}", self.keys.iter().zip(&rows.columns), |(key, column), out| {
+            out.extend_from_slice(key.as_bytes());
+            self.write_value(column.get(row), out);
+        });
+        out.extend_from_slice(br#","geometry":"#);
+        write_geometry(&shape_of(rows, row), out);
+        out.extend_from_slice(if IN_COLLECTION { b"}" } else { b"}\n" });
+        Ok(())
+    }
+
+    fn report(&self, notes: &Notes) {
+        self.not_finite.warn(notes, "NaN or infinite number", "became null, as JSON has no such numbers");
+    }
+}
+
+fn write_geometry(shape: &Shape, out: &mut Vec<u8>) {
+    match shape.kind {
+        Kind::Null => out.extend_from_slice(b"null"),
+        Kind::Collection => {
+            out.extend_from_slice(br#"{"type":"GeometryCollection","geometries":"#);
+            write_list(out, b"[]", shape.members(), |parts, out| {
+                let name = match shape.role(parts.start) {
+                    Role::Point => "Point",
+                    Role::Line => "LineString",
+                    Role::Shell | Role::Hole => "Polygon",
+                };
+                write_object(name, out, |out| write_member(shape, parts, out));
+            });
+            out.push(b'}');
+        }
+        Kind::Point => write_single("Point", shape, out),
+        Kind::Line => write_single("LineString", shape, out),
+        Kind::Polygon | Kind::Rings => write_single("Polygon", shape, out),
+        Kind::MultiPoint => write_multi("MultiPoint", shape, out),
+        Kind::MultiLine => write_multi("MultiLineString", shape, out),
+        Kind::MultiPolygon => write_multi("MultiPolygon", shape, out),
+    }
+}
+
+fn write_single(name: &str, shape: &Shape, out: &mut Vec<u8>) {
+    write_object(name, out, |out| match shape.parts.len() {
+        0 => out.extend_from_slice(b"[]"),
+        parts => write_member(shape, 0..parts, out),
+    });
+}
+
+fn write_multi(name: &str, shape: &Shape, out: &mut Vec<u8>) {
+    write_object(name, out, |out| {
+        write_list(out, b"[]", shape.members(), |parts, out| write_member(shape, parts, out))
+    });
+}
+
+fn write_object(name: &str, out: &mut Vec<u8>, write_coordinates: impl FnOnce(&mut Vec<u8>)) {
+    for piece in [r#"{"type":""#, name, r#"","coordinates":"#] {
+        out.extend_from_slice(piece.as_bytes());
+    }
+    write_coordinates(out);
+    out.push(b'}');
+}
+
+/// RFC 7946 has shells wind counter-clockwise, and holes clockwise.
+fn write_member(shape: &Shape, parts: Range<usize>, out: &mut Vec<u8>) {
+    let first = shape.part_vertices(parts.start);
+    match shape.role(parts.start) {
+        Role::Point => write_position(&first[0], out),
+        Role::Line => write_list(out, b"[]", first.iter(), write_position),
+        Role::Shell | Role::Hole => write_list(out, b"[]", parts, |part, out| {
+            let ring = shape.part_vertices(part);
+            let area = signed_area(ring);
+            let is_backwards = if shape.role(part) == Role::Shell { area < 0.0 } else { area > 0.0 };
+            if is_backwards {
+                write_list(out, b"[]", ring.iter().rev(), write_position);
+            } else {
+                write_list(out, b"[]", ring.iter(), write_position);
+            }
+        }),
+    }
+}
+
+fn write_position(vertex: &Point, out: &mut Vec<u8>) {
+    write_list(out, b"[]", [vertex.x, vertex.y].into_iter(), |ordinate, out| write_decimal(out, ordinate));
+}
