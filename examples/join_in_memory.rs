@@ -16,7 +16,10 @@ fn main() -> lssgis::Result<()> {
     let mut pairs = Vec::new();
     lssgis::buffer(&wells, Some(&pipeline), 100.0, &options, |pair| pairs.push(pair))?;
 
-    assert_eq!(pairs.iter().map(|pair| (pair.left, pair.distance.map(f64::round))).collect::<Vec<_>>(), [(0, Some(56.0))]);
+    assert_eq!(
+        pairs.iter().map(|pair| (pair.left, pair.distance.map(f64::round))).collect::<Vec<_>>(),
+        [(0, Some(56.0))]
+    );
     println!("{pairs:?}");
     Ok(())
 }

@@ -36,7 +36,10 @@ impl Layer {
     }
 
     /// Copies geometries that are held in memory. With no CRS, distances are in coordinate units.
-    pub fn from_geometries<'a>(geometries: impl IntoIterator<Item = &'a geo_types::Geometry>, options: &OpenOptions) -> Result<Self> {
+    pub fn from_geometries<'a>(
+        geometries: impl IntoIterator<Item = &'a geo_types::Geometry>,
+        options: &OpenOptions,
+    ) -> Result<Self> {
         let options = internal(options)?;
         Ok(Self { inner: layer::Layer::from_geometries(geometries, &options), notes: options.notes })
     }
@@ -108,14 +111,26 @@ pub struct Pair {
 /// # Units
 ///
 /// Metres when a CRS is known, and otherwise coordinate units.
-pub fn buffer(left: &Layer, right: Option<&Layer>, distance: f64, options: &JoinOptions, each: impl FnMut(Pair) + Send) -> Result<()> {
+pub fn buffer(
+    left: &Layer,
+    right: Option<&Layer>,
+    distance: f64,
+    options: &JoinOptions,
+    each: impl FnMut(Pair) + Send,
+) -> Result<()> {
     let query = Buffer { distance: checked(distance)?, filters: Default::default(), refine: Default::default() };
     run(left, right, Query::Buffer(query), options, each)
 }
 
 /// Calls `each` on the `k` nearest right features of every left one, by left position, then
 /// distance, then right position. Otherwise it is as [`buffer`].
-pub fn nearest(left: &Layer, right: Option<&Layer>, k: usize, options: &JoinOptions, each: impl FnMut(Pair) + Send) -> Result<()> {
+pub fn nearest(
+    left: &Layer,
+    right: Option<&Layer>,
+    k: usize,
+    options: &JoinOptions,
+    each: impl FnMut(Pair) + Send,
+) -> Result<()> {
     if k == 0 {
         return Err(Error::usage("k must be at least 1"));
     }
@@ -124,7 +139,11 @@ pub fn nearest(left: &Layer, right: Option<&Layer>, k: usize, options: &JoinOpti
 }
 
 fn checked(distance: f64) -> Result<f64> {
-    if distance >= 0.0 { Ok(distance.abs().min(f64::MAX)) } else { Err(Error::usage(format_args!("{distance} is not a distance"))) }
+    if distance >= 0.0 {
+        Ok(distance.abs().min(f64::MAX))
+    } else {
+        Err(Error::usage(format_args!("{distance} is not a distance")))
+    }
 }
 
 struct Pairs;
@@ -146,7 +165,13 @@ impl Encode for Pairs {
     }
 }
 
-fn run(left: &Layer, right: Option<&Layer>, query: Query, options: &JoinOptions, mut each: impl FnMut(Pair) + Send) -> Result<()> {
+fn run(
+    left: &Layer,
+    right: Option<&Layer>,
+    query: Query,
+    options: &JoinOptions,
+    mut each: impl FnMut(Pair) + Send,
+) -> Result<()> {
     let (left, right) = (&left.inner, right.map(|layer| &layer.inner));
     let space = &Space::new(left, right, options.metric, options.boundary)?;
     let want = if options.distances { Want::Distances } else { Want::Pairs };

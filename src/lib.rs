@@ -29,7 +29,7 @@ mod table;
 mod testing;
 
 pub use api::{JoinOptions, Layer, OpenOptions, Pair, buffer, nearest};
-pub use join::MetricChoice;
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
+pub use join::MetricChoice;

@@ -47,7 +47,8 @@ impl Notes {
     }
 
     fn send(&self, line: String) {
-        if lock(&self.made).insert(line.clone()) && let Some(listener) = &self.listener
+        if lock(&self.made).insert(line.clone())
+            && let Some(listener) = &self.listener
         {
             listener(&line);
         }

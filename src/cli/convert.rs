@@ -53,6 +53,12 @@ impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let layer = self.reading.open(&self.input, console)?;
         let options = self.writing.options(Some(&self.output), Format::GeoJson, &[&layer], &self.reading, console)?;
-        convert(&layer, &self.fields, self.geometry == OwnGeometry::Left, &options, console.progress(layer.features().len()))
+        convert(
+            &layer,
+            &self.fields,
+            self.geometry == OwnGeometry::Left,
+            &options,
+            console.progress(layer.features().len()),
+        )
     }
 }

@@ -126,7 +126,12 @@ impl RowArgs {
         let usual = if is_pairs { Geometry::Link } else { Geometry::Left };
         Ok(Layout {
             emit: self.emit,
-            measures: Measures { rank, distance: rank || with(Extra::Distance), points: with(Extra::Points), bearing: with(Extra::Bearing) },
+            measures: Measures {
+                rank,
+                distance: rank || with(Extra::Distance),
+                points: with(Extra::Points),
+                bearing: with(Extra::Bearing),
+            },
             ids: [self.left_id.clone(), self.right_id.clone()],
             fields: [self.left_fields.clone(), self.right_fields.clone()],
             geometry: self.geometry.unwrap_or(if format.is_table() { Geometry::None } else { usual }),
@@ -146,15 +151,28 @@ impl JoinArgs {
             return Err(Error::usage("stdin can be only one of the layers; name it once to join it with itself"));
         }
         let left = self.open(&self.left, &self.left_crs, &self.left_layer, console)?;
-        let right = self.right.as_ref().map(|right| self.open(right, &self.right_crs, &self.right_layer, console)).transpose()?;
+        let right = self
+            .right
+            .as_ref()
+            .map(|right| self.open(right, &self.right_crs, &self.right_layer, console))
+            .transpose()?;
         let space = Space::new(&left, right.as_ref(), self.metric, self.boundary)?;
         let query = query(&space)?;
         let layers = [&left, right.as_ref().unwrap_or(&left)];
         let options = self.writing.options(self.output.as_deref(), Format::Csv, &layers, &self.reading, console)?;
         let layout = self.rows.layout(options.format, matches!(query, Query::Nearest(_)))?;
-        let on = self.on.as_deref().map(|on| <[&str; 2]>::from(on.split_once('=').unwrap_or((on, on))).map(str::to_owned));
+        let on =
+            self.on.as_deref().map(|on| <[&str; 2]>::from(on.split_once('=').unwrap_or((on, on))).map(str::to_owned));
         let needs_right_shapes = layout.geometry == Geometry::Right;
-        let join = Join { left: &left, right: right.as_ref(), space: &space, query, on, want: layout.want(), needs_right_shapes };
+        let join = Join {
+            left: &left,
+            right: right.as_ref(),
+            space: &space,
+            query,
+            on,
+            want: layout.want(),
+            needs_right_shapes,
+        };
         let mut stats = write_join(&join, &layout, &options, console.progress(left.features().len()))?;
         if self.stats {
             stats.seconds.total = console.started.elapsed().as_secs_f64();

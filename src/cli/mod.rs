@@ -3,13 +3,13 @@
 mod buffer;
 mod completions;
 mod console;
+mod convert;
 mod index;
 mod info;
 mod join;
 #[cfg(test)]
 mod manuals;
 mod nearest;
-mod convert;
 mod reading;
 mod writing;
 

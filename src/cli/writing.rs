@@ -28,14 +28,30 @@ pub struct Writing {
 
 impl Writing {
     /// `usual` is the format when neither a flag nor an extension names one.
-    pub fn options(&self, path: Option<&Path>, usual: Format, layers: &[&Layer], reading: &Reading, console: &Console) -> Result<OutputOptions> {
+    pub fn options(
+        &self,
+        path: Option<&Path>,
+        usual: Format,
+        layers: &[&Layer],
+        reading: &Reading,
+        console: &Console,
+    ) -> Result<OutputOptions> {
         let path = path.filter(|path| path.as_os_str() != "-");
         let named = self.format.or(path.and_then(Format::of_path));
-        if let (None, Some(extension)) = (named, path.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase())) {
+        if let (None, Some(extension)) =
+            (named, path.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase()))
+        {
             if ["zip", "lssdb", "lssidx", "shx", "dbf"].iter().any(|other| extension == *other) {
-                return Err(Error::usage(format_args!("rows cannot be written as .{}; see --format for what can", extension.display())));
+                return Err(Error::usage(format_args!(
+                    "rows cannot be written as .{}; see --format for what can",
+                    extension.display()
+                )));
             }
-            console.notes.note(format_args!(".{} names no format, so {} is written; see --format", extension.display(), usual.name()));
+            console.notes.note(format_args!(
+                ".{} names no format, so {} is written; see --format",
+                extension.display(),
+                usual.name()
+            ));
         }
         Ok(OutputOptions {
             format: named.unwrap_or(usual),

@@ -4,7 +4,9 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use super::kind::starts_like_wkt;
-use super::{Format, ReadOptions, Reader, csv, flatgeobuf, geojson, geopackage, geoparquet, isif, shapefile, text, wkt};
+use super::{
+    Format, ReadOptions, Reader, csv, flatgeobuf, geojson, geopackage, geoparquet, isif, shapefile, text, wkt,
+};
 use crate::error::{Result, bail};
 use crate::notes::Notes;
 use crate::storage::Bytes;
@@ -56,7 +58,9 @@ impl Input {
             (Some(path), Some(format @ Format::Shapefile)) => {
                 return Ok((format, shapefile::open(shapefile::Files::beside(path)?, options, notes)?));
             }
-            (Some(path), Some(format @ Format::GeoPackage)) => return Ok((format, geopackage::open(path, options, notes)?)),
+            (Some(path), Some(format @ Format::GeoPackage)) => {
+                return Ok((format, geopackage::open(path, options, notes)?));
+            }
             _ => {}
         }
         let bytes = match self {
@@ -68,7 +72,11 @@ impl Input {
             return Ok((Format::Shapefile, shapefile::open_zip(bytes, options, notes)?));
         }
         let named = named.or_else(|| Format::of_magic(&bytes));
-        let bytes = if matches!(named, Some(Format::FlatGeobuf | Format::GeoParquet)) { bytes } else { text::normalise(bytes)? };
+        let bytes = if matches!(named, Some(Format::FlatGeobuf | Format::GeoParquet)) {
+            bytes
+        } else {
+            text::normalise(bytes)?
+        };
         let has_columns = options.x_column.is_some() || options.wkt_column.is_some();
         let format = match named.or_else(|| Format::of_text(&bytes)) {
             Some(format) => format,

@@ -7,7 +7,7 @@ use std::path::Path;
 #[value(rename_all = "lower")]
 pub enum Format {
     Csv,
-        Tsv,
+    Tsv,
     #[value(alias = "shp")]
     Shapefile,
     #[value(alias = "json")]
@@ -42,8 +42,12 @@ impl Format {
 
     /// By a binary file's first bytes.
     pub fn of_magic(bytes: &[u8]) -> Option<Self> {
-        let magic: [(&[u8], _); 4] =
-            [(b"\0\0\x27\x0a", Self::Shapefile), (b"SQLite format 3\0", Self::GeoPackage), (b"fgb\x03", Self::FlatGeobuf), (b"PAR1", Self::GeoParquet)];
+        let magic: [(&[u8], _); 4] = [
+            (b"\0\0\x27\x0a", Self::Shapefile),
+            (b"SQLite format 3\0", Self::GeoPackage),
+            (b"fgb\x03", Self::FlatGeobuf),
+            (b"PAR1", Self::GeoParquet),
+        ];
         magic.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, format)| format)
     }
 
@@ -53,7 +57,7 @@ impl Format {
             [b'{' | b'[' | 0x1e, ..] => Some(Self::GeoJson),
             [a, b, c, b'/', ..] if [a, b, c].iter().all(|letter| letter.is_ascii_alphabetic()) => Some(Self::Isif),
             text if starts_like_wkt(text) => Some(Self::Wkt),
- text if super::csv::looks_like(text) => Some(Self::Csv),
+            text if super::csv::looks_like(text) => Some(Self::Csv),
             _ => None,
         }
     }

@@ -2,15 +2,15 @@
 
 mod batch;
 mod builder;
-mod shapes;
 mod geo_types;
 mod rect;
 mod runs;
 mod shape;
+mod shapes;
 
 pub use batch::{Batch, BatchSpans};
 pub use builder::{BatchBuilder, Oddities};
-pub use shapes::Shapes;
 pub use rect::{Point, Rect, greater, lesser};
 pub use runs::Run;
 pub use shape::{Kind, Part, Role, Segment, Shape, segments_of};
+pub use shapes::Shapes;

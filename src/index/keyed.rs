@@ -33,7 +33,9 @@ impl KeyedTree {
 
     /// Adds branches that hold all of a key's features. The first and last leaf may hold others too.
     pub fn branches(&self, key: u32, out: &mut Vec<Branch>) {
-        if let (Some(root), Some(&[start, end, ..])) = (self.tree.root, self.starts.get(key as usize..)) && start < end {
+        if let (Some(root), Some(&[start, end, ..])) = (self.tree.root, self.starts.get(key as usize..))
+            && start < end
+        {
             self.cover(root, 0, &(start as usize / LANES..(end as usize).div_ceil(LANES)), out);
         }
     }

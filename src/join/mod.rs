@@ -29,10 +29,10 @@ pub use target::Target;
 use self::buffer::BufferSearch;
 use self::coverage::Coverage;
 use self::keys::Keys;
-use self::target::Needs;
 use self::nearest::NearestSearch;
 use self::schedule::{Pace, Task};
 use self::scope::{Overflow, Scope};
+use self::target::Needs;
 use crate::distance::Metric;
 use crate::error::Result;
 use crate::layer::{Features, Layer, check_sound, despite_damage};
@@ -88,7 +88,11 @@ impl<'a> Join<'a> {
     }
 
     /// Gives `write` each piece in order, with the number of left features now done.
-    pub fn run<E: Encode>(&self, encoder: &E, mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send) -> Result<Stats> {
+    pub fn run<E: Encode>(
+        &self,
+        encoder: &E,
+        mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send,
+    ) -> Result<Stats> {
         let layers = self.layers();
         let keys = self.on.as_ref().map(|names| Keys::new(layers, names)).transpose()?;
         let (mut stats, mut done) = (Stats::default(), 0);
@@ -126,7 +130,8 @@ impl<'a> Join<'a> {
     }
 
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
-        let (Query::Buffer(Buffer { distance: limit, .. }) | Query::Nearest(Nearest { max_distance: limit, .. })) = self.query;
+        let (Query::Buffer(Buffer { distance: limit, .. }) | Query::Nearest(Nearest { max_distance: limit, .. })) =
+            self.query;
         if limit == f64::MAX || !right.is_streamed() || left.len() > (right.len() / 16).min(100_000) {
             return Ok(None);
         }
@@ -139,14 +144,21 @@ impl<'a> Join<'a> {
         Ok(Coverage::of(&windows, metric == Metric::Geodesic))
     }
 
-    fn work(&self, worker: &mut Worker, task: &Task, shared: &Shared, emit: &mut dyn FnMut(&Found, Counters) -> Result<()>) -> Result<()> {
+    fn work(
+        &self,
+        worker: &mut Worker,
+        task: &Task,
+        shared: &Shared,
+        emit: &mut dyn FnMut(&Found, Counters) -> Result<()>,
+    ) -> Result<()> {
         let (Worker { buffer, nearest, matches }, &Shared { right, pace, .. }) = (worker, shared);
         let [own, left] = &task.batches(&self.space.left)?;
         let (mut start, end) = (task.positions.start - left.first, task.positions.end - left.first);
         let mut step = end - start;
         while start < end {
             let range = start..end.min(start + step);
-            let keys = shared.keys.map(|keys| keys.of_left(left.first + range.start..left.first + range.end)).transpose()?;
+            let keys =
+                shared.keys.map(|keys| keys.of_left(left.first + range.start..left.first + range.end)).transpose()?;
             let scope = Scope {
                 left,
                 range: range.clone(),

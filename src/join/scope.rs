@@ -46,11 +46,15 @@ impl<'a> Scope<'a> {
     #[inline]
     pub fn barred(&self, leaf: &Node, key: u32, right: u32) -> Mask {
         // Lanes that search together have one key, so a right feature suits all of them or none.
-        if let Some((keys, _)) = &self.right.keyed && keys[right as usize] != key {
+        if let Some((keys, _)) = &self.right.keyed
+            && keys[right as usize] != key
+        {
             return Mask::MAX;
         }
         match (right as usize).checked_sub(self.left.first + self.range.start) {
-            Some(own) if self.is_self_join && own < self.range.len() => (0..LANES).fold(0, |mask, lane| mask | Mask::from(leaf.ids[lane] as usize == own) << lane),
+            Some(own) if self.is_self_join && own < self.range.len() => {
+                (0..LANES).fold(0, |mask, lane| mask | Mask::from(leaf.ids[lane] as usize == own) << lane)
+            }
             _ => 0,
         }
     }
@@ -62,7 +66,11 @@ impl<'a> Scope<'a> {
         let mut rest = leaf.boxes.used();
         let next = move || {
             let first = key(each_lane(rest).next()?);
-            let lanes = if self.keys.is_some() { each_lane(rest).filter(|&lane| key(lane) == first).map(|lane| 1 << lane).sum() } else { rest };
+            let lanes = if self.keys.is_some() {
+                each_lane(rest).filter(|&lane| key(lane) == first).map(|lane| 1 << lane).sum()
+            } else {
+                rest
+            };
             rest &= !lanes;
             Some((lanes, first))
         };

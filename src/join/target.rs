@@ -41,13 +41,18 @@ impl Target {
         let (started, view) = (Instant::now(), needs.view);
         let (batches, positions) = match &needs.coverage {
             Some(coverage) => load_covered(features, view, coverage).map(|(batches, kept)| (batches, Some(kept)))?,
-            None if view.changes_coordinates() => (features.each_chunk(|chunk| view.apply(&features.batch(chunk)?))?, None),
+            None if view.changes_coordinates() => {
+                (features.each_chunk(|chunk| view.apply(&features.batch(chunk)?))?, None)
+            }
             None => (features.load()?.iter().map(|batch| view.apply(batch)).collect::<Result<_>>()?, None),
         };
-        let own_shapes = (needs.own_shapes && view.changes_coordinates()).then(|| features.load().map(Shapes::new)).transpose()?;
+        let own_shapes =
+            (needs.own_shapes && view.changes_coordinates()).then(|| features.load().map(Shapes::new)).transpose()?;
         let read = Instant::now();
         let keyed = needs.keys.map(|keys| {
-            let by_id = positions.as_ref().map_or_else(|| keys.to_vec(), |kept| kept.iter().map(|&position| keys[position as usize]).collect());
+            let by_id = positions
+                .as_ref()
+                .map_or_else(|| keys.to_vec(), |kept| kept.iter().map(|&position| keys[position as usize]).collect());
             let tree = KeyedTree::build(&batches, &by_id);
             (by_id, tree)
         });

@@ -19,8 +19,10 @@ impl Layer {
     /// The field of exactly this name, or else the only one that differs in letter case alone.
     pub fn field(&self, name: &str) -> Result<usize> {
         let fields = self.fields()?;
-        let alike: Vec<usize> = (0..fields.len()).filter(|&n| fields[n].name.to_lowercase() == name.to_lowercase()).collect();
-        let list = |numbers: &mut dyn Iterator<Item = usize>| numbers.map(|n| &*fields[n].name).collect::<Vec<_>>().join(", ");
+        let alike: Vec<usize> =
+            (0..fields.len()).filter(|&n| fields[n].name.to_lowercase() == name.to_lowercase()).collect();
+        let list =
+            |numbers: &mut dyn Iterator<Item = usize>| numbers.map(|n| &*fields[n].name).collect::<Vec<_>>().join(", ");
         let problem = match (fields.iter().position(|field| field.name == name), &alike[..]) {
             (Some(field), _) | (None, &[field]) => return Ok(field),
             _ if fields.is_empty() => format!("it has no field `{name}`, nor any other"),
@@ -37,7 +39,9 @@ impl Layer {
 
     /// `*` stands for all.
     pub fn fields_named(&self, names: &[String]) -> Result<Vec<usize>> {
-        let each = |name: &String| if name == "*" { Ok((0..self.fields()?.len()).collect()) } else { Ok(vec![self.field(name.trim())?]) };
+        let each = |name: &String| {
+            if name == "*" { Ok((0..self.fields()?.len()).collect()) } else { Ok(vec![self.field(name.trim())?]) }
+        };
         Ok(names.iter().map(each).collect::<Result<Vec<Vec<usize>>>>()?.concat())
     }
 }
@@ -81,11 +85,14 @@ impl<'a> Attributes<'a> {
 
     fn chunk(&self, chunk: usize) -> Result<Arc<Vec<Column>>> {
         let mut recent = lock(&self.recent);
-        let decoded = recent.iter().find(|(number, _)| *number == chunk).map(|(_, decoded)| decoded.clone()).unwrap_or_else(|| {
-            recent.truncate(rayon::current_num_threads());
-            recent.push_front((chunk, Decoded::default()));
-            recent[0].1.clone()
-        });
+        let decoded =
+            recent.iter().find(|(number, _)| *number == chunk).map(|(_, decoded)| decoded.clone()).unwrap_or_else(
+                || {
+                    recent.truncate(rayon::current_num_threads());
+                    recent.push_front((chunk, Decoded::default()));
+                    recent[0].1.clone()
+                },
+            );
         drop(recent);
         let decode = || self.layer.reader()?.read_values(chunk, &self.fields).map(Arc::new).at(&self.layer.name);
         decoded.get_or_init(decode).clone()
@@ -130,7 +137,8 @@ impl Lookup {
     /// `field` counts among those asked for.
     #[inline]
     pub fn get(&self, position: usize, field: usize) -> Option<Value<'_>> {
-        let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(self.ends.get((position * self.width + field) * 8..)?.get(..16)?);
+        let [start, end]: [u64; 2] =
+            bytemuck::pod_read_unaligned(self.ends.get((position * self.width + field) * 8..)?.get(..16)?);
         let (&kind, text) = self.cells[start as usize..end as usize].split_first()?;
         Some(Value { kind: FieldType::ALL[usize::from(kind)], text: str::from_utf8(text).ok()? })
     }

@@ -36,11 +36,7 @@ impl Layer {
         let fields = reader.fields().at(&self.name)?;
         let index = self.sidecar_path().and_then(|path| Sidecar::open(&path).ok()).map(|sidecar| IndexSummary {
             kind: sidecar.index.kind(),
-            state: if self.check_fresh(&sidecar).is_ok() && sidecar.verify() {
-                "fresh"
-            } else {
-                "stale"
-            },
+            state: if self.check_fresh(&sidecar).is_ok() && sidecar.verify() { "fresh" } else { "stale" },
             bytes: sidecar.bytes,
         });
         let crs = self.crs("--crs").inspect_err(|error| self.root_notes.warn(error)).ok().flatten();

@@ -9,7 +9,13 @@ use crate::ordered::map_in_order;
 use crate::table::{Column, Names};
 
 /// `progress` is told how many features are done.
-pub fn convert(layer: &Layer, fields: &[String], has_geometry: bool, options: &OutputOptions, mut progress: impl FnMut(usize) + Send) -> Result<()> {
+pub fn convert(
+    layer: &Layer,
+    fields: &[String],
+    has_geometry: bool,
+    options: &OutputOptions,
+    mut progress: impl FnMut(usize) + Send,
+) -> Result<()> {
     let asked = layer.fields_named(fields)?;
     let mut fields = asked.iter().map(|&field| Ok(layer.fields()?[field].clone())).collect::<Result<Vec<_>>>()?;
     Names::make_distinct_exactly(&mut fields, &options.notes);
@@ -20,26 +26,38 @@ pub fn convert(layer: &Layer, fields: &[String], has_geometry: bool, options: &O
     despite_damage(&[layer], || {
         let (features, from) = (layer.features(), done);
         let prepare = |chunk: usize| {
-            let (batch, mut geometry) = (features.batch(chunk)?, BatchBuilder::new(features.chunks[chunk].start.max(from)));
+            let (batch, mut geometry) =
+                (features.batch(chunk)?, BatchBuilder::new(features.chunks[chunk].start.max(from)));
             let positions = batch.first.max(from)..batch.positions().end;
-            positions.clone().filter(|_| has_geometry).for_each(|position| copy_as_polygons(&batch.shape(position - batch.first), &mut geometry));
+            positions
+                .clone()
+                .filter(|_| has_geometry)
+                .for_each(|position| copy_as_polygons(&batch.shape(position - batch.first), &mut geometry));
             let window = attributes.window(positions.clone())?;
-            let columns = (0..width).map(|field| positions.clone().map(|position| window.get(position, field)).collect::<Column>());
+            let columns = (0..width)
+                .map(|field| positions.clone().map(|position| window.get(position, field)).collect::<Column>());
             check_sound(&[&features])?;
             Ok((output.prepare(positions.len(), columns.collect(), geometry)?, positions.end))
         };
-        map_in_order((0..features.chunks.len()).filter(|&chunk| features.chunks[chunk].end > from), prepare, |(append, end)| {
-            done = end;
-            progress(end);
-            append()
-        })
+        map_in_order(
+            (0..features.chunks.len()).filter(|&chunk| features.chunks[chunk].end > from),
+            prepare,
+            |(append, end)| {
+                done = end;
+                progress(end);
+                append()
+            },
+        )
     })?;
     let oddities = layer.features().oddities();
     if oddities.extra_ordinates && has_geometry {
         layer.notes.warn("its Z or M values are dropped");
     }
     if oddities.not_finite > 0 {
-        layer.notes.warn(format_args!("{} feature(s) with a NaN or infinite coordinate lose their geometry", oddities.not_finite));
+        layer.notes.warn(format_args!(
+            "{} feature(s) with a NaN or infinite coordinate lose their geometry",
+            oddities.not_finite
+        ));
     }
     output.finish()
 }

@@ -48,7 +48,13 @@ impl<'a> JoinRows<'a> {
         }
         columns.extend((layout.emit == Emit::Counts).then(|| (Field::new("count", FieldType::Integer), Source::Count)));
         columns.extend(layout.measures.rank.then(|| (Field::new("rank", FieldType::Integer), Source::Rank)));
-        columns.extend(layout.measures.names().enumerate().map(|(n, name)| (Field::new(name, FieldType::Decimal), Source::Measure(n))));
+        columns.extend(
+            layout
+                .measures
+                .names()
+                .enumerate()
+                .map(|(n, name)| (Field::new(name, FieldType::Decimal), Source::Measure(n))),
+        );
         for (side, prefix) in sides.iter().enumerate() {
             for field in layers[side].fields_named(&layout.fields[side])? {
                 columns.push(attribute(side, field, format!("{prefix}_{}", layers[side].fields()?[field].name))?);
@@ -72,7 +78,9 @@ impl<'a> JoinRows<'a> {
 
     fn link(&self, points: [Option<Point>; 2], left: usize, out: &mut BatchBuilder) -> Result<()> {
         let [Some(from), Some(mut to)] = points else {
-            return Err(Error::data(format_args!("the link from left feature {left} leaves the domain of that layer's CRS")));
+            return Err(Error::data(format_args!(
+                "the link from left feature {left} leaves the domain of that layer's CRS"
+            )));
         };
         if self.is_in_degrees && (to.x - from.x).abs() > 180.0 {
             // The short way crosses the antimeridian, and so must the line that is drawn.
@@ -95,7 +103,11 @@ impl<'a> Encode for &'a JoinRows<'a> {
         // Each left feature's rows: its pairs' places in the matches, or one row that has no pair.
         let groups: Vec<_> = match self.layout.emit {
             Emit::Pairs => found.pairs().collect(),
-            emit => found.counts().filter(|&(_, count)| emit.shows(count)).map(|(left, count)| (left, count as usize..count as usize + 1)).collect(),
+            emit => found
+                .counts()
+                .filter(|&(_, count)| emit.shows(count))
+                .map(|(left, count)| (left, count as usize..count as usize + 1))
+                .collect(),
         };
         let len = groups.iter().map(|(_, rows)| rows.len()).sum();
         let window = self.left.window(if len > 0 { found.positions() } else { 0..0 })?;
@@ -104,16 +116,23 @@ impl<'a> Encode for &'a JoinRows<'a> {
             let mut column = Column::with_capacity(len);
             for (left, rows) in groups.iter().cloned() {
                 match *source {
-                    Source::LeftPosition => column.repeat(Some(Value { kind: FieldType::Integer, text: itoa::Buffer::new().format(left) }), rows.len()),
+                    Source::LeftPosition => column.repeat(
+                        Some(Value { kind: FieldType::Integer, text: itoa::Buffer::new().format(left) }),
+                        rows.len(),
+                    ),
                     Source::Left(field) => column.repeat(window.get(left, field), rows.len()),
                     Source::RightPosition => rows.for_each(|pair| column.push_integer(right(pair).into())),
-                    Source::Right(field) => rows.for_each(|pair| column.push_value(self.right.get(right(pair) as usize, field))),
+                    Source::Right(field) => {
+                        rows.for_each(|pair| column.push_value(self.right.get(right(pair) as usize, field)))
+                    }
                     Source::Count => column.push_integer(rows.start as i64),
                     Source::Rank => (1..=rows.len() as i64).for_each(|rank| column.push_integer(rank)),
-                    Source::Measure(n) => rows.for_each(|pair| match self.layout.measures.values(found.matches, pair).nth(n).flatten() {
-                        Some(value) => column.push_decimal(value),
-                        None => column.push_null(),
-                    }),
+                    Source::Measure(n) => {
+                        rows.for_each(|pair| match self.layout.measures.values(found.matches, pair).nth(n).flatten() {
+                            Some(value) => column.push_decimal(value),
+                            None => column.push_null(),
+                        })
+                    }
                 }
             }
             column
@@ -125,7 +144,9 @@ impl<'a> Encode for &'a JoinRows<'a> {
             for pair in rows {
                 match self.layout.geometry {
                     Geometry::Link => self.link(found.matches.links[pair].points, left, &mut geometry)?,
-                    Geometry::Right => copy_as_polygons(&found.right.own_shape(found.matches.rights[pair]), &mut geometry),
+                    Geometry::Right => {
+                        copy_as_polygons(&found.right.own_shape(found.matches.rights[pair]), &mut geometry)
+                    }
                     _ => copy_as_polygons(&found.left.shape(left - found.left.first), &mut geometry),
                 }
             }

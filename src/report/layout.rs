@@ -53,7 +53,9 @@ pub struct Measures {
 impl Measures {
     fn chosen<T>(self, all: [T; 6]) -> impl Iterator<Item = T> {
         let Self { distance, points, bearing, .. } = self;
-        all.into_iter().zip([distance, points, points, points, points, bearing]).filter_map(|(item, on)| on.then_some(item))
+        all.into_iter()
+            .zip([distance, points, points, points, points, bearing])
+            .filter_map(|(item, on)| on.then_some(item))
     }
 
     /// All but the rank.
@@ -85,7 +87,9 @@ impl Layout {
         match self.emit {
             Emit::Matched | Emit::Unmatched => Want::Any,
             Emit::Counts | Emit::Total => Want::Counts,
-            Emit::Pairs if self.measures.points || self.measures.bearing || self.geometry == Geometry::Link => Want::Links,
+            Emit::Pairs if self.measures.points || self.measures.bearing || self.geometry == Geometry::Link => {
+                Want::Links
+            }
             Emit::Pairs if self.measures.distance => Want::Distances,
             Emit::Pairs => Want::Pairs,
         }

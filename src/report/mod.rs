@@ -18,9 +18,15 @@ use crate::join::{Join, Stats};
 use crate::storage::Destination;
 
 /// Runs a join and writes its rows. `progress` is told how many left features are done.
-pub fn write_join(join: &Join, layout: &Layout, options: &OutputOptions, mut progress: impl FnMut(usize) + Send) -> Result<Stats> {
+pub fn write_join(
+    join: &Join,
+    layout: &Layout,
+    options: &OutputOptions,
+    mut progress: impl FnMut(usize) + Send,
+) -> Result<Stats> {
     let layers = join.layers();
-    let mut is_plain = options.format == Format::Csv && layout.geometry == Geometry::None && layout.fields.iter().all(Vec::is_empty);
+    let mut is_plain =
+        options.format == Format::Csv && layout.geometry == Geometry::None && layout.fields.iter().all(Vec::is_empty);
     for (layer, id) in layers.iter().zip(&layout.ids) {
         is_plain &= layer.id_field(id.as_deref())?.is_none();
     }
@@ -32,7 +38,10 @@ pub fn write_join(join: &Join, layout: &Layout, options: &OutputOptions, mut pro
         })?;
         return rows.output.finish().map(|()| stats);
     }
-    let (encoder, mut out) = (PositionsCsv { emit: layout.emit, measures: layout.measures }, Destination::open(options.path.as_deref(), &options.inputs)?);
+    let (encoder, mut out) = (
+        PositionsCsv { emit: layout.emit, measures: layout.measures },
+        Destination::open(options.path.as_deref(), &options.inputs)?,
+    );
     // The header waits for the first rows, so that a join that cannot start prints nothing.
     let mut header = if options.no_header { String::new() } else { encoder.header() };
     let stats = join.run(&encoder, |piece, done| {

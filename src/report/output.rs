@@ -32,7 +32,9 @@ impl OutputOptions {
     pub fn transform(&self, from: Option<&Crs>, own: Option<&Crs>) -> Result<Option<Transform>> {
         match (from, self.crs.as_ref().or(own)) {
             (None, Some(_)) => Err(Error::usage("--out-crs needs to know the layer's own CRS; give it with --crs")),
-            (Some(from), Some(to)) if !from.same_as(to) => Transform::new(from, to, &self.notes).map(Some).at("--out-crs"),
+            (Some(from), Some(to)) if !from.same_as(to) => {
+                Transform::new(from, to, &self.notes).map(Some).at("--out-crs")
+            }
             _ => Ok(None),
         }
     }
@@ -47,7 +49,12 @@ pub struct Output {
 
 impl Output {
     /// The rows' geometry will be in `source`, and the result is in `own` unless `--out-crs` says otherwise.
-    pub fn create(options: &OutputOptions, fields: Vec<Field>, has_geometry: bool, [source, own]: [Option<&Crs>; 2]) -> Result<Self> {
+    pub fn create(
+        options: &OutputOptions,
+        fields: Vec<Field>,
+        has_geometry: bool,
+        [source, own]: [Option<&Crs>; 2],
+    ) -> Result<Self> {
         let (name, transform) = (options.name(), options.transform(source, own)?);
         let OutputOptions { format, path, inputs, crs, no_header, raw_text, notes } = options.clone();
         let crs = crs.or(own.cloned()).filter(|_| has_geometry);

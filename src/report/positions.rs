@@ -104,7 +104,7 @@ impl Encode for PositionsCsv {
                     for value in self.measures.values(found.matches, pair) {
                         out.push(b',');
                         value.inspect(|&value| write_decimal(&mut out, value));
-}
+                    }
                     out.push(b'\n');
                 }
             }

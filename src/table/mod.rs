@@ -31,7 +31,8 @@ pub enum FieldType {
 
 impl FieldType {
     /// In the order of their discriminants.
-    pub const ALL: [Self; 8] = [Self::Boolean, Self::Integer, Self::Decimal, Self::Text, Self::Date, Self::DateTime, Self::Json, Self::Binary];
+    pub const ALL: [Self; 8] =
+        [Self::Boolean, Self::Integer, Self::Decimal, Self::Text, Self::Date, Self::DateTime, Self::Json, Self::Binary];
 
     /// The type of a field that holds values of both.
     pub fn widen(self, other: Self) -> Self {

@@ -18,7 +18,8 @@ impl Names {
 
     /// Renames only a field whose name is exactly an earlier one's.
     pub fn make_distinct_exactly(fields: &mut [Field], notes: &Notes) {
-        let (mut names, mut seen) = (Self(fields.iter().map(|field| field.name.to_lowercase()).collect()), HashSet::new());
+        let (mut names, mut seen) =
+            (Self(fields.iter().map(|field| field.name.to_lowercase()).collect()), HashSet::new());
         let repeated = fields.iter_mut().filter(|field| !seen.insert(field.name.clone()));
         repeated.for_each(|field| rename(names.claim(&field.name), field, notes));
     }

@@ -4,8 +4,11 @@ use crate::support::Town;
 fn ids_and_fields_stand_beside_each_pair() {
     let town = Town::new();
     town.write("a.csv", "id,Name,x,y\n007,=1+1,500,0\n008,\"b,c\",600,0\n");
-    town.write("b.geojson", r#"{"type":"Feature","id":"w7","properties":{"big":9007199254740993,"on":true,"no":null},
-        "geometry":{"type":"Point","coordinates":[550,0]}}"#);
+    town.write(
+        "b.geojson",
+        r#"{"type":"Feature","id":"w7","properties":{"big":9007199254740993,"on":true,"no":null},
+        "geometry":{"type":"Point","coordinates":[550,0]}}"#,
+    );
     let job = "buffer a.csv b.geojson --d 50 --left-id id --right-id id --left-fields name,id --right-fields big,on,no";
     let run = town.run(job);
     assert_eq!(
@@ -21,7 +24,12 @@ fn ids_and_fields_stand_beside_each_pair() {
 #[test]
 fn the_general_writer_gives_the_bytes_of_the_fast_one() {
     let town = Town::new();
-    for job in ["buffer --d 40", "buffer --d 40 --emit counts", "buffer --d 20 --emit unmatched", "nearest --k 2 --with points,bearing"] {
+    for job in [
+        "buffer --d 40",
+        "buffer --d 40 --emit counts",
+        "buffer --d 20 --emit unmatched",
+        "nearest --k 2 --with points,bearing",
+    ] {
         let job = format!("{job} houses.shp roads.shp");
         assert!(town.out(&format!("{job} --format tsv")).replace('\t', ",") == town.out(&job), "{job}");
     }

@@ -3,7 +3,11 @@ use crate::support::Town;
 #[test]
 fn a_layer_gives_the_same_answer_from_every_format() {
     let town = Town::new();
-    let job = |file: &str| town.out(&format!("buffer {file} lines.shp --d 50 --with distance --left-id id --left-fields address,floors,built"));
+    let job = |file: &str| {
+        town.out(&format!(
+            "buffer {file} lines.shp --d 50 --with distance --left-id id --left-fields address,floors,built"
+        ))
+    };
     for extension in ["shp", "geojson", "geojsonl", "csv", "tsv", "gpkg", "fgb", "parquet"] {
         town.run(&format!("convert houses.shp copy.{extension}"));
         assert!(job(&format!("copy.{extension}")) == job("houses.shp"), "{extension}");
@@ -19,8 +23,13 @@ fn a_layer_gives_the_same_answer_from_every_format() {
 #[test]
 fn a_row_can_carry_the_link_or_either_feature() {
     let town = Town::new();
-    let row = |geometry| town.out(&format!("buffer 'POINT(3 4)' 'LINESTRING(0 0,9 0)' --d 5 --no-header --geometry {geometry}"));
-    assert_eq!(["link", "left", "right"].map(row), ["0,0,\"LINESTRING(3 4,3 0)\"\n", "0,0,POINT(3 4)\n", "0,0,\"LINESTRING(0 0,9 0)\"\n"]);
+    let row = |geometry| {
+        town.out(&format!("buffer 'POINT(3 4)' 'LINESTRING(0 0,9 0)' --d 5 --no-header --geometry {geometry}"))
+    };
+    assert_eq!(
+        ["link", "left", "right"].map(row),
+        ["0,0,\"LINESTRING(3 4,3 0)\"\n", "0,0,POINT(3 4)\n", "0,0,\"LINESTRING(0 0,9 0)\"\n"]
+    );
     town.run("nearest houses.shp hydrants.geojson --geometry right -o used.gpkg");
     assert!(town.numbers("nearest used.gpkg hydrants.geojson").iter().all(|row| row[3] < 1e-3));
     assert_eq!(town.json("info used.gpkg --json")["crs"], "EPSG:32632");
@@ -32,7 +41,10 @@ fn a_result_feeds_the_next_command_in_another_crs() {
     let first = "buffer houses.shp lines.shp --d 50 --emit matched";
     let near = town.out(&format!("{first} --format geojson --out-crs EPSG:4326"));
     assert!(!near.contains("\"crs\""));
-    assert_eq!(town.feed("buffer - houses.shp --d 0 --emit matched --left-id left_id", near.as_bytes()).out, town.out(first));
+    assert_eq!(
+        town.feed("buffer - houses.shp --d 0 --emit matched --left-id left_id", near.as_bytes()).out,
+        town.out(first)
+    );
 }
 
 #[test]

@@ -84,7 +84,9 @@ pub struct Sidecar {
 
 /// `FILE.lssidx`, or `FILE.LAYER.lssidx` with what a file name cannot hold percent-encoded.
 pub fn path_for(source: &Path, layer: Option<&str>) -> PathBuf {
-    let safe = |c: char| if c.is_control() || r#"/\:*?"<>|%"#.contains(c) { format!("%{:02X}", u32::from(c)) } else { c.into() };
+    let safe = |c: char| {
+        if c.is_control() || r#"/\:*?"<>|%"#.contains(c) { format!("%{:02X}", u32::from(c)) } else { c.into() }
+    };
     let mut path = source.as_os_str().to_owned();
     layer.inspect(|layer| path.push(format!(".{}", layer.chars().map(safe).collect::<String>())));
     path.push(".lssidx");

@@ -35,7 +35,14 @@ pub struct Group<'a, 'd> {
 }
 
 impl<'a, 'd> Group<'a, 'd> {
-    pub fn new(leaf: &'a Node, members: Mask, key: u32, bounds: Rect, reach: Reach, descent: &'a mut Descent<'d>) -> Self {
+    pub fn new(
+        leaf: &'a Node,
+        members: Mask,
+        key: u32,
+        bounds: Rect,
+        reach: Reach,
+        descent: &'a mut Descent<'d>,
+    ) -> Self {
         let (scope, boxes, girth) =
             (descent.scope, Cow::Borrowed(&leaf.boxes), leaf.boxes.mean_girth(members, &reach.frame));
         Self {
@@ -61,7 +68,8 @@ impl<'a, 'd> Group<'a, 'd> {
         let turns = self.scope.metric.turns(&self.reach.window(&bounds), &self.scope.right.bounds);
         self.repeats = index.repeats() || turns.start() < turns.end();
         for turn in turns {
-            let turned = if turn == 0 { Cow::Borrowed(&self.leaf.boxes) } else { Cow::Owned(self.leaf.boxes.turned(turn)) };
+            let turned =
+                if turn == 0 { Cow::Borrowed(&self.leaf.boxes) } else { Cow::Owned(self.leaf.boxes.turned(turn)) };
             (self.boxes, self.bounds) = (turned, bounds.turned(turn));
             if turn == 0 && self.descent.lists_ahead {
                 self.visit_listed(first);

@@ -49,9 +49,9 @@ impl BufferSearch {
         let reach = scope.metric.reach(&root.bounds, query.distance);
         self.branches.clear();
         let lists_ahead = scope.keys.is_none() && scope.right.index.kind() == IndexKind::Rtree;
-if lists_ahead {
-scope.right.index.branches(&reach.window(&root.bounds), &mut self.branches);
-}
+        if lists_ahead {
+            scope.right.index.branches(&reach.window(&root.bounds), &mut self.branches);
+        }
         let mut descent = Descent {
             query,
             scope,
@@ -93,7 +93,8 @@ impl Descent<'_> {
                 self.open(left, right, &reach);
             }
         }
-        if self.branches.len() > end || !self.lists_ahead
+        if self.branches.len() > end
+            || !self.lists_ahead
             || self.scope.metric.turns(&reach.window(&left.bounds), &self.scope.right.bounds) != (0..=0)
         {
             each_lane(node.boxes.used()).try_for_each(|lane| self.descend(&node.child(lane, left.height), end))?;

@@ -98,7 +98,11 @@ impl NearestSearch {
                         short |= 1 << lane;
                     }
                 }
-                searches.extend((short != 0).then_some((short, key, (4.0 * radius).max(f64::MIN_POSITIVE).min(farthest))));
+                searches.extend((short != 0).then_some((
+                    short,
+                    key,
+                    (4.0 * radius).max(f64::MIN_POSITIVE).min(farthest),
+                )));
             }
             if matches.stored() > scope.most_pairs {
                 return Err(Overflow);

@@ -30,10 +30,10 @@ impl Round<'_> {
                 Entry::Feature(id, _) if self.scope.right.index.repeats() && !self.memory.seen.insert(id) => {}
                 Entry::Feature(id, _) => {
                     let lanes = lanes & !self.scope.barred(self.leaf, self.key, id);
-if lanes != 0 {
-                    self.consider(id, lanes);
-                    self.update(&mut limits, lanes);
-}
+                    if lanes != 0 {
+                        self.consider(id, lanes);
+                        self.update(&mut limits, lanes);
+                    }
                 }
             }
         }
