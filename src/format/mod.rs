@@ -2,6 +2,7 @@
 
 pub mod csv;
 pub mod encoding;
+pub mod flatgeobuf;
 pub mod geojson;
 mod input;
 pub mod isif;
@@ -18,6 +19,8 @@ mod text_writer;
 #[cfg(test)]
 mod text_writer_tests;
 pub mod wkt;
+#[cfg(test)]
+mod write_testing;
 mod writer;
 
 pub use input::Input;

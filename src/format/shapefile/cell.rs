@@ -61,6 +61,30 @@ impl Storage {
         }
     }
 
+    /// The common cell that is its value's own text, in any encoding: ASCII text, or a tidy integer.
+    #[inline]
+    pub fn verbatim(self, cell: &[u8]) -> Option<&str> {
+        let text = match self {
+            Self::Text => Some(unpadded(cell)).filter(|text| !text.is_empty() && text.is_ascii()),
+            Self::Number { has_decimals: false } => tidy_integer(cell),
+            _ => None,
+        };
+        str::from_utf8(text?).ok()
+    }
+
+    /// A quick test that passes most numbers of their field's own type, and nothing else.
+    #[inline]
+    pub fn is_plain_number(self, cell: &[u8]) -> bool {
+        match self {
+            Self::Number { has_decimals: false } => tidy_integer(cell).is_some(),
+            Self::Number { has_decimals: true } => {
+                let Some(point) = cell.iter().rposition(|byte| !byte.is_ascii_digit()) else { return false };
+                cell[point] == b'.' && tidy_integer(&cell[..point]).is_some()
+            }
+            _ => false,
+        }
+    }
+
     pub fn read<'a>(self, cell: &'a [u8], buffer: &mut String) -> Cell<'a> {
         buffer.clear();
         let bits = || cell.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
@@ -95,6 +119,18 @@ impl Storage {
         };
         kind.map_or(Cell::Text(text), Cell::Formatted)
     }
+}
+
+/// Spaces, and then an integer as it would be printed, of too few digits to overflow.
+#[inline]
+fn tidy_integer(mut cell: &[u8]) -> Option<&[u8]> {
+    while let Some(rest) = cell.strip_prefix(b"    ") {
+        cell = rest;
+    }
+    let text = &cell[cell.iter().position(|&byte| byte != b' ')?..];
+    let digits = text.strip_prefix(b"-").unwrap_or(text);
+    let starts_well = matches!(digits, [b'1'..=b'9', ..]) || text == b"0";
+    (starts_well && digits.len() < 19 && digits.iter().all(u8::is_ascii_digit)).then_some(text)
 }
 
 fn unpadded(cell: &[u8]) -> &[u8] {
@@ -176,5 +212,37 @@ fn timestamp(bits: u64, out: &mut String) -> Option<()> {
     match milliseconds % 1000 {
         0 => Some(()),
         rest => write!(out, ".{rest:03}").ok(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_paths_agree_with_the_full_reading() {
+        let (mut random, mut buffer, mut quick) = (crate::testing::random(4), String::new(), 0);
+        for _ in 0..20_000 {
+            let mut cell = vec![b' '; random.whole(0..10) as usize];
+            let (len, choices) = (random.whole(0..22) as usize, random.whole(3..11) as i32);
+            cell.extend((0..len).map(|_| b"019.- +e\0\xe9"[random.whole(0..choices) as usize]));
+            for storage in
+                [Storage::Text, Storage::Number { has_decimals: false }, Storage::Number { has_decimals: true }]
+            {
+                let full = match storage.read(&cell, &mut buffer) {
+                    Cell::Null => None,
+                    Cell::Text(text) => Some((FieldType::Text, text)),
+                    Cell::Formatted(kind) => Some((kind, buffer.as_bytes())),
+                };
+                if let Some(text) = storage.verbatim(&cell) {
+                    assert_eq!(full, Some((storage.field_type(), text.as_bytes())));
+                }
+                if storage.is_plain_number(&cell) {
+                    assert_eq!(full.map(|(kind, _)| kind), Some(storage.field_type()));
+                    quick += 1;
+                }
+            }
+        }
+        assert!(quick > 1000);
     }
 }

@@ -6,7 +6,7 @@ use crate::error::{Result, bail};
 use crate::storage::Bytes;
 
 /// The size of the file's header, and of each field's descriptor.
-const BLOCK: usize = 32;
+pub const BLOCK: usize = 32;
 const DELETED: u8 = b'*';
 /// The type of the hidden field in which Visual FoxPro keeps a row's flags.
 const FLAGS: u8 = b'0';

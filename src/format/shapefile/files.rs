@@ -15,7 +15,7 @@ pub struct Files {
     pub cpg: Option<Bytes>,
 }
 
-const COMPANIONS: [&str; 4] = ["shx", "dbf", "prj", "cpg"];
+pub const COMPANIONS: [&str; 4] = ["shx", "dbf", "prj", "cpg"];
 
 impl Files {
     /// The .shp at `path`, and those of its companions that exist.
@@ -32,12 +32,22 @@ pub fn companions(path: &Path) -> Vec<PathBuf> {
     COMPANIONS.iter().filter_map(|extension| companion(path, extension)).collect()
 }
 
-/// Tries each letter case, the .shp's own first: that is cheaper than listing a large folder.
+/// Trying each letter case is cheaper than listing a large folder.
 fn companion(shp: &Path, extension: &str) -> Option<PathBuf> {
+    spellings(shp, extension).find(|path| path.exists())
+}
+
+/// A companion's path in the letter case of the .shp.
+pub fn own_spelling(shp: &Path, extension: &str) -> PathBuf {
+    spellings(shp, extension).next().unwrap_or_default()
+}
+
+/// A companion's path in every letter case, the .shp's own first.
+pub fn spellings(shp: &Path, extension: &str) -> impl Iterator<Item = PathBuf> {
     let all_upper = (1 << extension.len()) - 1;
     let preferred = if shp.extension() == Some(OsStr::new("SHP")) { all_upper } else { 0 };
     let spelled = |upper: usize| -> String {
         extension.char_indices().map(|(n, c)| if upper >> n & 1 == 1 { c.to_ascii_uppercase() } else { c }).collect()
     };
-    (0..=all_upper).map(|flips| shp.with_extension(spelled(preferred ^ flips))).find(|path| path.exists())
+    (0..=all_upper).map(move |flips| shp.with_extension(spelled(preferred ^ flips)))
 }

@@ -10,9 +10,9 @@ use crate::notes::Notes;
 use crate::storage::{Bytes, Spool};
 
 /// The size of the header of both files.
-const HEADER: usize = 100;
-const FILE_CODE: [u8; 4] = 9994u32.to_be_bytes();
-const RECORD_HEADER: usize = 8;
+pub const HEADER: usize = 100;
+pub const FILE_CODE: [u8; 4] = 9994u32.to_be_bytes();
+pub const RECORD_HEADER: usize = 8;
 /// A null shape: a header and a type.
 const SMALLEST_RECORD: usize = RECORD_HEADER + 4;
 

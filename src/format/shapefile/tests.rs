@@ -27,7 +27,7 @@ fn read(files: Files) -> Result<Vec<Feature>> {
     features(&*open(files, &ReadOptions::default(), &Notes::default())?)
 }
 
-fn points(count: usize) -> (Vec<u8>, Vec<u8>) {
+pub fn points(count: usize) -> (Vec<u8>, Vec<u8>) {
     written(&(0..count).map(|n| oracle::Point::new(n as f64, 1.0)).collect::<Vec<_>>())
 }
 

@@ -1,0 +1,23 @@
+//! Feeding a writer from plain values, for the formats' tests.
+
+use super::{Rows, Writer};
+use crate::error::Result;
+use crate::geometry::Batch;
+use crate::table::{Column, Field, FieldType, Value};
+
+/// Each field's name, type and values, as `a|null|c`.
+pub fn table(given: &[(&str, FieldType, &str)]) -> (Vec<Field>, Vec<Column>) {
+    let field = |&(name, kind, cells): &(&str, FieldType, &str)| {
+        let column: Column = cells.split('|').map(|text| (text != "null").then_some(Value { kind, text })).collect();
+        (Field::new(name, kind), column)
+    };
+    given.iter().map(field).unzip()
+}
+
+pub fn write_rows(writer: Box<dyn Writer>, columns: Vec<Column>, geometry: Option<Batch>) -> Result<()> {
+    let len = geometry.as_ref().map(Batch::len).or(columns.first().map(Column::len)).unwrap_or(0);
+    if len > 0 {
+        writer.prepare(Rows { len, columns, geometry })?()?;
+    }
+    writer.finish()
+}
