@@ -72,11 +72,15 @@ impl Input {
             return Ok((Format::Shapefile, shapefile::open_zip(bytes, options, notes)?));
         }
         let named = named.or_else(|| Format::of_magic(&bytes));
+        let saved_len = bytes.len();
         let bytes = if matches!(named, Some(Format::FlatGeobuf | Format::GeoParquet)) {
             bytes
         } else {
             text::normalise(bytes)?
         };
+        // Text that marks its own encoding is UTF-8 by now, whatever --encoding says.
+        let options =
+            &ReadOptions { encoding: options.encoding.clone().filter(|_| bytes.len() == saved_len), ..options.clone() };
         let has_columns = options.x_column.is_some() || options.wkt_column.is_some();
         let format = match named.or_else(|| Format::of_text(&bytes)) {
             Some(format) => format,
