@@ -4,6 +4,8 @@ pub mod csv;
 pub mod encoding;
 pub mod flatgeobuf;
 pub mod geojson;
+pub mod geopackage;
+pub mod geoparquet;
 mod input;
 pub mod isif;
 mod kind;
@@ -11,13 +13,17 @@ mod lines;
 mod output;
 mod reader;
 mod rings;
+#[cfg(test)]
+mod round_trip;
 pub mod shapefile;
+mod staging;
 #[cfg(test)]
 mod testing;
 mod text;
 mod text_writer;
 #[cfg(test)]
 mod text_writer_tests;
+pub mod wkb;
 pub mod wkt;
 #[cfg(test)]
 mod write_testing;

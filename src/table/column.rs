@@ -78,4 +78,15 @@ impl Column {
     pub fn push_decimal(&mut self, decimal: f64) {
         self.push(FieldType::Decimal, zmij::Buffer::new().format(decimal));
     }
+
+    pub fn push_binary(&mut self, bytes: &[u8]) {
+        let digits = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
+        self.text.extend(digits.map(|digit| char::from(b"0123456789ABCDEF"[usize::from(digit)])));
+        self.push(FieldType::Binary, "");
+    }
+
+    /// Valid JSON, kept to one line.
+    pub fn push_json(&mut self, json: &str) {
+        self.push(FieldType::Json, &json.trim().replace(['\n', '\r'], " "));
+    }
 }

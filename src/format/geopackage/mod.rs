@@ -1,0 +1,14 @@
+//! GeoPackage: feature tables in an SQLite database.
+
+mod blob;
+mod catalogue;
+mod cell;
+mod database;
+mod read;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use database::companions;
+pub use read::open;
+pub use write::create;

@@ -1,0 +1,111 @@
+use std::path::Path;
+
+use parquet::basic::Encoding;
+use parquet::data_type::{ByteArray, ByteArrayType, Int64Type};
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{WriterProperties, WriterPropertiesBuilder, WriterVersion};
+use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::parser::parse_message_type;
+use tempfile::NamedTempFile;
+
+use super::meaning::Meaning;
+use super::pages::Cell;
+use super::*;
+use crate::format::round_trip::{Codec, EVERY_TYPE};
+use crate::format::testing::{features, path};
+use crate::format::DeclaredCrs;
+use crate::geometry::{Kind, Role};
+use crate::notes::Notes;
+use crate::storage::Bytes;
+use crate::table::{Column, FieldType};
+use crate::testing::awkward_batch;
+
+const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, &Notes::default()) };
+
+/// One row group of the points (n, 0), where every seventh is null, and a field n.
+fn write_points(file: &Path, count: i32, properties: WriterPropertiesBuilder) {
+    let schema = parse_message_type("message m { optional binary geometry; required int64 n; }").unwrap();
+    let file = std::fs::File::create(file).unwrap();
+    let mut writer = SerializedFileWriter::new(file, schema.into(), properties.build().into()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    let point = |n: i32| ByteArray::from([&[1, 1, 0, 0, 0][..], &f64::from(n).to_le_bytes(), &[0; 8]].concat());
+    let points: Vec<_> = (0..count).filter(|n| n % 7 > 0).map(point).collect();
+    let levels: Vec<i16> = (0..count).map(|n| (n % 7 > 0).into()).collect();
+    let mut column = group.next_column().unwrap().unwrap();
+    column.typed::<ByteArrayType>().write_batch(&points, Some(&levels), None).unwrap();
+    column.close().unwrap();
+    let mut column = group.next_column().unwrap().unwrap();
+    column.typed::<Int64Type>().write_batch(&Vec::from_iter(0..count.into()), None, None).unwrap();
+    column.close().unwrap();
+    group.close().unwrap();
+    writer.close().unwrap();
+}
+
+fn encodings() -> [WriterPropertiesBuilder; 4] {
+    let plain = || WriterProperties::builder().set_dictionary_enabled(false);
+    let split = plain()
+        .set_column_encoding("geometry".into(), Encoding::DELTA_LENGTH_BYTE_ARRAY)
+        .set_column_encoding("n".into(), Encoding::BYTE_STREAM_SPLIT);
+    [WriterProperties::builder(), plain(), plain().set_writer_version(WriterVersion::PARQUET_2_0), split]
+}
+
+#[test]
+fn geometry_and_values_read_back() {
+    CODEC.assert_round_trips(NamedTempFile::new().unwrap().path());
+}
+
+#[test]
+fn pages_of_any_size_and_encoding_give_the_same_rows() {
+    let (file, count) = (NamedTempFile::new().unwrap(), 22_000);
+    let point = |n| if n % 7 > 0 { (Kind::Point, vec![path(Role::Point, &[(n, 0)])]) } else { (Kind::Null, vec![]) };
+    let numbers = (0..count).map(|n| n.to_string()).collect::<Vec<_>>().join("|");
+    for (properties, rows) in encodings().into_iter().zip([1000, 30_000, 5000, 30_000]) {
+        write_points(file.path(), count, properties.set_data_page_row_count_limit(rows));
+        let reader = (CODEC.open)(file.path()).unwrap();
+        assert!(reader.chunks().len() > 3);
+        assert!(features(&*reader).unwrap().into_iter().eq((0..count).map(point)));
+        CODEC.assert_holds(file.path(), &[("n", FieldType::Integer, &numbers)]);
+    }
+}
+
+#[test]
+fn damage_is_an_error() {
+    let file = NamedTempFile::new().unwrap();
+    CODEC.write(file.path(), awkward_batch(3, 1), &EVERY_TYPE);
+    CODEC.assert_survives_damage(file.path(), 2);
+    for properties in encodings() {
+        write_points(file.path(), 12, properties);
+        CODEC.assert_survives_damage(file.path(), 1);
+    }
+}
+
+#[test]
+fn the_metadata_gives_the_crs_and_the_encoding() {
+    let file = NamedTempFile::new().unwrap();
+    let crs = |column: &str| {
+        let geo = format!(r#"{{"primary_column": "geometry", "columns": {{"geometry": {{{column}}}}}}}"#);
+        let pairs = vec![KeyValue::new("geo".into(), geo)];
+        write_points(file.path(), 1, WriterProperties::builder().set_key_value_metadata(Some(pairs)));
+        (CODEC.open)(file.path()).map(|reader| reader.crs())
+    };
+    assert_eq!(crs(r#""encoding": "WKB""#).unwrap(), DeclaredCrs::Text("EPSG:4326".into()));
+    assert_eq!(crs(r#""crs": null"#).unwrap(), DeclaredCrs::Unknown);
+    assert!(crs(r#""encoding": "point""#).unwrap_err().to_string().contains("GeoArrow"));
+}
+
+#[test]
+fn logical_types_keep_every_digit() {
+    let wide = Cell::Bytes(i128::MIN.to_be_bytes().to_vec().into());
+    for (meaning, cell, text) in [
+        (Meaning::Unsigned, Cell::Int32(-1), "4294967295"),
+        (Meaning::Unsigned, Cell::Int64(-1), "18446744073709551615"),
+        (Meaning::Decimal { scale: 3 }, Cell::Int32(-5), "-0.005"),
+        (Meaning::Decimal { scale: 2 }, wide, "-1701411834604692317316873037158841057.28"),
+        (Meaning::Plain, Cell::Float(0.1), "0.1"),
+        (Meaning::Time { per_second: 1000 }, Cell::Int32(61_500), "00:01:01.500"),
+    ] {
+        let mut column = Column::default();
+        meaning.push(&cell, &mut column).unwrap();
+        assert_eq!(column.get(0).unwrap().text, text);
+    }
+}

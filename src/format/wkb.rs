@@ -1,0 +1,256 @@
+//! Well-known binary: ISO and PostGIS's extended form in, little-endian 2D out.
+
+use std::ops::Range;
+
+use super::MAX_NESTING;
+use crate::error::{Error, Result, bail};
+use crate::geometry::{BatchBuilder, Kind, Point, Role, Shape};
+
+const EXTENDED_Z: u32 = 1 << 31;
+const EXTENDED_M: u32 = 1 << 30;
+const EXTENDED_SRID: u32 = 1 << 29;
+
+/// Adds one feature. After an error, `out` holds part of a feature: drop it.
+pub fn parse(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
+    let mut parser = Parser { rest: bytes, out, big_endian: false, ordinates: 2 };
+    let kind = parser.geometry(0)?;
+    // Zeros are padding. Anything else means that a count is wrong.
+    if parser.rest.iter().any(|&byte| byte != 0) {
+        bail!("the WKB has {} bytes after the end of its geometry", parser.rest.len());
+    }
+    out.end_feature(kind);
+    Ok(())
+}
+
+struct Parser<'a> {
+    rest: &'a [u8],
+    out: &'a mut BatchBuilder,
+    big_endian: bool,
+    ordinates: usize,
+}
+
+#[cold]
+fn cut_short() -> Error {
+    Error::data("the WKB is cut short")
+}
+
+impl<'a> Parser<'a> {
+    #[inline]
+    fn take(&mut self, len: usize) -> Result<&'a [u8]> {
+        self.rest.split_off(..len).ok_or_else(cut_short)
+    }
+
+    #[inline]
+    fn word(&mut self) -> Result<u32> {
+        let (&word, rest) = self.rest.split_first_chunk().ok_or_else(cut_short)?;
+        self.rest = rest;
+        Ok(if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })
+    }
+
+    #[inline]
+    fn header(&mut self) -> Result<Kind> {
+        self.big_endian = match self.take(1)?[0] {
+            0 => true,
+            1 => false,
+            other => bail!("the geometry is not WKB: its byte order mark is {other}"),
+        };
+        let word = self.word()?;
+        if word & EXTENDED_SRID != 0 {
+            self.word()?;
+        }
+        let code = word & !(EXTENDED_Z | EXTENDED_M | EXTENDED_SRID);
+        let has_z = word & EXTENDED_Z != 0 || matches!(code / 1000, 1 | 3);
+        let has_m = word & EXTENDED_M != 0 || matches!(code / 1000, 2 | 3);
+        self.ordinates = 2 + usize::from(has_z) + usize::from(has_m);
+        // Types 15 to 17 are polyhedral surfaces, TINs and triangles.
+        Ok(match (code / 1000, code % 1000) {
+            (0..4, 1) => Kind::Point,
+            (0..4, 2) => Kind::Line,
+            (0..4, 3 | 17) => Kind::Polygon,
+            (0..4, 4) => Kind::MultiPoint,
+            (0..4, 5) => Kind::MultiLine,
+            (0..4, 6 | 15 | 16) => Kind::MultiPolygon,
+            (0..4, 7) => Kind::Collection,
+            (0..4, 8..=14) => bail!(
+                "curved geometry (WKB type {code}) is not supported; \
+                 straighten it first, as with ogr2ogr -nlt CONVERT_TO_LINEAR"
+            ),
+            _ => bail!("unknown WKB geometry type {word}"),
+        })
+    }
+
+    fn geometry(&mut self, depth: usize) -> Result<Kind> {
+        if depth > MAX_NESTING {
+            bail!("collections are nested more than {MAX_NESTING} deep");
+        }
+        let kind = self.header()?;
+        match kind {
+            Kind::Point => {
+                let bytes = self.vertices(1)?;
+                let point = self.point(bytes);
+                if !(point.x.is_nan() && point.y.is_nan()) {
+                    self.out.path(Role::Point, &[point]);
+                }
+            }
+            Kind::Line => self.path(Role::Line)?,
+            Kind::Polygon => {
+                for ring in 0..self.word()? {
+                    self.path(if ring == 0 { Role::Shell } else { Role::Hole })?;
+                }
+            }
+            _ => {
+                for _ in 0..self.word()? {
+                    let member = self.geometry(depth + 1)?;
+                    if kind != Kind::Collection && code_of(member) + 3 != code_of(kind) {
+                        bail!("a {} in the WKB holds a {}", type_name(kind), type_name(member));
+                    }
+                }
+            }
+        }
+        Ok(kind)
+    }
+
+    #[inline]
+    fn vertices(&mut self, count: u32) -> Result<&'a [u8]> {
+        if self.ordinates > 2 {
+            self.out.saw_extra_ordinates();
+        }
+        self.take((count as usize).saturating_mul(8 * self.ordinates))
+    }
+
+    #[inline]
+    fn point(&self, vertex: &[u8]) -> Point {
+        let read = if self.big_endian { f64::from_be_bytes } else { f64::from_le_bytes };
+        let (ordinates, _) = vertex.as_chunks();
+        Point::new(read(ordinates[0]), read(ordinates[1]))
+    }
+
+    #[inline]
+    fn path(&mut self, role: Role) -> Result<()> {
+        let count = self.word()?;
+        let bytes = self.vertices(count)?;
+        if self.ordinates == 2 && !self.big_endian {
+            self.out.path(role, bytemuck::cast_slice(bytes));
+        } else {
+            bytes.chunks_exact(8 * self.ordinates).for_each(|vertex| self.out.vertex(self.point(vertex)));
+            self.out.end_part(role);
+        }
+        Ok(())
+    }
+}
+
+fn code_of(kind: Kind) -> u32 {
+    match kind {
+        Kind::Point => 1,
+        Kind::Line => 2,
+        Kind::Polygon | Kind::Rings => 3,
+        Kind::MultiPoint => 4,
+        Kind::MultiLine => 5,
+        Kind::MultiPolygon => 6,
+        Kind::Collection | Kind::Null => 7,
+    }
+}
+
+/// The OGC's name for the type that [`write`] gives this kind.
+pub fn type_name(kind: Kind) -> &'static str {
+    let names =
+        ["Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"];
+    names[code_of(kind) as usize - 1]
+}
+
+/// Appends a shape whose rings are sorted into polygons. WKB has no null, so that is an empty collection.
+pub fn write(shape: &Shape, out: &mut Vec<u8>) {
+    if code_of(shape.kind) <= 3 {
+        return write_single(shape, shape.kind, 0..shape.parts.len(), out);
+    }
+    write_header(shape.kind, out);
+    write_count(shape.members().count(), out);
+    for parts in shape.members() {
+        let kind = match shape.role(parts.start) {
+            Role::Point => Kind::Point,
+            Role::Line => Kind::Line,
+            Role::Shell | Role::Hole => Kind::Polygon,
+        };
+        write_single(shape, kind, parts, out);
+    }
+}
+
+fn write_single(shape: &Shape, kind: Kind, parts: Range<usize>, out: &mut Vec<u8>) {
+    write_header(kind, out);
+    match kind {
+        Kind::Point if parts.is_empty() => out.extend_from_slice(bytemuck::bytes_of(&Point::new(f64::NAN, f64::NAN))),
+        Kind::Line if parts.is_empty() => write_count(0, out),
+        Kind::Point | Kind::Line => (),
+        _ => write_count(parts.len(), out),
+    }
+    for vertices in parts.map(|part| shape.part_vertices(part)) {
+        if kind != Kind::Point {
+            write_count(vertices.len(), out);
+        }
+        out.extend_from_slice(bytemuck::cast_slice(vertices));
+    }
+}
+
+fn write_header(kind: Kind, out: &mut Vec<u8>) {
+    out.push(1);
+    out.extend(code_of(kind).to_le_bytes());
+}
+
+fn write_count(count: usize, out: &mut Vec<u8>) {
+    out.extend((count as u32).to_le_bytes());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::testing::{Feature, features_of, path};
+    use crate::testing::awkward_batch;
+
+    fn read(bytes: &[u8]) -> Result<Feature> {
+        let mut out = BatchBuilder::new(0);
+        parse(bytes, &mut out)?;
+        Ok(features_of(&out.finish()).remove(0))
+    }
+
+    fn big_endian(words: &[u32], ordinates: &[f64]) -> Vec<u8> {
+        let words = words.iter().flat_map(|word| word.to_be_bytes());
+        [0].into_iter().chain(words).chain(ordinates.iter().flat_map(|value| value.to_be_bytes())).collect()
+    }
+
+    #[test]
+    fn every_type_reads_back_unless_cut_short() {
+        let batch = awkward_batch(60, 1);
+        for (shape, feature) in batch.shapes().zip(features_of(&batch)) {
+            let mut bytes = Vec::new();
+            write(&shape, &mut bytes);
+            assert_eq!(read(&bytes).unwrap(), feature);
+            assert!((0..bytes.len()).step_by(7).all(|len| read(&bytes[..len]).is_err()));
+        }
+    }
+
+    #[test]
+    fn every_dialect_gives_the_same_line() {
+        for bytes in [
+            big_endian(&[2, 2], &[1.0, 2.0, 3.0, 4.0]),
+            big_endian(&[2002, 2], &[1.0, 2.0, 9.0, 3.0, 4.0, 9.0]),
+            big_endian(&[3002, 2], &[1.0, 2.0, 9.0, 9.0, 3.0, 4.0, 9.0, 9.0]),
+            big_endian(&[2 | EXTENDED_Z | EXTENDED_SRID, 4326, 2], &[1.0, 2.0, 9.0, 3.0, 4.0, 9.0]),
+        ] {
+            assert_eq!(read(&bytes).unwrap(), (Kind::Line, vec![path(Role::Line, &[(1, 2), (3, 4)])]));
+        }
+    }
+
+    #[test]
+    fn faults_are_named() {
+        for (bytes, cause) in [
+            (big_endian(&[8, 0], &[]), "curved"),
+            (big_endian(&[99], &[]), "unknown"),
+            (big_endian(&[2, u32::MAX], &[]), "cut short"),
+            (big_endian(&[1], &[1.0, 2.0, 3.0]), "after the end"),
+            ([big_endian(&[4, 1], &[]), big_endian(&[2, 0], &[])].concat(), "holds a LineString"),
+            (big_endian(&[7, 1], &[]).repeat(100_000), "nested"),
+        ] {
+            assert!(read(&bytes).unwrap_err().to_string().contains(cause), "{cause}");
+        }
+    }
+}
