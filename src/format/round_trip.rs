@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use super::testing::{features, features_of, values};
-use super::{DeclaredCrs, Plan, Reader, Rows, Writer};
+use super::write_testing::{table, write_rows};
+use super::{DeclaredCrs, Plan, Reader, Writer};
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::geometry::{Batch, BatchBuilder, Kind};
 use crate::notes::Notes;
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Field, FieldType};
 use crate::testing::awkward_batch;
 
 /// A field's name, its type, and its values as `a|null|c`.
@@ -35,20 +36,10 @@ impl Codec {
     /// Returns the notes made.
     pub fn write(&self, path: &Path, geometry: Batch, samples: &[Sample]) -> String {
         let (notes, made) = Notes::recording();
-        let fields = samples.iter().map(|&(name, kind, _)| Field::new(name, kind)).collect();
+        let (fields, columns) = table(samples);
         let crs = Crs::parse("EPSG:32632").ok();
         let plan = Plan { path: Some(path.into()), fields, has_geometry: true, crs, notes, ..Plan::default() };
-        let column = |&(_, kind, texts): &Sample| {
-            let mut column = Column::default();
-            texts.split('|').for_each(|text| if text == "null" { column.push_null() } else { column.push(kind, text) });
-            column
-        };
-        let writer = (self.create)(&plan).unwrap();
-        if geometry.len() > 0 {
-            let rows = Rows { len: geometry.len(), columns: samples.iter().map(column).collect(), geometry: Some(geometry) };
-            writer.prepare(rows).unwrap()().unwrap();
-        }
-        writer.finish().unwrap();
+        write_rows((self.create)(&plan).unwrap(), columns, Some(geometry)).unwrap();
         made()
     }
 
@@ -70,7 +61,9 @@ impl Codec {
             let reader = (self.open)(path).unwrap();
             assert!(features(&*reader).unwrap() == expected);
             assert_eq!(reader.claimed_bounds().and_then(|bounds| bounds.to_array()), bounds.to_array());
-            assert!(matches!(reader.crs(), DeclaredCrs::Text(text) if Crs::parse(&text).unwrap().epsg() == Some(32632)));
+            assert!(
+                matches!(reader.crs(), DeclaredCrs::Text(text) if Crs::parse(&text).unwrap().epsg() == Some(32632))
+            );
         }
         assert_eq!(self.write(path, awkward_batch(3, 1), &EVERY_TYPE), "");
         self.assert_holds(path, &EVERY_TYPE);

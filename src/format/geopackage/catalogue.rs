@@ -37,7 +37,8 @@ impl Layer {
         let mut layers = Vec::new();
         if has_table(connection, "gpkg_geometry_columns")? {
             let sql = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns ORDER BY 1";
-            let layer = |row: &rusqlite::Row| Ok(Self { table: row.get(0)?, geometry: row.get(1)?, srs_id: row.get(2)? });
+            let layer =
+                |row: &rusqlite::Row| Ok(Self { table: row.get(0)?, geometry: row.get(1)?, srs_id: row.get(2)? });
             for layer in connection.prepare(sql)?.query_map([], layer)? {
                 let layer = layer?;
                 // A plain DROP TABLE leaves the entry behind.
@@ -50,7 +51,9 @@ impl Layer {
         match (wanted, layers.len()) {
             (_, 0) => bail!("the GeoPackage has no layer with geometry"),
             (None, 1) => Ok(layers.remove(0)),
-            (None, count) => bail!("there are {count} layers; choose one with --layer, --left-layer or --right-layer: {names}"),
+            (None, count) => {
+                bail!("there are {count} layers; choose one with --layer, --left-layer or --right-layer: {names}")
+            }
             (Some(wanted), _) => match layers.into_iter().find(|layer| layer.table.eq_ignore_ascii_case(wanted)) {
                 Some(layer) => Ok(layer),
                 None => bail!("there is no layer `{wanted}` with geometry; the layers are: {names}"),
@@ -105,7 +108,8 @@ impl Layer {
             let wkt = ["definition", "definition_12_063"].into_iter().filter_map(text).find(|wkt| wkt != "undefined");
             Ok(code.clone().filter(|code| Crs::parse(code).is_ok()).or(wkt).or(code))
         };
-        let found = connection.query_row("SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?", [id], describe).optional()?;
+        let found =
+            connection.query_row("SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?", [id], describe).optional()?;
         if found.is_none() {
             notes.warn(format_args!("the layer's srs_id, {id}, is not defined in the file, so its CRS is unknown"));
         }

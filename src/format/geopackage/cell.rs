@@ -35,7 +35,9 @@ pub fn type_of(value: ValueRef, declared: Option<FieldType>) -> Option<FieldType
         (ValueRef::Integer(_), _) => FieldType::Integer,
         (ValueRef::Real(_), _) => FieldType::Decimal,
         (ValueRef::Blob(_), _) => FieldType::Binary,
-        (_, Some(kind @ FieldType::Date)) => text_is(kind, |text| text.len() == 10 && text.parse::<NaiveDate>().is_ok()),
+        (_, Some(kind @ FieldType::Date)) => {
+            text_is(kind, |text| text.len() == 10 && text.parse::<NaiveDate>().is_ok())
+        }
         (_, Some(kind @ FieldType::DateTime)) => text_is(kind, |text| instant(&with_t(text)).is_some()),
         (_, Some(kind @ FieldType::Json)) => text_is(kind, |text| serde_json::from_str::<IgnoredAny>(text).is_ok()),
         _ => FieldType::Text,
@@ -46,7 +48,9 @@ pub fn push(value: ValueRef, declared: Option<FieldType>, out: &mut Column, note
     let Some(kind) = type_of(value, declared) else { return out.push_null() };
     match value {
         ValueRef::Null => out.push_null(),
-        ValueRef::Integer(flag) if kind == FieldType::Boolean => out.push(kind, if flag == 0 { "false" } else { "true" }),
+        ValueRef::Integer(flag) if kind == FieldType::Boolean => {
+            out.push(kind, if flag == 0 { "false" } else { "true" })
+        }
         ValueRef::Integer(integer) => out.push_integer(integer),
         ValueRef::Real(decimal) => out.push_decimal(decimal),
         ValueRef::Blob(bytes) => out.push_binary(bytes),

@@ -38,12 +38,6 @@ pub fn journals(path: &Path) -> [PathBuf; 3] {
     })
 }
 
-/// The write-ahead log, if there is one that may hold rows.
-pub fn companions(path: &Path) -> Vec<PathBuf> {
-    let [log, ..] = journals(path);
-    [log].into_iter().filter(|log| is_filled(log)).collect()
-}
-
 fn is_filled(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| metadata.len() > 0)
 }
@@ -84,7 +78,9 @@ impl Database {
         let connection = Connection::open_with_flags(&self.uri, flags)?;
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
-        match connection.execute_batch("PRAGMA locking_mode = EXCLUSIVE; PRAGMA cell_size_check = ON; PRAGMA cache_size = 64") {
+        match connection
+            .execute_batch("PRAGMA locking_mode = EXCLUSIVE; PRAGMA cell_size_check = ON; PRAGMA cache_size = 64")
+        {
             Err(error) if error.sqlite_error_code() == Some(ErrorCode::ReadOnly) => {
                 bail!("a write to the GeoPackage was interrupted; open it once in a GIS to roll that back")
             }

@@ -9,6 +9,5 @@ mod read;
 mod tests;
 mod write;
 
-pub use database::companions;
 pub use read::open;
 pub use write::create;

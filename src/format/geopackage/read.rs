@@ -59,7 +59,8 @@ pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn
         // A view's key may repeat and may have no index, so its rows are worked out once, into a temporary file.
         let order = key.map_or(String::new(), |key| format!("ORDER BY {}", quoted(&attributes[key].name)));
         let pages = (database.bytes * VIEW_GROWTH + (1 << 30)) / 4096;
-        let copy = format!("PRAGMA temp.max_page_count = {pages}; CREATE TABLE {VIEW_COPY} AS SELECT * FROM {table} {order}");
+        let copy =
+            format!("PRAGMA temp.max_page_count = {pages}; CREATE TABLE {VIEW_COPY} AS SELECT * FROM {table} {order}");
         connection.execute_batch(&copy).at(format_args!("view {}", layer.table))?;
         table = VIEW_COPY.to_owned();
     }
@@ -82,12 +83,21 @@ pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn
 }
 
 /// The chunks, and the first row id of each.
-fn cut(connection: &Connection, table: &str, geometry: &str, attributes: &[Attribute]) -> Result<(Vec<Range<usize>>, Vec<i64>)> {
-    let bulky = attributes.iter().filter(|it| matches!(it.declared, Some(FieldType::Binary | FieldType::Text | FieldType::Json)));
+fn cut(
+    connection: &Connection,
+    table: &str,
+    geometry: &str,
+    attributes: &[Attribute],
+) -> Result<(Vec<Range<usize>>, Vec<i64>)> {
+    let bulky = attributes
+        .iter()
+        .filter(|it| matches!(it.declared, Some(FieldType::Binary | FieldType::Text | FieldType::Json)));
     let sizes: String = bulky.map(|attribute| format!(", octet_length({})", quoted(&attribute.name))).collect();
-    let mut statement = connection.prepare(&format!("SELECT _rowid_, octet_length({geometry}){sizes} FROM {table} ORDER BY 1"))?;
+    let mut statement =
+        connection.prepare(&format!("SELECT _rowid_, octet_length({geometry}){sizes} FROM {table} ORDER BY 1"))?;
     let width = statement.column_count();
-    let (mut rows, mut chunker, mut starts, mut previous) = (statement.query([])?, Chunker::default(), Vec::new(), None);
+    let (mut rows, mut chunker, mut starts, mut previous) =
+        (statement.query([])?, Chunker::default(), Vec::new(), None);
     while let Some(row) = rows.next()? {
         let id: i64 = row.get(0)?;
         if previous.replace(id) >= Some(id) {
@@ -154,7 +164,8 @@ impl GeoPackage {
                 }
             })?;
         }
-        let field = |(attribute, kind): (&Attribute, Option<_>)| Field::new(&attribute.name, kind.unwrap_or(FieldType::Text));
+        let field =
+            |(attribute, kind): (&Attribute, Option<_>)| Field::new(&attribute.name, kind.unwrap_or(FieldType::Text));
         let mut fields: Vec<Field> = self.attributes.iter().zip(kinds).map(field).collect();
         if let Some(key) = self.key
             && (0..fields.len()).all(|other| other == key || !fields[other].name.eq_ignore_ascii_case("fid"))

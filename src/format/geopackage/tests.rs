@@ -77,7 +77,6 @@ fn a_log_is_read_and_nothing_is_written() {
     [&path, &log].iter().zip(&crashed).for_each(|(file, bytes)| fs::write(file, bytes).unwrap());
     CODEC.assert_holds(&path, &edited);
     assert!(files() == 2 && [&path, &log].map(|file| fs::read(file).unwrap()) == crashed);
-    assert_eq!(companions(&path), [log]);
     CODEC.write(&path, awkward_batch(1, 1), &[]);
     assert_eq!(files(), 1);
 }

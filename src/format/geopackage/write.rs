@@ -1,10 +1,10 @@
 //! Writing a GeoPackage 1.4 with one layer.
 
-use std::path::{Path, PathBuf};
 use std::fs;
+use std::path::{Path, PathBuf};
 
-use rusqlite::types::{ToSqlOutput, ValueRef};
-use rusqlite::{Connection, params};
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, Statement, params};
 
 use super::blob;
 use super::catalogue::UNDEFINED_SRS;
@@ -117,7 +117,8 @@ impl Table {
             }
             let as_text = field.kind == FieldType::Decimal && (traits.has(Traits::UNFIT) || traits.has(Traits::NAN));
             if as_text {
-                plan.notes.note(format_args!("field {name} is written as text, since a REAL cannot hold all its values"));
+                plan.notes
+                    .note(format_args!("field {name} is written as text, since a REAL cannot hold all its values"));
             }
             let width = plan.fields.len() + usize::from(plan.has_geometry);
             if name.eq_ignore_ascii_case("fid") && field.kind == FieldType::Integer && ascends(staged, width, index)? {
@@ -161,7 +162,8 @@ impl Table {
             if count == 0 {
                 connection.execute_batch(include_str!("schema_extension.sql"))?;
             }
-            let sql = "INSERT INTO gpkg_data_columns (table_name, column_name, mime_type) VALUES (?, ?, 'application/json')";
+            let sql =
+                "INSERT INTO gpkg_data_columns (table_name, column_name, mime_type) VALUES (?, ?, 'application/json')";
             connection.execute(sql, [&self.name, name])?;
         }
         Ok(())
@@ -176,8 +178,7 @@ impl Table {
         staged.each_group(width, |cells| {
             for row in cells.chunks(width) {
                 for (index, (name, kind)) in self.fields.iter().enumerate() {
-                    let value = sql_value(row[index], *kind).at(format_args!("field {name}"))?;
-                    insert.raw_bind_parameter(index + 1, value)?;
+                    bind(&mut insert, index + 1, row[index], *kind).at(format_args!("field {name}"))?;
                 }
                 if self.has_geometry {
                     insert.raw_bind_parameter(width, row[width - 1])?;
@@ -214,13 +215,18 @@ fn sql_type(kind: FieldType) -> &'static str {
     }
 }
 
-fn sql_value(cell: Cell<'_>, kind: FieldType) -> Result<ToSqlOutput<'_>> {
-    let Some(cell) = cell else { return Ok(ToSqlOutput::Borrowed(ValueRef::Null)) };
-    Ok(match kind {
-        FieldType::Boolean => (cell == b"true").into(),
-        FieldType::Integer => parse_cell(cell, |text| text.parse::<i64>().ok())?.into(),
-        FieldType::Decimal => parse_cell(cell, |text| text.parse::<f64>().ok())?.into(),
-        FieldType::Binary => parse_cell(cell, from_hex)?.into(),
-        _ => ToSqlOutput::Borrowed(ValueRef::Text(cell)),
-    })
+fn bind(insert: &mut Statement, place: usize, cell: Cell, kind: FieldType) -> Result<()> {
+    let bytes;
+    let value = match (cell, kind) {
+        (None, _) => ValueRef::Null,
+        (Some(cell), FieldType::Boolean) => ValueRef::Integer((cell == b"true").into()),
+        (Some(cell), FieldType::Integer) => ValueRef::Integer(parse_cell(cell, |text| text.parse().ok())?),
+        (Some(cell), FieldType::Decimal) => ValueRef::Real(parse_cell(cell, |text| text.parse().ok())?),
+        (Some(cell), FieldType::Binary) => {
+            bytes = parse_cell(cell, from_hex)?;
+            ValueRef::Blob(&bytes)
+        }
+        (Some(cell), _) => ValueRef::Text(cell),
+    };
+    Ok(insert.raw_bind_parameter(place, value)?)
 }

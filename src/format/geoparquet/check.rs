@@ -4,6 +4,26 @@ use parquet::basic::{Encoding, Type};
 use parquet::column::page::Page;
 use parquet::schema::types::ColumnDescriptor;
 
+/// Whether a page header goes on to the details of the type of page that it names.
+pub fn header_is_sound(mut header: &[u8]) -> bool {
+    // In Thrift's compact form, a field starts with the step from the last field's number, and its type.
+    const NEXT_INTEGER: u8 = 0x15;
+    const STRUCT: u8 = 0x0C;
+    let (mut page_type, mut field) = (None, 0);
+    while let Some(rest) = header.strip_prefix(&[NEXT_INTEGER]).filter(|_| field < 4) {
+        header = rest;
+        let Some(value) = zigzag(&mut header) else { return false };
+        (page_type, field) = (page_type.or(Some(value)), field + 1);
+    }
+    let details: u8 = match page_type {
+        Some(0) => 5,
+        Some(2) => 7,
+        Some(3) => 8,
+        _ => return false,
+    };
+    header.first() == Some(&((details - field) << 4 | STRUCT))
+}
+
 /// Whether a page of a column that is not nested holds all that its header says.
 pub fn is_sound(page: &Page, column: &ColumnDescriptor) -> bool {
     split(page, column).and_then(|(present, data)| check_values(data, present, page.encoding(), column)).is_some()

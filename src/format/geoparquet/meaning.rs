@@ -95,9 +95,13 @@ impl Meaning {
     }
 
     fn push_integer(self, value: i64, out: &mut Column) -> Result<()> {
-        let split = |per_second: i64| (value.div_euclid(per_second), (value.rem_euclid(per_second) * (NANO / per_second)) as u32);
+        let split = |per_second: i64| {
+            (value.div_euclid(per_second), (value.rem_euclid(per_second) * (NANO / per_second)) as u32)
+        };
         match self {
-            Self::Unsigned if value < 0 => out.push(FieldType::Decimal, itoa::Buffer::new().format(value.cast_unsigned())),
+            Self::Unsigned if value < 0 => {
+                out.push(FieldType::Decimal, itoa::Buffer::new().format(value.cast_unsigned()))
+            }
             Self::Decimal { scale } => push_scaled(itoa::Buffer::new().format(value), scale, out)?,
             Self::Date => {
                 let date = NaiveDate::from_epoch_days(value as i32).ok_or_else(out_of_range)?;
@@ -106,7 +110,10 @@ impl Meaning {
             Self::Time { per_second } => {
                 let (seconds, nanoseconds) = split(per_second);
                 let time = |seconds| NaiveTime::from_num_seconds_from_midnight_opt(seconds, nanoseconds);
-                out.push(FieldType::Text, &seconds.try_into().ok().and_then(time).ok_or_else(out_of_range)?.to_string());
+                out.push(
+                    FieldType::Text,
+                    &seconds.try_into().ok().and_then(time).ok_or_else(out_of_range)?.to_string(),
+                );
             }
             Self::Timestamp { per_second, utc } => {
                 let (seconds, nanoseconds) = split(per_second);
@@ -125,7 +132,9 @@ impl Meaning {
                 Ok(_) => out.push_json(text()?),
                 Err(error) => bail!("the value is not JSON: {error}"),
             },
-            (Self::Decimal { .. }, _) if bytes.len() > DECIMAL_LIMIT => bail!("the decimal is over {DECIMAL_LIMIT} bytes long"),
+            (Self::Decimal { .. }, _) if bytes.len() > DECIMAL_LIMIT => {
+                bail!("the decimal is over {DECIMAL_LIMIT} bytes long")
+            }
             (Self::Decimal { scale }, _) => push_scaled(&BigInt::from_signed_bytes_be(bytes).to_string(), scale, out)?,
             (Self::Half, &[low, high]) => push_float(half::f16::from_le_bytes([low, high]).to_f32(), out),
             (Self::Uuid, _) => {

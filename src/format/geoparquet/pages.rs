@@ -82,7 +82,11 @@ impl Pages {
                 reader.skip_next_page()?;
             }
             if (end - start) as i64 != metadata.num_rows() {
-                return Err(corrupt(format_args!("row group {group} has {} rows, not {}", end - start, metadata.num_rows())));
+                return Err(corrupt(format_args!(
+                    "row group {group} has {} rows, not {}",
+                    end - start,
+                    metadata.num_rows()
+                )));
             }
         }
         Ok(Self { column, places, shared: Mutex::default() })
@@ -141,7 +145,9 @@ impl Pages {
             ColumnReader::FloatColumnReader(reader) => cells(reader, len, Cell::Float),
             ColumnReader::DoubleColumnReader(reader) => cells(reader, len, Cell::Double),
             ColumnReader::ByteArrayColumnReader(reader) => cells(reader, len, Cell::Bytes),
-            ColumnReader::FixedLenByteArrayColumnReader(reader) => cells(reader, len, |bytes| Cell::Bytes(bytes.into())),
+            ColumnReader::FixedLenByteArrayColumnReader(reader) => {
+                cells(reader, len, |bytes| Cell::Bytes(bytes.into()))
+            }
         }
     }
 }
@@ -156,7 +162,9 @@ fn cells<T: DataType>(mut reader: ColumnReaderImpl<T>, len: usize, wrap: impl Fn
         // A column that cannot be null has no levels.
         levels.resize(rows, 1);
         let mut values = values.drain(..);
-        cells.extend(levels.drain(..).map(|level| (level == 1).then(|| values.next()).flatten().map_or(Cell::Null, &wrap)));
+        cells.extend(
+            levels.drain(..).map(|level| (level == 1).then(|| values.next()).flatten().map_or(Cell::Null, &wrap)),
+        );
     }
     Ok(cells)
 }
@@ -178,7 +186,8 @@ impl PageReader for Loaded {
     }
 
     fn peek_next_page(&mut self) -> Result<Option<PageMetadata>, ParquetError> {
-        let describe = |page: &Page| PageMetadata { num_rows: None, num_levels: None, is_dict: page.is_dictionary_page() };
+        let describe =
+            |page: &Page| PageMetadata { num_rows: None, num_levels: None, is_dict: page.is_dictionary_page() };
         Ok(self.0.as_slice().first().map(describe))
     }
 

@@ -86,7 +86,8 @@ impl GeoParquet {
                 left_out.push(name.as_str());
                 continue;
             }
-            let (meaning, pages) = (Meaning::of(column), Pages::find(&self.file, index).at(format_args!("field {name}"))?);
+            let (meaning, pages) =
+                (Meaning::of(column), Pages::find(&self.file, index).at(format_args!("field {name}"))?);
             let mut kind = meaning.field_type(column.physical_type());
             if meaning == Meaning::Unsigned && column.physical_type() == Type::INT64 {
                 let rows = 0..self.chunks.last().map_or(0, |chunk| chunk.end);
@@ -102,7 +103,10 @@ impl GeoParquet {
         }
         left_out.dedup();
         if !left_out.is_empty() {
-            self.notes.warn(format_args!("nested columns and further geometry columns are left out: {}", left_out.join(", ")));
+            self.notes.warn(format_args!(
+                "nested columns and further geometry columns are left out: {}",
+                left_out.join(", ")
+            ));
         }
         Ok(attributes)
     }
@@ -139,7 +143,8 @@ impl Reader for GeoParquet {
         let read = |&field: &usize| {
             let (attributes, mut column) = (self.attributes()?, Column::default());
             let (meaning, pages) = &attributes.columns[field];
-            let filled = pages.each_cell(&self.file, self.chunks[chunk].clone(), |cell| meaning.push(cell, &mut column));
+            let filled =
+                pages.each_cell(&self.file, self.chunks[chunk].clone(), |cell| meaning.push(cell, &mut column));
             filled.map(|()| column).at(format_args!("field {}", attributes.fields[field].name))
         };
         fields.iter().map(read).collect()

@@ -4,8 +4,10 @@ use std::io::{self, Cursor};
 use std::ops::Range;
 
 use parquet::errors::{ParquetError, Result};
+use parquet::file::FOOTER_SIZE;
 use parquet::file::reader::{ChunkReader, Length};
 
+use super::check::header_is_sound;
 use crate::error::Error;
 use crate::storage::Bytes;
 
@@ -26,7 +28,9 @@ pub fn corrupt(cause: impl std::fmt::Display) -> Error {
 /// The same for a failure in writing, where the cause is the system's.
 pub fn write_failure(error: ParquetError) -> Error {
     match error {
-        ParquetError::External(cause) => cause.downcast::<io::Error>().map_or_else(Error::data, |cause| (*cause).into()),
+        ParquetError::External(cause) => {
+            cause.downcast::<io::Error>().map_or_else(Error::data, |cause| (*cause).into())
+        }
         other => Error::data(other),
     }
 }
@@ -67,7 +71,12 @@ impl ChunkReader for Source {
     type T = Cursor<Tail>;
 
     fn get_read(&self, start: u64) -> Result<Self::T> {
-        Ok(Cursor::new(Tail(self.0.clone().skip(start.try_into()?))))
+        // The decoder asks for a stream only at the footer and at a page header.
+        let tail = self.0.clone().skip(start.try_into()?);
+        if tail.len() > FOOTER_SIZE && !header_is_sound(&tail) {
+            return Err(ParquetError::General(format!("there is no page header at byte {start}")));
+        }
+        Ok(Cursor::new(Tail(tail)))
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<bytes::Bytes> {

@@ -57,7 +57,8 @@ impl Writer for GeoParquetWriter {
             columns.push((name, Stored::Wkb));
         }
         let schema = schema(&columns).map_err(write_failure)?;
-        let mut file = SerializedFileWriter::new(&mut destination, schema, properties.build().into()).map_err(write_failure)?;
+        let mut file =
+            SerializedFileWriter::new(&mut destination, schema, properties.build().into()).map_err(write_failure)?;
         staged.each_group(columns.len(), |cells| {
             let mut group = file.next_row_group().map_err(write_failure)?;
             for (index, (name, stored)) in columns.iter().enumerate() {
@@ -112,8 +113,14 @@ enum Stored {
 impl Stored {
     fn choose(field: &Field, traits: Traits, notes: &Notes) -> Self {
         let (utc, nanoseconds) = (traits.has(Traits::ZONED), traits.has(Traits::NANOSECONDS));
-        if traits.has(Traits::UNFIT) || (utc && traits.has(Traits::LOCAL)) || (nanoseconds && traits.has(Traits::DISTANT)) {
-            notes.note(format_args!("field {} is written as text, which alone holds all its values exactly", field.name));
+        if traits.has(Traits::UNFIT)
+            || (utc && traits.has(Traits::LOCAL))
+            || (nanoseconds && traits.has(Traits::DISTANT))
+        {
+            notes.note(format_args!(
+                "field {} is written as text, which alone holds all its values exactly",
+                field.name
+            ));
             return Self::Text;
         }
         if traits.has(Traits::NOT_UTC) {
@@ -169,7 +176,11 @@ impl Stored {
     }
 }
 
-fn put<T: DataType>(cells: &[Cell], mut out: SerializedColumnWriter, value: impl Fn(&[u8]) -> Result<T::T>) -> Result<()> {
+fn put<T: DataType>(
+    cells: &[Cell],
+    mut out: SerializedColumnWriter,
+    value: impl Fn(&[u8]) -> Result<T::T>,
+) -> Result<()> {
     for cells in cells.chunks(1024) {
         let levels: Vec<i16> = cells.iter().map(|cell| cell.is_some().into()).collect();
         let values: Vec<T::T> = cells.iter().flatten().map(|cell| value(cell)).collect::<Result<_>>()?;
