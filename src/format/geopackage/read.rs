@@ -149,7 +149,7 @@ impl GeoPackage {
         }
         let names: Vec<String> = fields.iter().map(|&field| quoted(&self.attributes[field].name)).collect();
         self.each_row(chunk, &names.join(", "), |row| {
-            (0..fields.len()).try_for_each(|place| Ok(take(place, row.get_ref(place)?)))
+            Ok((0..fields.len()).try_for_each(|place| row.get_ref(place).map(|value| take(place, value)))?)
         })
     }
 

@@ -1,6 +1,6 @@
--- "GPKG", version 1.4.
+-- "GPKG", version 1.3, since older GDAL releases warn about 1.4.
 PRAGMA application_id = 0x47504B47;
-PRAGMA user_version = 10400;
+PRAGMA user_version = 10300;
 
 CREATE TABLE gpkg_spatial_ref_sys (
   srs_name TEXT NOT NULL,

@@ -1,4 +1,4 @@
-//! Writing a GeoPackage 1.4 with one layer.
+//! Writing a GeoPackage 1.3 with one layer.
 
 use std::fs;
 use std::path::{Path, PathBuf};
