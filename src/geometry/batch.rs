@@ -111,14 +111,6 @@ impl Batch {
         (self.boxes, self.records) = (pick(self.boxes.all(), indexes), pick(self.records.all(), indexes));
     }
 
-    pub fn heap_bytes(&self) -> usize {
-        self.boxes.heap_bytes()
-            + self.records.heap_bytes()
-            + self.parts.heap_bytes()
-            + self.runs.heap_bytes()
-            + self.vertices.heap_bytes()
-    }
-
     pub fn write(&self, out: &mut CheckedWriter<impl Write>) -> io::Result<BatchSpans> {
         let mut records = self.records.all().to_vec();
         let mut vertices = out.begin_array()?;

@@ -52,11 +52,6 @@ impl BatchBuilder {
         self.parts.reserve_exact(features + features / 8);
     }
 
-    /// Features ended so far.
-    pub fn len(&self) -> usize {
-        self.records.len()
-    }
-
     pub fn saw_extra_ordinates(&mut self) {
         self.oddities.extra_ordinates = true;
     }

@@ -140,7 +140,8 @@ impl<'a> Shape<'a> {
         Chains { vertices: self.vertices, parts: &self.parts[part..], part_start: self.start_of(part), starts }
     }
 
-    /// Every segment, for code that need not be fast.
+    /// Every segment, for the oracles.
+    #[cfg(test)]
     pub fn segments(&self) -> impl Iterator<Item = Segment> + use<'a> {
         self.chains(0..self.vertices.len()).flat_map(|(_, chain)| segments_of(chain))
     }

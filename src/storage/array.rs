@@ -67,13 +67,6 @@ impl<T: Pod> Array<T> {
             Self::Mapped { file, .. } => file.damage(),
         }
     }
-
-    pub fn heap_bytes(&self) -> usize {
-        match self {
-            Self::Owned(items) => items.capacity() * size_of::<T>(),
-            Self::Mapped { .. } => 0,
-        }
-    }
 }
 
 impl<T> From<Vec<T>> for Array<T> {

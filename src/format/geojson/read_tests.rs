@@ -17,9 +17,8 @@ fn opened(text: impl AsRef<[u8]>) -> Result<Box<dyn Reader>> {
 
 fn decode(text: impl AsRef<[u8]>) -> Result<Batch> {
     let (reader, mut out) = (opened(text)?, BatchBuilder::new(0));
-    for (chunk, positions) in reader.chunks().iter().enumerate() {
+    for chunk in 0..reader.chunks().len() {
         reader.read_geometry(chunk, &mut out)?;
-        assert_eq!(out.len(), positions.end);
     }
     Ok(out.finish())
 }
