@@ -110,7 +110,7 @@ fn is_zip(path: &Path) -> bool {
 }
 
 fn write_ahead_log(database: &Path) -> Option<PathBuf> {
-    let mut log = database.as_os_str().to_owned();
+    let mut log = database.canonicalize().ok()?.into_os_string();
     log.push("-wal");
     Some(PathBuf::from(log)).filter(|log| log.metadata().is_ok_and(|metadata| metadata.len() > 0))
 }
