@@ -18,8 +18,12 @@ mod error;
 mod format;
 mod geometry;
 mod index;
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals;
 mod join;
 mod layer;
+mod lss;
 mod notes;
 mod ordered;
 mod report;

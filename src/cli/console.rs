@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::join::Stats;
 use crate::notes::Notes;
 
 /// Work shorter than this shows no progress bar.
@@ -34,6 +35,11 @@ impl Console {
     /// Prints even when quiet.
     pub fn print(&self, line: impl Display) {
         print_above(self.bars.as_ref(), line);
+    }
+
+    pub fn print_stats(&self, mut stats: Stats) {
+        stats.seconds.total = self.started.elapsed().as_secs_f64();
+        self.print(serde_json::json!(stats));
     }
 
     /// A function to call with how much of `total` is done. The bar goes when it is dropped.

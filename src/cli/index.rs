@@ -6,14 +6,17 @@ use super::Console;
 use super::reading::Reading;
 use crate::error::{Error, Result};
 use crate::format::Input;
-use crate::index::IndexKind;
+use crate::geometry::Rect;
+use crate::index::{IndexKind, IndexOptions};
 use crate::layer::Layer;
+use crate::lss::{Divisions, Region};
 
 /// Write FILE.lssidx beside each file, so that later commands parse nothing
 #[derive(clap::Args)]
 #[command(after_help = "\
-Example:
-  lssgis index roads.shp")]
+Examples:
+  lssgis index roads.shp
+  lssgis index houses.shp --kind lss")]
 pub struct Args {
     /// The files to index
     #[arg(required = true, value_name = "FILE")]
@@ -23,18 +26,39 @@ pub struct Args {
     #[arg(long, value_enum, default_value_t)]
     kind: IndexKind,
 
+    /// For lss: each layer's divisions, such as 50x3,41x3,1 [default: chosen from the features' sizes]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    divisions: Option<Divisions>,
+
+    /// For lss: the area that the layers divide; what lies outside goes to the top layer
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = super::range::window)]
+    world: Option<Rect>,
+
     #[command(flatten)]
     reading: Reading,
 }
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
+        if self.kind != IndexKind::Lss && (self.divisions.is_some() || self.world.is_some()) {
+            return Err(Error::usage("--divisions and --world are for --kind lss"));
+        }
+        if self.world.is_some_and(|world| world.width() == 0.0 || world.height() == 0.0) {
+            return Err(Error::usage("--world needs a width and a height, as in 0,0,50000,50000"));
+        }
+        let index = IndexOptions {
+            divisions: self.divisions,
+            world: self.world.as_ref().map(Region::from),
+            ..IndexOptions::new(self.kind, usize::MAX)
+        };
         for file in &self.files {
             let input = Input::from_argument(file);
             if input.path().is_none() {
                 return Err(Error::usage(format_args!("{input}: only a file can have a sidecar")));
             }
-            let (sidecar, features) = Layer::write_sidecar(file, &self.reading.options(console))?;
+            let mut bar = None;
+            let progress = move |done, total| bar.get_or_insert_with(|| console.progress(total))(done);
+            let (sidecar, features) = Layer::write_sidecar(file, &index, &self.reading.options(console), progress)?;
             console.notes.note(format_args!("wrote {} ({features} features)", sidecar.display()));
         }
         Ok(())

@@ -173,11 +173,8 @@ impl JoinArgs {
             want: layout.want(),
             needs_right_shapes,
         };
-        let mut stats = write_join(&join, &layout, &options, console.progress(left.features().len()))?;
-        if self.stats {
-            stats.seconds.total = console.started.elapsed().as_secs_f64();
-            console.print(serde_json::json!(stats));
-        }
+        let stats = write_join(&join, &layout, &options, console.progress(left.features().len()))?;
+        self.stats.then(|| console.print_stats(stats));
         Ok(())
     }
 }

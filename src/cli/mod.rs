@@ -10,6 +10,7 @@ mod join;
 #[cfg(test)]
 mod manuals;
 mod nearest;
+mod range;
 mod reading;
 mod writing;
 
@@ -47,6 +48,7 @@ struct Cli {
 enum Command {
     Buffer(buffer::Args),
     Nearest(nearest::Args),
+    Range(range::Args),
     Index(index::Args),
     Info(info::Args),
     Convert(convert::Args),
@@ -61,6 +63,7 @@ impl Cli {
         match self.command {
             Command::Buffer(args) => args.run(console),
             Command::Nearest(args) => args.run(console),
+            Command::Range(args) => args.run(console),
             Command::Index(args) => args.run(console),
             Command::Info(args) => args.run(console),
             Command::Convert(args) => args.run(console),

@@ -93,6 +93,19 @@ impl Boxes {
             | bits(self.half(simd, 1).gap(rect, &reach.frame).simd_le(reach.reject), 1)
     }
 
+    /// The boxes that meet a window. Lanes not in use meet only a window with no end.
+    #[inline]
+    pub fn meeting(&self, window: &Rect) -> Mask {
+        dispatch!(Frame::unit().level, simd => {
+            let mut mask = 0;
+            for half in 0..2 {
+                let Half { west, south, east, north, .. } = self.half(simd, half);
+                mask |= bits(west.simd_le(window.east) & east.simd_ge(window.west) & south.simd_le(window.north) & north.simd_ge(window.south), half);
+            }
+            mask
+        })
+    }
+
     /// The features that are certainly within reach of all that lies in `node`: MinMaxDistMBR.
     #[inline]
     pub fn reaching_all_of(&self, node: &Rect, reach: &Reach) -> Mask {

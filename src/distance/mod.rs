@@ -17,6 +17,7 @@ mod lanes;
 mod metric;
 mod planar;
 mod segment;
+mod window;
 
 pub use bounds::{Boxes, LANES, Mask, each_lane};
 pub use contain::ring_holds;
@@ -25,6 +26,7 @@ pub use frame::{Frame, Reach};
 pub use geodesic::{HALF_WAY_ROUND, Unprojector, course, gap as gap_on_globe};
 pub use metric::{Link, Metric, Refiner};
 pub use planar::Refine;
+pub use window::meets_window;
 
 /// The plain oracle: every pair of segments, one at a time.
 #[cfg(test)]

@@ -33,4 +33,5 @@ pub use input::Input;
 pub use kind::Format;
 pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};
 pub use rings::copy_as_polygons;
+pub use text::read_text;
 pub use writer::{Append, Plan, Rows, Writer};

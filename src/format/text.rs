@@ -1,11 +1,17 @@
 //! Text as it was saved, to text as the readers take it: no byte-order mark, and not UTF-16.
 
 use std::io::Write;
+use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::error::Result;
 use crate::storage::{Bytes, Spool};
+
+/// A text file, or stdin for `-`.
+pub fn read_text(path: &Path) -> Result<Bytes> {
+    normalise(if path.as_os_str() == "-" { Bytes::read(std::io::stdin().lock()) } else { Bytes::open(path) }?)
+}
 
 pub fn normalise(bytes: Bytes) -> Result<Bytes> {
     // Without a mark, UTF-16 shows in the zero halves of its first characters.

@@ -1,10 +1,15 @@
 //! Spatial indexes behind one trait, and the sidecar file that holds one with its layer's geometry.
 
+mod grid;
 mod hilbert;
 mod keyed;
+mod lss;
 mod node;
+mod packer;
 mod rtree;
 pub mod sidecar;
+#[cfg(test)]
+mod tests;
 
 pub use keyed::KeyedTree;
 pub use node::{Branch, Node};
@@ -12,16 +17,36 @@ pub use rtree::{BatchTree, RTree};
 use serde::{Deserialize, Serialize};
 
 use crate::geometry::Rect;
+use crate::lss::{Divisions, Quality, Region};
 use crate::storage::Array;
 
 /// The structure that a sidecar searches by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
 pub enum IndexKind {
     /// A Hilbert-packed R-tree.
     #[default]
     Rtree,
+    /// Layered, shifted space-filling curves.
+    Lss,
+    /// A grid file whose buckets are R-trees.
+    Grid,
+}
+
+#[derive(Clone, Debug)]
+pub struct IndexOptions {
+    pub kind: IndexKind,
+    /// For LSS.
+    pub divisions: Option<Divisions>,
+    pub world: Option<Region>,
+    /// The bytes of heap that sorting may take.
+    pub budget: usize,
+}
+
+impl IndexOptions {
+    pub fn new(kind: IndexKind, budget: usize) -> Self {
+        Self { kind, divisions: None, world: None, budget }
+    }
 }
 
 pub trait Index: Send + Sync {
@@ -36,12 +61,14 @@ pub trait Index: Send + Sync {
 
     /// Adds branches that, between them, hold every feature whose box meets `window`.
     fn branches(&self, window: &Rect, out: &mut Vec<Branch>);
-}
 
-impl Array<Node> {
-    /// A damaged node reads as an empty one.
-    #[inline]
-    pub fn node(&self, branch: &Branch) -> &Node {
-        self.get(branch.node as usize).unwrap_or(&Node::EMPTY)
+    /// Adds each feature whose box meets `window`, once, in any order.
+    fn search(&self, window: &Rect, out: &mut Vec<u32>);
+
+    fn quality(&self) -> Option<&Quality> {
+        None
     }
+
+    /// The boxes that the index divides space into, each with its level from the finest.
+    fn cells(&self) -> Vec<(usize, Rect)>;
 }

@@ -2,10 +2,11 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::distance::{Boxes, LANES};
+use crate::distance::{Boxes, LANES, each_lane};
 use crate::geometry::Rect;
+use crate::storage::Array;
 
-/// Up to sixteen boxes. In a leaf each is a feature's, and `ids` holds their positions. In an inner
+/// Up to sixteen boxes. In a leaf each is a feature's, and `ids` holds their positions, then `u32::MAX`. In an inner
 /// node each is a child's; the children are consecutive, and `ids` starts with the first child's
 /// index and the number of features below.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -26,7 +27,7 @@ pub struct Branch {
 }
 
 impl Node {
-    pub const EMPTY: Self = Self { boxes: Boxes::EMPTY, ids: [0; LANES] };
+    pub const EMPTY: Self = Self { boxes: Boxes::EMPTY, ids: [u32::MAX; LANES] };
 
     /// A leaf of up to sixteen features, and its box.
     #[inline]
@@ -54,5 +55,36 @@ impl Node {
 
     pub fn features(&self, height: u32) -> u32 {
         if height == 0 { self.boxes.used().count_ones() } else { self.ids[1] }
+    }
+}
+
+impl Array<Node> {
+    /// A damaged node reads as an empty one.
+    #[inline]
+    pub fn node(&self, branch: &Branch) -> &Node {
+        self.get(branch.node as usize).unwrap_or(&Node::EMPTY)
+    }
+
+    /// Adds the features under a branch whose boxes meet `window`.
+    pub fn search(&self, branch: &Branch, window: &Rect, out: &mut Vec<u32>) {
+        if window.contains(&branch.bounds) {
+            return self.collect(branch, out);
+        }
+        let node = self.node(branch);
+        let lanes = each_lane(node.boxes.meeting(window));
+        match branch.height {
+            0 => out.extend(lanes.map(|lane| node.ids[lane])),
+            height => lanes.for_each(|lane| self.search(&node.child(lane, height), window, out)),
+        }
+    }
+
+    /// Adds all the features under a branch, reading none of their boxes.
+    pub fn collect(&self, branch: &Branch, out: &mut Vec<u32>) {
+        let node = self.node(branch);
+        match branch.height {
+            0 if node.ids[LANES - 1] != u32::MAX => out.extend_from_slice(&node.ids),
+            0 => out.extend(node.ids.iter().take_while(|&&id| id != u32::MAX)),
+            height => each_lane(node.boxes.used()).for_each(|lane| self.collect(&node.child(lane, height), out)),
+        }
     }
 }

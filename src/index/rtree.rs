@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::hilbert::{Curve, bulk_extent};
 use super::{Branch, Index, IndexKind, Node};
-use crate::distance::LANES;
+use crate::distance::{LANES, each_lane};
 use crate::geometry::{Batch, Rect, Shapes};
 use crate::storage::Array;
 
@@ -15,12 +15,18 @@ pub struct RTree {
     pub root: Option<Branch>,
 }
 
-/// Adds the levels above the leaves that end `nodes`, whose boxes are `level`. Returns the root.
-pub fn add_upper_levels(nodes: &mut Vec<Node>, mut level: Vec<Rect>, features: usize) -> Option<Branch> {
+/// Adds the levels above the last leaves, whose boxes are `level`, and returns the root. `earlier`
+/// nodes come before those in `nodes`.
+pub fn add_upper_levels(
+    nodes: &mut Vec<Node>,
+    earlier: usize,
+    mut level: Vec<Rect>,
+    features: usize,
+) -> Option<Branch> {
     let mut height = 0;
     while level.len() > 1 {
         height += 1;
-        let (first_child, full) = (nodes.len() - level.len(), LANES.pow(height + 1));
+        let (first_child, full) = (earlier + nodes.len() - level.len(), LANES.pow(height + 1));
         let parent = |(n, children)| {
             let (node, bounds) = Node::inner(children, first_child + n * LANES, full.min(features - n * full));
             nodes.push(node);
@@ -28,7 +34,7 @@ pub fn add_upper_levels(nodes: &mut Vec<Node>, mut level: Vec<Rect>, features: u
         };
         level = level.chunks(LANES).enumerate().map(parent).collect();
     }
-    level.first().map(|&bounds| Branch { bounds, node: nodes.len() as u32 - 1, height })
+    level.first().map(|&bounds| Branch { bounds, node: (earlier + nodes.len() - 1) as u32, height })
 }
 
 /// A few thousand boxes, evenly spread over a layer.
@@ -52,7 +58,7 @@ pub fn pack<T: Sync>(batches: &[Arc<Batch>], order: &[T], id: impl Fn(&T) -> u32
     let (mut nodes, mut level) = (Vec::with_capacity(order.len() / (LANES - 1) + LANES), Vec::new());
     let entry = |item: &T| (id(item), shapes.bounds_of(id(item) as usize));
     order.par_chunks(LANES).map(|items| Node::leaf(items.iter().map(entry))).unzip_into_vecs(&mut nodes, &mut level);
-    let root = add_upper_levels(&mut nodes, level, order.len());
+    let root = add_upper_levels(&mut nodes, 0, level, order.len());
     RTree { nodes: nodes.into(), root }
 }
 
@@ -76,6 +82,22 @@ impl Index for RTree {
 
     fn branches(&self, _window: &Rect, out: &mut Vec<Branch>) {
         out.extend(self.root);
+    }
+
+    fn search(&self, window: &Rect, out: &mut Vec<u32>) {
+        self.root.inspect(|root| self.nodes.search(root, window, out));
+    }
+
+    fn cells(&self) -> Vec<(usize, Rect)> {
+        let (mut cells, mut waiting) = (Vec::new(), Vec::from_iter(self.root));
+        while let Some(branch) = waiting.pop() {
+            cells.push((branch.height as usize, branch.bounds));
+            let node = self.nodes.node(&branch);
+            waiting.extend(
+                each_lane(node.boxes.used()).filter(|_| branch.height > 0).map(|lane| node.child(lane, branch.height)),
+            );
+        }
+        cells
     }
 }
 
@@ -111,7 +133,7 @@ impl BatchTree {
             bounds
         };
         let level = self.order.chunks(LANES).map(leaf).collect();
-        add_upper_levels(&mut self.nodes, level, self.order.len())
+        add_upper_levels(&mut self.nodes, 0, level, self.order.len())
     }
 }
 

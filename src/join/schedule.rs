@@ -12,7 +12,8 @@ use crate::layer::Features;
 /// The pairs aimed at in one task.
 const PAIRS: usize = 1 << 17;
 const SHORTEST: usize = 16;
-const LONGEST: usize = 4096;
+/// More than any chunk holds: two tasks of one chunk would both wait for its decoding.
+const LONGEST: usize = 1 << 15;
 
 /// How many features the next task takes, learnt from the tasks before.
 pub struct Pace {

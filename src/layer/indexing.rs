@@ -5,13 +5,19 @@ use std::path::{Path, PathBuf};
 use super::{Layer, LayerOptions};
 use crate::error::{Context, Result};
 use crate::format::Input;
-use crate::index::RTree;
+use crate::index::IndexOptions;
 use crate::index::sidecar::{self, Origin, SidecarWriter, Stamp};
+use crate::ordered::map_in_order;
 use crate::storage::AtomicFile;
 
 impl Layer {
     /// Returns the sidecar's path and the number of features.
-    pub fn write_sidecar(source: &Path, options: &LayerOptions) -> Result<(PathBuf, usize)> {
+    pub fn write_sidecar(
+        source: &Path,
+        index: &IndexOptions,
+        options: &LayerOptions,
+        mut progress: impl FnMut(usize, usize) + Send,
+    ) -> Result<(PathBuf, usize)> {
         let input = Input::File(source.to_owned());
         let files = input.files().iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
         let layer = Self::open(input, &LayerOptions { no_index: true, ..options.clone() })?;
@@ -19,12 +25,17 @@ impl Layer {
         let mut writer = AtomicFile::create(&path).and_then(SidecarWriter::new).at(path.display())?;
 
         let features = layer.features();
-        let batches = features.load()?;
-        let (written, tree) =
-            rayon::join(|| batches.iter().try_for_each(|batch| writer.add(batch)), || RTree::build(&batches));
+        map_in_order(
+            0..features.chunks.len(),
+            |chunk| features.batch(chunk),
+            |batch| {
+                progress(batch.first, features.len());
+                writer.add(&batch).at(path.display())
+            },
+        )?;
         let notes = layer.reader_notes.warnings();
         let origin = Origin { files, options: options.read.shaping(source), crs: layer.declared_crs.clone(), notes };
-        written.and_then(|()| writer.finish(&tree, origin)?.commit()).at(path.display())?;
+        writer.finish(index, origin).and_then(|file| Ok(file.commit()?)).at(path.display())?;
         layer.report_oddities();
         Ok((path, features.len()))
     }

@@ -7,6 +7,7 @@ use crate::error::{Context, Result};
 use crate::geometry::Rect;
 use crate::index::IndexKind;
 use crate::index::sidecar::{Sidecar, Totals};
+use crate::lss::Quality;
 use crate::ordered::map_in_order;
 
 #[derive(Serialize)]
@@ -27,6 +28,8 @@ pub struct IndexSummary {
     pub kind: IndexKind,
     pub state: &'static str,
     pub bytes: usize,
+    #[serde(flatten)]
+    pub quality: Option<Quality>,
 }
 
 impl Layer {
@@ -38,6 +41,7 @@ impl Layer {
             kind: sidecar.index.kind(),
             state: if self.check_fresh(&sidecar).is_ok() && sidecar.verify() { "fresh" } else { "stale" },
             bytes: sidecar.bytes,
+            quality: sidecar.index.quality().cloned(),
         });
         let crs = self.crs("--crs").inspect_err(|error| self.root_notes.warn(error)).ok().flatten();
         self.report_oddities();

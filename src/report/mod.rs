@@ -5,10 +5,12 @@ mod join_rows;
 mod layout;
 mod output;
 mod positions;
+mod range_rows;
 
 pub use convert::convert;
 pub use layout::{Emit, Geometry, Layout, Measures};
 pub use output::{Output, OutputOptions};
+pub use range_rows::{RangeLayout, write_range};
 
 use self::join_rows::JoinRows;
 use self::positions::PositionsCsv;

@@ -5,9 +5,11 @@ mod atomic;
 mod bytes;
 mod checked;
 mod destination;
+mod sorter;
 
 pub use array::{Array, Span};
 pub use atomic::AtomicFile;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
 pub use destination::{Destination, refuse_inputs};
+pub use sorter::{Keyed, Sorter};

@@ -6,5 +6,6 @@ mod failures;
 mod formats;
 mod metres;
 mod nearest;
+mod range;
 mod sidecars;
 mod support;

@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 pub use stamp::Stamp;
 pub use write::SidecarWriter;
 
+use super::grid::{Grid, GridLayout};
+use super::lss::{Lss, LssLayout};
 use super::{Branch, Index, RTree};
 use crate::format::{DeclaredCrs, ReadOptions};
 use crate::geometry::{Batch, BatchSpans, Oddities};
@@ -48,6 +50,8 @@ impl Totals {
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Layout {
     Rtree { nodes: Span, root: Span },
+    Lss(LssLayout),
+    Grid(GridLayout),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -119,11 +123,24 @@ impl Sidecar {
             let first = batches.last().map_or(0, |before| before.positions().end);
             batches.push(Arc::new(Batch::mapped(&file, spans, first).filter(|batch| batch.len() > 0)?));
         }
-        let index = match manifest.index {
+        // No tree of 32-bit ids is taller, and the searches recurse.
+        let roots =
+            |span| Array::<Branch>::mapped(&file, span).filter(|roots| roots.all().iter().all(|root| root.height < 8));
+        let index: Arc<dyn Index> = match manifest.index {
             Layout::Rtree { nodes, root } => {
-                let root = Array::<Branch>::mapped(&file, root)?.all().first().copied();
-                Arc::new(RTree { nodes: Array::mapped(&file, nodes)?, root })
+                Arc::new(RTree { nodes: Array::mapped(&file, nodes)?, root: roots(root)?.all().first().copied() })
             }
+            Layout::Lss(layout) => {
+                let is_sound =
+                    layout.scheme.layers.iter().all(|layer| layer.world.dimensions == 2 && layer.keys().is_some());
+                let (nodes, keys) = (Array::mapped(&file, layout.nodes)?, Array::mapped(&file, layout.keys)?);
+                Arc::new(Lss { nodes, keys, bounds: Array::mapped(&file, layout.bounds).filter(|_| is_sound)?, layout })
+            }
+            Layout::Grid(GridLayout { nodes, directory, roots: buckets }) => Arc::new(Grid {
+                nodes: Array::mapped(&file, nodes)?,
+                directory: Array::mapped(&file, directory)?,
+                roots: roots(buckets)?,
+            }),
         };
         let Manifest { origin, totals, .. } = manifest;
         (!file.is_damaged()).then_some(Self { file, bytes: len, origin, totals, batches, index })

@@ -3,13 +3,16 @@
 use std::io::{self, Write};
 
 use super::{Layout, MAGIC, Manifest, Origin, Totals, VERSION};
+use crate::error::{Result, bail};
 use crate::geometry::{Batch, BatchSpans};
-use crate::index::RTree;
-use crate::storage::CheckedWriter;
+use crate::index::packer::{AllBoxes, Packer};
+use crate::index::{IndexKind, IndexOptions, grid, lss};
+use crate::storage::{CheckedWriter, Spool};
 
 pub struct SidecarWriter<W> {
     out: CheckedWriter<W>,
     batches: Vec<BatchSpans>,
+    boxes: Spool,
     totals: Totals,
 }
 
@@ -18,21 +21,35 @@ impl<W: Write> SidecarWriter<W> {
         let mut out = CheckedWriter::new(out);
         out.write(&MAGIC)?;
         out.write(&VERSION.to_le_bytes())?;
-        Ok(Self { out, batches: Vec::new(), totals: Totals::default() })
+        Ok(Self { out, batches: Vec::new(), boxes: Spool::default(), totals: Totals::default() })
     }
 
-    pub fn add(&mut self, batch: &Batch) -> io::Result<()> {
+    pub fn add(&mut self, batch: &Batch) -> Result<()> {
+        if u32::try_from(batch.positions().end).is_err() {
+            bail!("an index holds at most {} features", u32::MAX);
+        }
         self.totals.add(batch);
+        self.boxes.write_all(bytemuck::cast_slice(batch.boxes()))?;
         self.batches.push(batch.write(&mut self.out)?);
         Ok(())
     }
 
-    pub fn finish(mut self, tree: &RTree, origin: Origin) -> io::Result<W> {
-        let index =
-            Layout::Rtree { nodes: self.out.array(tree.nodes.all())?, root: self.out.array(tree.root.as_slice())? };
-        let manifest = Manifest { origin, totals: self.totals, batches: self.out.array(&self.batches)?, index };
-        let manifest = self.out.array(&serde_json::to_vec(&manifest)?)?;
-        self.out.write(&manifest.offset.to_le_bytes())?;
-        self.out.finish()
+    pub fn finish(self, options: &IndexOptions, origin: Origin) -> Result<W> {
+        let Self { mut out, batches, boxes, totals } = self;
+        let boxes = AllBoxes(boxes.finish()?);
+        let index = match options.kind {
+            IndexKind::Rtree => {
+                let mut packer = Packer::new(&mut out)?;
+                boxes.sorted(options.budget, |_, give| give(0))?.drain(|entry| packer.push(entry))?;
+                let root = packer.end_tree()?;
+                Layout::Rtree { nodes: packer.nodes, root: out.array(root.as_slice())? }
+            }
+            IndexKind::Lss => Layout::Lss(lss::write(&boxes, options, &mut out)?),
+            IndexKind::Grid => Layout::Grid(grid::write(&boxes, options, &mut out)?),
+        };
+        let manifest = Manifest { origin, totals, batches: out.array(&batches)?, index };
+        let manifest = out.array(&serde_json::to_vec(&manifest).map_err(io::Error::from)?)?;
+        out.write(&manifest.offset.to_le_bytes())?;
+        Ok(out.finish()?)
     }
 }

@@ -29,8 +29,9 @@ pub struct Group<'a, 'd> {
     key: u32,
     /// The members still looking for matches.
     live: Mask,
-    /// A right feature may be met twice, so nothing is counted until the hits are merged.
+    /// A right feature may be met on two turns, so nothing is counted until the hits are merged.
     repeats: bool,
+    index_repeats: bool,
     counts: [u32; LANES],
 }
 
@@ -57,6 +58,7 @@ impl<'a, 'd> Group<'a, 'd> {
             key,
             live: members,
             repeats: false,
+            index_repeats: scope.right.index.repeats(),
             counts: [0; LANES],
         }
     }
@@ -64,14 +66,15 @@ impl<'a, 'd> Group<'a, 'd> {
     /// Joins the leaf with the listed branches from `first` on, and any a turn of longitude away.
     pub fn join(mut self, first: usize) {
         self.descent.hits.clear();
-        let (index, bounds, end) = (&self.scope.right.index, self.bounds, self.descent.branches.len());
+        let (bounds, end) = (self.bounds, self.descent.branches.len());
         let turns = self.scope.metric.turns(&self.reach.window(&bounds), &self.scope.right.bounds);
-        self.repeats = index.repeats() || turns.start() < turns.end();
+        self.repeats = turns.start() < turns.end();
         for turn in turns {
+            self.descent.seen.clear();
             let turned =
                 if turn == 0 { Cow::Borrowed(&self.leaf.boxes) } else { Cow::Owned(self.leaf.boxes.turned(turn)) };
             (self.boxes, self.bounds) = (turned, bounds.turned(turn));
-            if turn == 0 && self.descent.lists_ahead {
+            if turn == 0 && self.descent.list_height.is_some() {
                 self.visit_listed(first);
             } else {
                 self.scope.right.branches(&self.reach.window(&self.bounds), self.key, self.descent.branches);
@@ -110,7 +113,7 @@ impl<'a, 'd> Group<'a, 'd> {
 
     fn visit(&mut self, branch: &Branch, lanes: Mask) {
         let mut lanes = lanes & self.live & self.boxes.near(&branch.bounds, &self.reach);
-        if lanes != 0 && self.may_accept() && self.scope.keys.is_none() {
+        if lanes != 0 && self.may_accept() && self.scope.keys.is_none() && !self.index_repeats {
             let whole = lanes & self.boxes.reaching_all_of(&branch.bounds, &self.reach);
             if whole != 0 {
                 lanes &= !self.accept_whole(branch, whole, lanes);
@@ -120,7 +123,13 @@ impl<'a, 'd> Group<'a, 'd> {
             return;
         }
         let node = self.scope.right.index.nodes().node(branch);
-        let near = node.boxes.near(&self.bounds, &self.reach);
+        let mut near = node.boxes.near(&self.bounds, &self.reach);
+        if self.index_repeats && branch.height == 0 {
+            near = each_lane(near)
+                .filter(|&entry| self.descent.seen.insert(node.ids[entry]))
+                .map(|entry| 1 << entry)
+                .sum();
+        }
         if branch.height > 0 {
             each_lane(near).for_each(|child| self.visit(&node.child(child, branch.height), lanes));
         } else if near != 0 {

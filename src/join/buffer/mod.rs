@@ -6,6 +6,8 @@
 mod group;
 mod sieve;
 
+use rustc_hash::FxHashSet;
+
 use self::group::{Group, Hit};
 use super::{Counters, Matches, Overflow, Scope};
 use crate::distance::{Filters, Mask, Metric, Reach, Refine, Refiner, each_lane};
@@ -25,6 +27,7 @@ pub struct BufferSearch {
     tree: BatchTree,
     branches: Vec<Branch>,
     hits: Vec<Hit>,
+    seen: FxHashSet<u32>,
 }
 
 struct Descent<'a> {
@@ -33,8 +36,9 @@ struct Descent<'a> {
     left_nodes: &'a [Node],
     /// For the whole range.
     reach: Reach,
-    /// Whether the right side is one tree. If not, each leaf asks it for branches of its own.
-    lists_ahead: bool,
+    /// The height of the left nodes that ask the right index for branches. If none, each group asks.
+    list_height: Option<u32>,
+    seen: &'a mut FxHashSet<u32>,
     /// A stack of lists: one for each left node on the way down.
     branches: &'a mut Vec<Branch>,
     hits: &'a mut Vec<Hit>,
@@ -48,16 +52,19 @@ impl BufferSearch {
         let Some(root) = self.tree.rebuild(scope.boxes()) else { return Ok(Counters::default()) };
         let reach = scope.metric.reach(&root.bounds, query.distance);
         self.branches.clear();
-        let lists_ahead = scope.keys.is_none() && scope.right.index.kind() == IndexKind::Rtree;
-        if lists_ahead {
-            scope.right.index.branches(&reach.window(&root.bounds), &mut self.branches);
-        }
+        // LSS and the grid file answer best for a small window, and `--on` needs each key's own branches.
+        let list_height = scope
+            .keys
+            .is_none()
+            .then(|| if scope.right.index.kind() == IndexKind::Rtree { root.height } else { root.height.min(1) });
+        let seen = &mut self.seen;
         let mut descent = Descent {
             query,
             scope,
             left_nodes: &self.tree.nodes,
             reach,
-            lists_ahead,
+            list_height,
+            seen,
             branches: &mut self.branches,
             hits: &mut self.hits,
             refiner: Refiner::new(scope.metric, query.refine, scope.boundary),
@@ -80,21 +87,26 @@ impl Descent<'_> {
 
     /// Joins a left branch with the right branches from `first` on.
     fn descend(&mut self, left: &Branch, first: usize) -> Result<(), Overflow> {
-        let (node, end) = (&self.left_nodes[left.node as usize], self.branches.len());
-        let reach = self.reach_from(&left.bounds);
+        let (node, reach) = (&self.left_nodes[left.node as usize], self.reach_from(&left.bounds));
+        if self.list_height == Some(left.height) {
+            self.branches.clear();
+            self.scope.right.index.branches(&reach.window(&left.bounds), self.branches);
+        }
+        let (end, is_listed) = (self.branches.len(), self.list_height >= Some(left.height));
+        let first = if self.list_height == Some(left.height) { 0 } else { first };
         if left.height == 0 {
             let scope = self.scope;
             scope.by_key(node).for_each(|(lanes, key)| self.join_lanes(node, lanes, key, left.bounds, reach, first));
             return if self.matches.stored() > self.scope.most_pairs { Err(Overflow) } else { Ok(()) };
         }
-        for at in first..end {
+        for at in (first..end).filter(|_| is_listed) {
             let right = self.branches[at];
             if reach.frame.gap(&left.bounds, &right.bounds) <= reach.reject {
                 self.open(left, right, &reach);
             }
         }
         if self.branches.len() > end
-            || !self.lists_ahead
+            || !is_listed
             || self.scope.metric.turns(&reach.window(&left.bounds), &self.scope.right.bounds) != (0..=0)
         {
             each_lane(node.boxes.used()).try_for_each(|lane| self.descend(&node.child(lane, left.height), end))?;

@@ -7,7 +7,9 @@ mod anywhere;
 mod ranking;
 mod together;
 
-use std::collections::{BinaryHeap, HashSet};
+use std::collections::BinaryHeap;
+
+use rustc_hash::FxHashSet;
 
 use self::ranking::{Ranking, Waiting};
 use super::{Counters, Matches, Overflow, Scope};
@@ -36,7 +38,7 @@ struct Memory {
     rankings: [Ranking; LANES],
     queue: BinaryHeap<Waiting>,
     branches: Vec<Branch>,
-    seen: HashSet<u32>,
+    seen: FxHashSet<u32>,
 }
 
 /// One search, for some of a leaf's features.

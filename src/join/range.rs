@@ -1,0 +1,78 @@
+//! Window queries.
+
+use std::time::Instant;
+
+use super::coverage::Coverage;
+use super::space::{View, Way};
+use super::target::Needs;
+use super::{Stats, Target};
+use crate::distance::meets_window;
+use crate::error::Result;
+use crate::geometry::Rect;
+use crate::layer::{Layer, check_sound, despite_damage};
+use crate::ordered::map_in_order;
+
+/// Candidates in one task.
+const TASK: usize = 4096;
+
+pub struct Range<'a> {
+    pub layer: &'a Layer,
+    pub windows: &'a [Rect],
+    pub boxes_only: bool,
+}
+
+/// A window's number, and the id of a feature that meets it.
+pub type Hit = (usize, u32);
+
+impl Range<'_> {
+    /// `encode` gets the hits in runs, on any thread; `write` gets what it made of them, in order.
+    pub fn run<P: Send>(
+        &self,
+        encode: impl Fn(&Target, &[Hit]) -> Result<P> + Sync,
+        mut write: impl FnMut(P, usize) -> Result<()> + Send,
+    ) -> Result<Stats> {
+        let (mut stats, mut written) = (Stats::default(), None);
+        let view = &View { name: self.layer.name.clone(), flag: "--crs", way: Way::AsItIs };
+        despite_damage(&[self.layer], || {
+            let features = self.layer.features();
+            let coverage = Coverage::of(self.windows, false).filter(|_| features.is_streamed());
+            let target = &Target::prepare(
+                &features,
+                &Needs { view, coverage, keys: None, own_shapes: false },
+                &mut stats.seconds,
+            )?;
+            stats.right_index = features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
+            let (started, resume_after) = (Instant::now(), written);
+            let search = |(number, window): (usize, &Rect)| {
+                let mut ids = Vec::new();
+                target.index.search(window, &mut ids);
+                ids.sort_unstable();
+                ids.into_iter()
+                    .map(move |id| (number, id))
+                    .filter(move |&(number, id)| Some((number, target.position(id))) > resume_after)
+            };
+            let mut candidates = self.windows.iter().enumerate().flat_map(search);
+            let tasks = std::iter::from_fn(|| {
+                Some(candidates.by_ref().take(TASK).collect::<Vec<Hit>>()).filter(|hits| !hits.is_empty())
+            });
+            let refine = |mut hits: Vec<Hit>| {
+                let (candidates, last) = (hits.len(), hits.last().map(|&(number, id)| (number, target.position(id))));
+                hits.retain(|&(number, id)| self.boxes_only || meets_window(&target.shape(id), &self.windows[number]));
+                let piece = encode(target, &hits)?;
+                check_sound(&[&features])?;
+                Ok((piece, candidates, hits.len(), last))
+            };
+            let outcome = map_in_order(tasks, refine, |(piece, candidates, hits, last)| {
+                stats.counters.candidates += candidates as u64;
+                stats.counters.refined += if self.boxes_only { 0 } else { candidates as u64 };
+                stats.counters.pairs += hits as u64;
+                written = last;
+                write(piece, last.map_or(0, |(number, _)| number))
+            });
+            stats.seconds.join += started.elapsed().as_secs_f64();
+            outcome
+        })?;
+        self.layer.report_oddities();
+        Ok(stats)
+    }
+}

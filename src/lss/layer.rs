@@ -1,0 +1,127 @@
+//! Layers of cells, and the key of a box.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::curve::Curve;
+use super::{MOST_DIMENSIONS, Region};
+
+/// The key of the top layer's one cell, which has no bounds.
+pub const TOP_KEY: u64 = 0;
+
+pub type Cell = [u64; MOST_DIMENSIONS];
+
+/// A grid over a world, with its shifted copies. A cell's key is
+/// `first_key + its place on the curve * shifts + its sub-layer`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Layer {
+    pub divisions: u32,
+    /// The number of sub-layers: 1 when it is not shifted.
+    pub shifts: u32,
+    pub world: Region,
+    pub first_key: u64,
+}
+
+impl Layer {
+    /// Cells along an axis: shifting uncovers a strip that one more must fill.
+    #[inline]
+    pub(super) fn side(&self) -> u64 {
+        u64::from(self.divisions) + u64::from(self.shifts > 1)
+    }
+
+    #[inline]
+    pub(super) fn bits(&self) -> u32 {
+        self.side().next_power_of_two().trailing_zeros()
+    }
+
+    /// `None` if the layer makes no sense, or its keys would not fit a signed 64-bit integer.
+    pub fn keys(&self) -> Option<Range<u64>> {
+        let has_size =
+            (1..=MOST_DIMENSIONS).contains(&self.world.dimensions) && self.world.axes().all(|(low, high)| low < high);
+        let is_sound = has_size && self.divisions > 0 && (1..=5).contains(&self.shifts) && self.first_key > TOP_KEY;
+        let cells = 1u64.checked_shl(is_sound.then(|| self.bits() * self.world.dimensions as u32)?)?;
+        let end = cells.checked_mul(self.shifts.into())?.checked_add(self.first_key)?;
+        i64::try_from(end).is_ok().then_some(self.first_key..end)
+    }
+
+    pub fn cell_size(&self, axis: usize) -> f64 {
+        (self.world.high[axis] - self.world.low[axis]) / f64::from(self.divisions)
+    }
+
+    /// Where a corner lies, counted in cells.
+    #[inline]
+    pub(super) fn scaled(&self, corner: &[f64; MOST_DIMENSIONS]) -> [f64; MOST_DIMENSIONS] {
+        let Region { dimensions, low, high } = &self.world;
+        let along = |axis: usize| (corner[axis] - low[axis]) / (high[axis] - low[axis]) * f64::from(self.divisions);
+        std::array::from_fn(|axis| if axis < *dimensions { along(axis) } else { 0.0 })
+    }
+
+    /// It never falls as a coordinate rises, rounding included. Queries are exact because of that.
+    #[inline]
+    pub(super) fn cell(&self, scaled: &[f64; MOST_DIMENSIONS], shift: u32) -> Cell {
+        let (offset, last) = (f64::from(shift) / f64::from(self.shifts), self.side() - 1);
+        scaled.map(|at| u64::from((at + offset) as u32).min(last))
+    }
+
+    /// The first sub-layer with a cell that holds the whole region, and that cell.
+    #[inline]
+    fn place(&self, region: &Region) -> Option<(u32, Cell)> {
+        if !self.world.contains(region) {
+            return None;
+        }
+        let (low, high) = (self.scaled(&region.low), self.scaled(&region.high));
+        (0..self.shifts)
+            .map(|shift| (shift, self.cell(&low, shift)))
+            .find(|(shift, cell)| *cell == self.cell(&high, *shift))
+    }
+
+    #[inline]
+    pub fn key(&self, region: &Region) -> Option<u64> {
+        let (shift, cell) = self.place(region)?;
+        let (place, _) = Curve::of(self.world.dimensions).descend(&cell, self.bits(), 0);
+        Some(self.first_key + place * u64::from(self.shifts) + u64::from(shift))
+    }
+
+    /// The cell that holds the region. A shifted one may overhang the world.
+    pub fn cell_around(&self, region: &Region) -> Option<Region> {
+        let ((shift, cell), mut around) = (self.place(region)?, self.world);
+        for (axis, &cell) in cell.iter().enumerate().take(self.world.dimensions) {
+            around.low[axis] += (cell as f64 - f64::from(shift) / f64::from(self.shifts)) * self.cell_size(axis);
+            around.high[axis] = around.low[axis] + self.cell_size(axis);
+        }
+        Some(around)
+    }
+}
+
+/// Layers, finest first, under the top layer.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Scheme {
+    pub layers: Vec<Layer>,
+}
+
+impl Scheme {
+    /// The key of the finest cell that holds the region.
+    #[inline]
+    pub fn key(&self, region: &Region) -> u64 {
+        self.layers.iter().find_map(|layer| layer.key(region)).unwrap_or(TOP_KEY)
+    }
+
+    /// Gives a layer the lowest keys that are free, and puts it in its place, which it returns.
+    pub fn add(&mut self, divisions: u32, shifts: u32, world: Region) -> Option<usize> {
+        let taken: Vec<_> = self.layers.iter().filter_map(Layer::keys).collect();
+        let tried = taken.iter().map(|keys| keys.end).chain([TOP_KEY + 1]).map(|first_key| Layer {
+            divisions,
+            shifts,
+            world,
+            first_key,
+        });
+        let is_free = |layer: &Layer| {
+            layer.keys().is_some_and(|own| taken.iter().all(|keys| keys.end <= own.start || own.end <= keys.start))
+        };
+        let layer = tried.filter(is_free).min_by_key(|layer| layer.first_key)?;
+        let place = self.layers.partition_point(|other| other.cell_size(0) < layer.cell_size(0));
+        self.layers.insert(place, layer);
+        Some(place)
+    }
+}

@@ -1,0 +1,87 @@
+//! A closed box of one to four dimensions.
+
+use serde::{Deserialize, Serialize};
+
+use crate::geometry::Rect;
+
+pub const MOST_DIMENSIONS: usize = 4;
+
+/// Axes past `dimensions` are zero.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Region {
+    pub dimensions: usize,
+    pub low: [f64; MOST_DIMENSIONS],
+    pub high: [f64; MOST_DIMENSIONS],
+}
+
+impl Region {
+    /// All of the low corner's numbers, then the high corner's.
+    pub fn from_corners(numbers: &[f64]) -> Result<Self, &'static str> {
+        let dimensions = numbers.len() / 2;
+        if numbers.len() % 2 == 1 || !(1..=MOST_DIMENSIONS).contains(&dimensions) {
+            return Err("expected two corners of 1 to 4 numbers each");
+        }
+        let mut region = Self { dimensions, ..Self::default() };
+        region.low[..dimensions].copy_from_slice(&numbers[..dimensions]);
+        region.high[..dimensions].copy_from_slice(&numbers[dimensions..]);
+        if !numbers.iter().all(|number| number.is_finite()) {
+            return Err("a coordinate is not finite");
+        }
+        if region.axes().any(|(low, high)| low > high) {
+            return Err("the low corner lies above the high one");
+        }
+        Ok(region)
+    }
+
+    /// Each axis's low and high end.
+    #[inline]
+    pub fn axes(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.low.into_iter().zip(self.high).take(self.dimensions)
+    }
+
+    #[inline]
+    pub fn contains(&self, other: &Self) -> bool {
+        (0..MOST_DIMENSIONS).all(|axis| self.low[axis] <= other.low[axis] && other.high[axis] <= self.high[axis])
+    }
+
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        (0..MOST_DIMENSIONS).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
+    }
+
+    #[inline]
+    pub fn longest_side(&self) -> f64 {
+        self.axes().map(|(low, high)| high - low).fold(0.0, f64::max)
+    }
+
+    /// The cube with the same low corner that holds it, never of no size.
+    pub fn cube(&self) -> Self {
+        let scale = self.axes().map(|(low, high)| low.abs().max(high.abs())).fold(0.0, f64::max);
+        let side = Some(self.longest_side().max(scale * 1e-9)).filter(|&side| side > 1e-300).unwrap_or(1.0);
+        let mut cube = *self;
+        (0..self.dimensions)
+            .for_each(|axis| cube.high[axis] = (self.low[axis] + side).clamp(self.high[axis], f64::MAX));
+        cube
+    }
+
+    /// The first two axes.
+    pub fn to_rect(self) -> Rect {
+        Rect::new(self.low[0], self.low[1], self.high[0], self.high[1])
+    }
+}
+
+impl From<&Rect> for Region {
+    #[inline]
+    fn from(rect: &Rect) -> Self {
+        Self { dimensions: 2, low: [rect.west, rect.south, 0.0, 0.0], high: [rect.east, rect.north, 0.0, 0.0] }
+    }
+}
+
+impl std::str::FromStr for Region {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let numbers: Result<Vec<f64>, _> = text.split(',').map(|number| number.trim().parse()).collect();
+        Self::from_corners(&numbers.map_err(|_| "expected numbers with commas between them")?)
+    }
+}
