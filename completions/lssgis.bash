@@ -22,6 +22,9 @@ _lssgis() {
             lssgis,completions)
                 cmd="lssgis__subcmd__completions"
                 ;;
+            lssgis,convert)
+                cmd="lssgis__subcmd__convert"
+                ;;
             lssgis,help)
                 cmd="lssgis__subcmd__help"
                 ;;
@@ -34,11 +37,17 @@ _lssgis() {
             lssgis,nearest)
                 cmd="lssgis__subcmd__nearest"
                 ;;
+            lssgis,range)
+                cmd="lssgis__subcmd__range"
+                ;;
             lssgis__subcmd__help,buffer)
                 cmd="lssgis__subcmd__help__subcmd__buffer"
                 ;;
             lssgis__subcmd__help,completions)
                 cmd="lssgis__subcmd__help__subcmd__completions"
+                ;;
+            lssgis__subcmd__help,convert)
+                cmd="lssgis__subcmd__help__subcmd__convert"
                 ;;
             lssgis__subcmd__help,help)
                 cmd="lssgis__subcmd__help__subcmd__help"
@@ -52,6 +61,9 @@ _lssgis() {
             lssgis__subcmd__help,nearest)
                 cmd="lssgis__subcmd__help__subcmd__nearest"
                 ;;
+            lssgis__subcmd__help,range)
+                cmd="lssgis__subcmd__help__subcmd__range"
+                ;;
             *)
                 ;;
         esac
@@ -59,7 +71,7 @@ _lssgis() {
 
     case "${cmd}" in
         lssgis)
-            opts="-q -h -V --quiet --threads --help --version buffer nearest index info completions help"
+            opts="-q -h -V --quiet --threads --help --version buffer nearest range index info convert completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -77,7 +89,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__buffer)
-            opts="-d -o -q -h --distance --d --emit --with --metric --boundary --output --stats --crs --isif-closed --no-index --left-crs --right-crs --filters --refine --quiet --threads --help"
+            opts="-d -o -q -h --distance --d --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --left-crs --right-crs --left-layer --right-layer --filters --refine --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -95,6 +107,14 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --on)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --metric)
+                    COMPREPLY=($(compgen -W "auto planar geodesic" -- "${cur}"))
+                    return 0
+                    ;;
                 --emit)
                     COMPREPLY=($(compgen -W "pairs matched unmatched counts total" -- "${cur}"))
                     return 0
@@ -103,8 +123,32 @@ _lssgis() {
                     COMPREPLY=($(compgen -W "distance points bearing" -- "${cur}"))
                     return 0
                     ;;
-                --metric)
-                    COMPREPLY=($(compgen -W "auto planar geodesic" -- "${cur}"))
+                --left-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry)
+                    COMPREPLY=($(compgen -W "link left right none" -- "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    return 0
+                    ;;
+                --out-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --output)
@@ -119,6 +163,26 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --isif-closed)
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
@@ -128,6 +192,14 @@ _lssgis() {
                     return 0
                     ;;
                 --right-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-layer)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -168,8 +240,70 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__convert)
+            opts="-q -h --fields --geometry --format --out-crs --no-header --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry)
+                    COMPREPLY=($(compgen -W "left none" -- "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    return 0
+                    ;;
+                --out-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --isif-closed)
+                    COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__help)
-            opts="buffer nearest index info completions help"
+            opts="buffer nearest range index info convert completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -197,6 +331,20 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__help__subcmd__completions)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__convert)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -266,18 +414,60 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__help__subcmd__range)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__index)
-            opts="-q -h --kind --crs --isif-closed --no-index --quiet --threads --help"
+            opts="-q -h --kind --divisions --world --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
                 --kind)
-                    COMPREPLY=($(compgen -W "rtree" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "rtree lss grid" -- "${cur}"))
+                    return 0
+                    ;;
+                --divisions)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --world)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -297,7 +487,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__info)
-            opts="-o -q -h --json --output --crs --isif-closed --no-index --quiet --threads --help"
+            opts="-o -q -h --json --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -312,6 +502,26 @@ _lssgis() {
                     return 0
                     ;;
                 --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -331,7 +541,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__nearest)
-            opts="-k -o -q -h --k --max-d --ties --emit --with --metric --boundary --output --stats --crs --isif-closed --no-index --left-crs --right-crs --quiet --threads --help"
+            opts="-k -o -q -h --k --max-d --ties --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --left-crs --right-crs --left-layer --right-layer --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -349,6 +559,14 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --on)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --metric)
+                    COMPREPLY=($(compgen -W "auto planar geodesic" -- "${cur}"))
+                    return 0
+                    ;;
                 --emit)
                     COMPREPLY=($(compgen -W "pairs matched unmatched counts total" -- "${cur}"))
                     return 0
@@ -357,8 +575,32 @@ _lssgis() {
                     COMPREPLY=($(compgen -W "distance points bearing" -- "${cur}"))
                     return 0
                     ;;
-                --metric)
-                    COMPREPLY=($(compgen -W "auto planar geodesic" -- "${cur}"))
+                --left-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry)
+                    COMPREPLY=($(compgen -W "link left right none" -- "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    return 0
+                    ;;
+                --out-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --output)
@@ -373,6 +615,26 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --isif-closed)
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
@@ -383,6 +645,96 @@ _lssgis() {
                     ;;
                 --right-crs)
                     COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__range)
+            opts="-o -q -h --bbox --windows --boxes-only --id --fields --geometry --stats --output --format --out-crs --no-header --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --bbox)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --windows)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry)
+                    COMPREPLY=($(compgen -W "left none" -- "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    return 0
+                    ;;
+                --out-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --isif-closed)
+                    COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
                     ;;
                 --threads)

@@ -30,11 +30,17 @@ complete -c lssgis -n "__fish_lssgis_needs_command" -s h -l help -d 'Print help'
 complete -c lssgis -n "__fish_lssgis_needs_command" -s V -l version -d 'Print version'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "range" -d 'Find the features that meet a window'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "info" -d 'Show what a layer and its sidecar hold'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "convert" -d 'Write a layer in another format'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "completions" -d 'Print a shell\'s completion script'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s d -l d -l distance -d 'The greatest distance that matches: metres, or a number with m, km, ft or mi' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l on -d 'Only pairs whose field is equal' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
+planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
+geodesic\t'Metres on the WGS 84 ellipsoid'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l emit -d 'What to print' -r -f -a "pairs\t'One row for each pair'
 matched\t'One row for each left feature that has a match'
 unmatched\t'One row for each left feature that has none'
@@ -43,15 +49,38 @@ total\t'The number of pairs'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l with -d 'Columns to add to each pair' -r -f -a "distance\t'The distance'
 points\t'The closest points, in the left CRS'
 bearing\t'Degrees clockwise from north, from the left point to the right one'"
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
-planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
-geodesic\t'Metres on the WGS 84 ellipsoid'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-id -d 'Print this field as the left id, in place of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-id -d 'Print this field as the right id, in place of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-fields -d 'Left fields to add; \'*\' is all' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-fields -d 'Right fields to add; \'*\' is all' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l geometry -d 'Each row\'s geometry [default: none in CSV; else link for pairs, and left otherwise]' -r -f -a "link\t'The shortest line between the two features'
+left\t'The left feature'
+right\t'The right feature'
+none\t'No geometry'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l format -d 'The format to write [default: by the file\'s extension]' -r -f -a "csv\t''
+tsv\t''
+shapefile\t''
+geojson\t''
+geojsonl\t''
+isif\t''
+wkt\t''
+geopackage\t''
+flatgeobuf\t''
+geoparquet\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-crs -d 'As --crs, for the left layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-crs -d 'As --crs, for the right layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-layer -d 'As --layer, for the left file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-layer -d 'As --layer, for the right file' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l filters -d 'Which filters may settle a candidate before the exact step' -r -f -a "all\t'The 0-object filter (two boxes), then the 1-object filter (one feature and a box)'
 box\t'The 0-object filter only'
 none\t'Refine every candidate'"
@@ -61,11 +90,17 @@ brute\t'All pairs of segments'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l boundary -d 'Measure to polygons\' outlines, also from inside'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s k -l k -d 'How many neighbours each left feature gets' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l max-d -d 'Look no farther than this: metres, or a number with m, km, ft or mi' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l on -d 'Only pairs whose field is equal' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
+planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
+geodesic\t'Metres on the WGS 84 ellipsoid'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l emit -d 'What to print' -r -f -a "pairs\t'One row for each pair'
 matched\t'One row for each left feature that has a match'
 unmatched\t'One row for each left feature that has none'
@@ -74,45 +109,150 @@ total\t'The number of pairs'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l with -d 'Columns to add to each pair' -r -f -a "distance\t'The distance'
 points\t'The closest points, in the left CRS'
 bearing\t'Degrees clockwise from north, from the left point to the right one'"
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
-planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
-geodesic\t'Metres on the WGS 84 ellipsoid'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-id -d 'Print this field as the left id, in place of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-id -d 'Print this field as the right id, in place of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-fields -d 'Left fields to add; \'*\' is all' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-fields -d 'Right fields to add; \'*\' is all' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l geometry -d 'Each row\'s geometry [default: none in CSV; else link for pairs, and left otherwise]' -r -f -a "link\t'The shortest line between the two features'
+left\t'The left feature'
+right\t'The right feature'
+none\t'No geometry'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l format -d 'The format to write [default: by the file\'s extension]' -r -f -a "csv\t''
+tsv\t''
+shapefile\t''
+geojson\t''
+geojsonl\t''
+isif\t''
+wkt\t''
+geopackage\t''
+flatgeobuf\t''
+geoparquet\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-crs -d 'As --crs, for the left layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-crs -d 'As --crs, for the right layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-layer -d 'As --layer, for the left file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-layer -d 'As --layer, for the right file' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l ties -d 'Also print all that are as far as the K-th'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l boundary -d 'Measure to polygons\' outlines, also from inside'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l kind -d 'The structure to search by' -r -f -a "rtree\t'A Hilbert-packed R-tree'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l bbox -d 'The window, in the layer\'s own coordinates' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l windows -d 'A file of windows, one W,S,E,N a line, or `-` for stdin' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l id -d 'Print this field as the id, in place of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l fields -d 'Fields to add; \'*\' is all [default: none in CSV, and all otherwise]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l geometry -d 'Each row\'s geometry [default: none in CSV, and the feature otherwise]' -r -f -a "left\t'The feature itself'
+none\t'No geometry'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l format -d 'The format to write [default: by the file\'s extension]' -r -f -a "csv\t''
+tsv\t''
+shapefile\t''
+geojson\t''
+geojsonl\t''
+isif\t''
+wkt\t''
+geopackage\t''
+flatgeobuf\t''
+geoparquet\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l boxes-only -d 'Stop after the bounding-box test'
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l kind -d 'The structure to search by' -r -f -a "rtree\t'A Hilbert-packed R-tree'
+lss\t'Layered, shifted space-filling curves'
+grid\t'A grid file whose buckets are R-trees'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l divisions -d 'For lss: each layer\'s divisions, such as 50x3,41x3,1 [default: chosen from the features\' sizes]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l world -d 'For lss: the area that the layers divide; what lies outside goes to the top layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l json -d 'Print one JSON object'
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l fields -d 'The fields to keep' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l geometry -d 'Whether to keep the geometry' -r -f -a "left\t'The feature itself'
+none\t'No geometry'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l format -d 'The format to write [default: by the file\'s extension]' -r -f -a "csv\t''
+tsv\t''
+shapefile\t''
+geojson\t''
+geojsonl\t''
+isif\t''
+wkt\t''
+geopackage\t''
+flatgeobuf\t''
+geoparquet\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "completions" -d 'Print a shell\'s completion script'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest index info completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "range" -d 'Find the features that meet a window'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "convert" -d 'Write a layer in another format'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "completions" -d 'Print a shell\'s completion script'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'

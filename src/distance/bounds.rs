@@ -106,6 +106,19 @@ impl Boxes {
         })
     }
 
+    /// The boxes that start neither west nor south of a corner.
+    #[inline]
+    pub fn starting_from(&self, corner: (f64, f64)) -> Mask {
+        dispatch!(Frame::unit().level, simd => {
+            let mut mask = 0;
+            for half in 0..2 {
+                let Half { west, south, .. } = self.half(simd, half);
+                mask |= bits(west.simd_ge(corner.0) & south.simd_ge(corner.1), half);
+            }
+            mask
+        })
+    }
+
     /// The features that are certainly within reach of all that lies in `node`: MinMaxDistMBR.
     #[inline]
     pub fn reaching_all_of(&self, node: &Rect, reach: &Reach) -> Mask {

@@ -181,31 +181,34 @@ impl Index for Grid {
 const EVERYWHERE: Rect = Rect::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::INFINITY, f64::INFINITY);
 
 impl Grid {
-    fn each_region(&self, at: usize, region: &Rect, window: &Rect, visit: &mut dyn FnMut(&Rect, u32)) {
-        let Some(&Fork { boundary, axis, link }) = self.directory.get(at) else { return };
-        if axis == BUCKET {
-            return visit(region, link);
-        }
-        let sides =
-            sides(window, axis, boundary).into_iter().zip(halves(region, axis, boundary)).zip([at + 1, link as usize]);
-        for ((_, half), next) in sides.filter(|&((reached, _), next)| reached && next > at) {
-            self.each_region(next, &half, window, visit);
+    fn each_region(&self, at: usize, region: &Rect, window: &Rect, visit: &mut impl FnMut(&Rect, u32)) {
+        let (mut at, mut region) = (at, *region);
+        while let Some(&Fork { boundary, axis, link }) = self.directory.get(at) {
+            if axis == BUCKET {
+                return visit(&region, link);
+            }
+            if link as usize <= at {
+                self.directory.damage::<()>();
+                return;
+            }
+            let ([below, above], [lower, upper]) = (sides(window, axis, boundary), halves(&region, axis, boundary));
+            if below && above {
+                self.each_region(at + 1, &lower, window, visit);
+            }
+            (at, region) = if above { (link as usize, upper) } else { (at + 1, lower) };
         }
     }
 
     /// Leaves out the features that start west or south of `floor`.
     fn search_above(&self, branch: &Branch, window: &Rect, floor: (f64, f64), out: &mut Vec<u32>) {
-        let is_above = |rect: &Rect| rect.west >= floor.0 && rect.south >= floor.1;
-        if is_above(&branch.bounds) {
+        if branch.bounds.west >= floor.0 && branch.bounds.south >= floor.1 {
             return self.nodes.search(branch, window, out);
         }
         let node = self.nodes.node(branch);
-        for lane in each_lane(node.boxes.meeting(window)) {
-            if branch.height > 0 {
-                self.search_above(&node.child(lane, branch.height), window, floor, out);
-            } else if is_above(&node.boxes.get(lane)) {
-                out.push(node.ids[lane]);
-            }
+        let lanes = node.boxes.meeting(window);
+        if branch.height == 0 {
+            return out.extend(each_lane(lanes & node.boxes.starting_from(floor)).map(|lane| node.ids[lane]));
         }
+        each_lane(lanes).for_each(|lane| self.search_above(&node.child(lane, branch.height), window, floor, out));
     }
 }

@@ -11,8 +11,11 @@ use super::{Branch, Index, IndexKind, IndexOptions, Node};
 use crate::distance::{LANES, each_lane};
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::lss::{Interval, Quality, Region, Scheme, Sizes, Survey};
+use crate::lss::{Layer, Quality, Region, Scheme, Sizes, Survey, TOP_KEY};
 use crate::storage::{Array, CheckedWriter, Span};
+
+/// A layer with so few leaves is quicker to scan than to cut into intervals.
+const FEW_LEAVES: usize = 24;
 
 /// The least and the greatest key in a leaf.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -22,12 +25,24 @@ pub struct KeyRange {
     last: u64,
 }
 
+/// One layer's leaves, and its part of the directory: for every `2^shift` keys, the first leaf that
+/// can hold one of them.
+#[derive(Clone, Serialize, Deserialize)]
+struct Shelf {
+    leaves: Range<u32>,
+    first_slot: u32,
+    shift: u32,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct LssLayout {
     pub nodes: Span,
     pub keys: Span,
     pub bounds: Span,
+    pub directory: Span,
     pub scheme: Scheme,
+    /// In the order of the scheme's layers, and the top layer's last.
+    shelves: Vec<Shelf>,
     quality: Quality,
 }
 
@@ -36,6 +51,7 @@ pub struct Lss {
     pub keys: Array<KeyRange>,
     /// Each leaf's box.
     pub bounds: Array<Rect>,
+    pub directory: Array<u32>,
     pub layout: LssLayout,
 }
 
@@ -64,19 +80,36 @@ pub fn write(boxes: &AllBoxes, options: &IndexOptions, out: &mut CheckedWriter<i
     };
     let sorted = boxes.sorted(options.budget, |rect, give| give(scheme.key(&rect.into())))?;
     let (mut packer, mut survey) = (Packer::new(out)?, Survey::new(&scheme, world));
-    let (mut keys, mut count) = (Vec::<KeyRange>::new(), 0);
+    let (mut keys, mut count, mut last_holder) = (Vec::<KeyRange>::new(), 0, None);
     sorted.drain(|entry| {
+        let holder = Some(survey.add(&(&entry.bounds).into(), entry.key));
+        if std::mem::replace(&mut last_holder, holder) != holder {
+            count = 0;
+            packer.end_leaf()?;
+        }
         match keys.last_mut() {
             Some(open) if count % LANES != 0 => open.last = entry.key,
             _ => keys.push(KeyRange { first: entry.key, last: entry.key }),
         }
         count += 1;
-        survey.add(&(&entry.bounds).into(), entry.key);
         packer.push(entry)
     })?;
     packer.end_leaf()?;
     let (Packer { nodes, leaves, .. }, quality) = (packer, survey.finish());
-    Ok(LssLayout { nodes, keys: out.array(&keys)?, bounds: out.array(&leaves)?, scheme, quality })
+    let mut directory = Vec::new();
+    let layers = scheme.layers.iter().filter_map(Layer::keys).chain(std::iter::once(TOP_KEY..TOP_KEY + 1));
+    let shelves = layers.map(|layer| shelve(layer, &keys, &mut directory)).collect();
+    let (keys, bounds, directory) = (out.array(&keys)?, out.array(&leaves)?, out.array(&directory)?);
+    Ok(LssLayout { nodes, keys, bounds, directory, scheme, shelves, quality })
+}
+
+fn shelve(layer: Range<u64>, keys: &[KeyRange], directory: &mut Vec<u32>) -> Shelf {
+    let leaf_of = |key: u64| keys.partition_point(|leaf| leaf.last < key) as u32;
+    let leaves = leaf_of(layer.start)..leaf_of(layer.end);
+    let shift = ((layer.end - layer.start) / (leaves.len() as u64 + 1) + 1).ilog2();
+    let first_slot = directory.len() as u32;
+    directory.extend((0..=(layer.end - layer.start) >> shift).map(|slot| leaf_of(layer.start + (slot << shift))));
+    Shelf { leaves, first_slot, shift }
 }
 
 impl Lss {
@@ -94,16 +127,24 @@ impl Lss {
         start
     }
 
-    /// Each interval of the window, and the leaves that hold its keys and no earlier interval's.
-    fn each_run(&self, window: &Rect, detail: u32, mut visit: impl FnMut(&Interval, Range<usize>)) {
-        let mut intervals = Vec::with_capacity(32);
-        self.layout.scheme.intervals(&window.into(), detail, &mut intervals);
-        intervals.sort_unstable_by_key(|interval| interval.first);
-        let mut end = 0;
-        for interval in &intervals {
-            let start = self.seek(end, |keys| keys.last < interval.first);
-            end = self.seek(start, |keys| keys.first <= interval.last);
-            visit(interval, start..end);
+    /// The runs of leaves that hold the window's keys, each leaf once, and whether a run's keys lie inside it.
+    fn each_run(&self, window: &Rect, detail: u32, mut visit: impl FnMut(bool, Range<usize>)) {
+        let region = window.into();
+        for (n, shelf) in self.layout.shelves.iter().enumerate() {
+            let leaves = shelf.leaves.start as usize..shelf.leaves.end as usize;
+            let Some(layer) = self.layout.scheme.layers.get(n).filter(|_| leaves.len() > FEW_LEAVES) else {
+                visit(false, leaves);
+                continue;
+            };
+            let mut end = leaves.start;
+            layer.intervals(&region, detail, &mut |interval| {
+                let slot =
+                    shelf.first_slot as usize + (interval.first - layer.first_key).unbounded_shr(shelf.shift) as usize;
+                let near = self.directory.get(slot).map_or(end, |&leaf| end.max(leaf as usize));
+                let start = self.seek(near, |keys| keys.last < interval.first);
+                end = self.seek(start, |keys| keys.first <= interval.last);
+                visit(interval.inside, start..end);
+            });
         }
     }
 
@@ -127,10 +168,10 @@ impl Index for Lss {
     }
 
     fn search(&self, window: &Rect, out: &mut Vec<u32>) {
-        self.each_run(window, 1, |interval, leaves| {
+        self.each_run(window, 1, |inside, leaves| {
             for leaf in self.leaves(leaves.clone()) {
                 // A run's first and last leaf may hold keys from outside the interval.
-                if interval.inside && (leaves.start + 1..leaves.end - 1).contains(&(leaf.node as usize)) {
+                if inside && (leaves.start + 1..leaves.end - 1).contains(&(leaf.node as usize)) {
                     self.nodes.collect(&leaf, out);
                 } else if leaf.bounds.meets(window) {
                     self.nodes.search(&leaf, window, out);

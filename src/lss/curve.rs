@@ -59,9 +59,9 @@ impl Curve {
     /// From a cube of `2^bits` cells a side, down to the one of `2^stop` that holds `cell`: that
     /// one's place among its like, and its orientation.
     #[inline]
-    pub fn descend(&self, cell: &[u64; MOST_DIMENSIONS], bits: u32, stop: u32) -> (u64, u8) {
+    pub fn descend<const N: usize>(&self, cell: &[u64; N], bits: u32, stop: u32) -> (u64, u8) {
         (stop..bits).rev().fold((0, 0), |(place, orientation), bit| {
-            let corner: u64 = (0..MOST_DIMENSIONS).map(|axis| (cell[axis] >> bit & 1) << axis).sum();
+            let corner: u64 = (0..N).map(|axis| (cell[axis] >> bit & 1) << axis).sum();
             let step = self.by_corner[usize::from(orientation) << self.dimensions | corner as usize];
             (place << self.dimensions | u64::from(step.place), step.orientation)
         })

@@ -1,8 +1,9 @@
 //! A window as intervals of keys, without visiting each cell.
 
 use super::curve::Curve;
-use super::layer::Cell;
-use super::{Layer, MOST_DIMENSIONS, Region, Scheme, TOP_KEY};
+
+use super::layer::for_dimensions;
+use super::{Layer, Region};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -12,87 +13,86 @@ pub struct Interval {
     pub inside: bool,
 }
 
-impl Scheme {
-    /// Intervals that hold the key of every box that meets `window`, ascending within each layer.
-    ///
-    /// The window's edge is followed to about `2^-detail` of its size. More detail gives more
-    /// intervals and fewer false candidates.
-    pub fn intervals(&self, window: &Region, detail: u32, out: &mut Vec<Interval>) {
-        out.push(Interval { first: TOP_KEY, last: TOP_KEY, inside: false });
-        self.layers
-            .iter()
-            .filter(|layer| layer.world.meets(window))
-            .for_each(|layer| layer.intervals(window, detail, out));
-    }
-}
-
-struct Cutter<'a> {
+struct Cutter<'a, const N: usize> {
     layer: &'a Layer,
     curve: &'static Curve,
     /// The cells of the window's corners, on each sub-layer.
-    low: [Cell; 5],
-    high: [Cell; 5],
+    low: [[u64; N]; 5],
+    high: [[u64; N]; 5],
     /// Cubes of `2^finest` cells a side are not cut further.
     finest: u32,
-    out: &'a mut Vec<Interval>,
+    open: Option<Interval>,
+    give: &'a mut dyn FnMut(Interval),
 }
 
 impl Layer {
-    fn intervals(&self, window: &Region, detail: u32, out: &mut Vec<Interval>) {
-        let (last, curve) = (self.shifts as usize - 1, Curve::of(self.world.dimensions));
-        let [mut low, mut high] = [[Cell::default(); 5]; 2];
-        let (from, to) = (self.scaled(&window.low), self.scaled(&window.high));
+    /// Gives, in ascending order, intervals that hold the key of every box on this layer that meets `window`.
+    ///
+    /// The window's edge is followed to about `2^-detail` of its size. More detail gives more
+    /// intervals and fewer false candidates.
+    pub fn intervals(&self, window: &Region, detail: u32, give: &mut dyn FnMut(Interval)) {
+        if self.world.meets(window) {
+            for_dimensions!(self.world.dimensions, self.cut(window, detail, give));
+        }
+    }
+
+    fn cut<const N: usize>(&self, window: &Region, detail: u32, give: &mut dyn FnMut(Interval)) {
+        let (last, curve) = (self.shifts as usize - 1, Curve::of(N));
+        let [mut low, mut high] = [[[0; N]; 5]; 2];
+        let (from, to) = (self.scaled::<N>(&window.low), self.scaled::<N>(&window.high));
         for shift in 0..=last {
             (low[shift], high[shift]) = (self.cell(&from, shift as u32), self.cell(&to, shift as u32));
         }
-        let over_axes = |of: fn(u64, u64) -> u64| {
-            (0..MOST_DIMENSIONS).map(|axis| of(low[0][axis], high[last][axis])).fold(0, u64::max)
-        };
+        let over_axes =
+            |of: fn(u64, u64) -> u64| (0..N).map(|axis| of(low[0][axis], high[last][axis])).fold(0, u64::max);
         let finest = (over_axes(|low, high| high.saturating_sub(low)) + 1).ilog2().saturating_sub(detail);
+
         // Start at the least cube that holds the whole window.
         let size = u64::BITS - over_axes(|low, high| low ^ high).leading_zeros();
         let (place, orientation) = curve.descend(&low[0], self.bits(), size);
         let origin = low[0].map(|cell| cell >> size << size);
-        Cutter { layer: self, curve, low, high, finest, out }.cut(origin, size, place, orientation);
+        let mut cutter = Cutter { layer: self, curve, low, high, finest, open: None, give };
+        cutter.cut(origin, size, place, orientation);
+        cutter.open.map(give);
     }
 }
 
-impl Cutter<'_> {
+impl<const N: usize> Cutter<'_, N> {
     /// The cube of `2^size` cells a side at `origin` is at `place` among its like.
-    fn cut(&mut self, origin: Cell, size: u32, place: u64, orientation: u8) {
-        let (dimensions, last_shift) = (self.layer.world.dimensions, self.layer.shifts as usize - 1);
+    fn cut(&mut self, origin: [u64; N], size: u32, place: u64, orientation: u8) {
+        let last_shift = self.layer.shifts as usize - 1;
         let end = origin.map(|cell| cell + (1 << size) - 1);
-        let inside =
-            (0..dimensions).all(|axis| self.low[last_shift][axis] < origin[axis] && end[axis] < self.high[0][axis]);
-        let (cells, shifts) = (1 << (size * dimensions as u32), u64::from(self.layer.shifts));
+        let inside = (0..N).all(|axis| self.low[last_shift][axis] < origin[axis] && end[axis] < self.high[0][axis]);
+        let (cells, shifts) = (1 << (size * N as u32), u64::from(self.layer.shifts));
         let first = self.layer.first_key + place * cells * shifts;
         if inside || size > 0 && size <= self.finest {
             return self.push(first, first + cells * shifts - 1, inside);
         }
         if size == 0 {
             for shift in 0..=last_shift {
-                if (0..dimensions).all(|axis| (self.low[shift][axis]..=self.high[shift][axis]).contains(&origin[axis]))
-                {
+                if (0..N).all(|axis| (self.low[shift][axis]..=self.high[shift][axis]).contains(&origin[axis])) {
                     self.push(first + shift as u64, first + shift as u64, false);
                 }
             }
             return;
         }
+        // A bit for each axis along which the window misses the lower half, and the upper one.
         let half = 1 << (size - 1);
+        let no_lower: u8 = (0..N).map(|axis| u8::from(self.low[0][axis] >= origin[axis] + half) << axis).sum();
+        let no_upper: u8 = (0..N).map(|axis| u8::from(self.high[last_shift][axis] < origin[axis] + half) << axis).sum();
         for step in self.curve.halves(orientation) {
-            let origin: Cell = std::array::from_fn(|axis| origin[axis] + u64::from(step.corner >> axis & 1) * half);
-            if (0..dimensions)
-                .all(|axis| origin[axis] <= self.high[last_shift][axis] && self.low[0][axis] < origin[axis] + half)
-            {
-                self.cut(origin, size - 1, place << dimensions | u64::from(step.place), step.orientation);
+            if step.corner & no_upper | !step.corner & no_lower == 0 {
+                let origin = std::array::from_fn(|axis| origin[axis] + u64::from(step.corner >> axis & 1) * half);
+                self.cut(origin, size - 1, place << N | u64::from(step.place), step.orientation);
             }
         }
     }
 
+    #[inline]
     fn push(&mut self, first: u64, last: u64, inside: bool) {
-        match self.out.last_mut() {
+        match &mut self.open {
             Some(open) if open.last + 1 == first && open.inside == inside => open.last = last,
-            _ => self.out.push(Interval { first, last, inside }),
+            open => _ = open.replace(Interval { first, last, inside }).map(&mut *self.give),
         }
     }
 }
@@ -100,6 +100,7 @@ impl Cutter<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::lss::{MOST_DIMENSIONS, Scheme, TOP_KEY};
     use crate::testing::random;
 
     #[test]
@@ -120,8 +121,11 @@ mod tests {
                 (0..400).map(|n| region(1 + n % 8)).map(|region| (scheme.key(&region), region)).collect();
             let (mut candidates, mut untested) = (0, 0);
             for round in 0..40 {
-                let (window, mut intervals) = (region(1 + 2 * round), Vec::new());
-                scheme.intervals(&window, round as u32 % 4, &mut intervals);
+                let (window, mut intervals) =
+                    (region(1 + 2 * round), vec![Interval { first: TOP_KEY, last: TOP_KEY, inside: false }]);
+                for layer in &scheme.layers {
+                    layer.intervals(&window, round as u32 % 4, &mut |interval| intervals.push(interval));
+                }
                 for (key, region) in &boxes {
                     let found: Vec<_> =
                         intervals.iter().filter(|interval| (interval.first..=interval.last).contains(key)).collect();

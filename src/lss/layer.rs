@@ -10,7 +10,18 @@ use super::{MOST_DIMENSIONS, Region};
 /// The key of the top layer's one cell, which has no bounds.
 pub const TOP_KEY: u64 = 0;
 
-pub type Cell = [u64; MOST_DIMENSIONS];
+/// Calls a method that is compiled for each number of dimensions.
+macro_rules! for_dimensions {
+    ($dimensions:expr, $layer:ident.$method:ident($($argument:expr),*)) => {
+        match $dimensions {
+            1 => $layer.$method::<1>($($argument),*),
+            2 => $layer.$method::<2>($($argument),*),
+            3 => $layer.$method::<3>($($argument),*),
+            _ => $layer.$method::<4>($($argument),*),
+        }
+    };
+}
+pub(super) use for_dimensions;
 
 /// A grid over a world, with its shifted copies. A cell's key is
 /// `first_key + its place on the curve * shifts + its sub-layer`.
@@ -51,26 +62,25 @@ impl Layer {
 
     /// Where a corner lies, counted in cells.
     #[inline]
-    pub(super) fn scaled(&self, corner: &[f64; MOST_DIMENSIONS]) -> [f64; MOST_DIMENSIONS] {
-        let Region { dimensions, low, high } = &self.world;
-        let along = |axis: usize| (corner[axis] - low[axis]) / (high[axis] - low[axis]) * f64::from(self.divisions);
-        std::array::from_fn(|axis| if axis < *dimensions { along(axis) } else { 0.0 })
+    pub(super) fn scaled<const N: usize>(&self, corner: &[f64; MOST_DIMENSIONS]) -> [f64; N] {
+        let Region { low, high, .. } = &self.world;
+        std::array::from_fn(|axis| (corner[axis] - low[axis]) / (high[axis] - low[axis]) * f64::from(self.divisions))
     }
 
     /// It never falls as a coordinate rises, rounding included. Queries are exact because of that.
     #[inline]
-    pub(super) fn cell(&self, scaled: &[f64; MOST_DIMENSIONS], shift: u32) -> Cell {
+    pub(super) fn cell<const N: usize>(&self, scaled: &[f64; N], shift: u32) -> [u64; N] {
         let (offset, last) = (f64::from(shift) / f64::from(self.shifts), self.side() - 1);
         scaled.map(|at| u64::from((at + offset) as u32).min(last))
     }
 
     /// The first sub-layer with a cell that holds the whole region, and that cell.
     #[inline]
-    fn place(&self, region: &Region) -> Option<(u32, Cell)> {
+    fn place<const N: usize>(&self, region: &Region) -> Option<(u32, [u64; N])> {
         if !self.world.contains(region) {
             return None;
         }
-        let (low, high) = (self.scaled(&region.low), self.scaled(&region.high));
+        let (low, high) = (self.scaled::<N>(&region.low), self.scaled::<N>(&region.high));
         (0..self.shifts)
             .map(|shift| (shift, self.cell(&low, shift)))
             .find(|(shift, cell)| *cell == self.cell(&high, *shift))
@@ -78,15 +88,24 @@ impl Layer {
 
     #[inline]
     pub fn key(&self, region: &Region) -> Option<u64> {
-        let (shift, cell) = self.place(region)?;
-        let (place, _) = Curve::of(self.world.dimensions).descend(&cell, self.bits(), 0);
+        for_dimensions!(self.world.dimensions, self.key_in(region))
+    }
+
+    #[inline]
+    fn key_in<const N: usize>(&self, region: &Region) -> Option<u64> {
+        let (shift, cell) = self.place::<N>(region)?;
+        let (place, _) = Curve::of(N).descend(&cell, self.bits(), 0);
         Some(self.first_key + place * u64::from(self.shifts) + u64::from(shift))
     }
 
     /// The cell that holds the region. A shifted one may overhang the world.
     pub fn cell_around(&self, region: &Region) -> Option<Region> {
-        let ((shift, cell), mut around) = (self.place(region)?, self.world);
-        for (axis, &cell) in cell.iter().enumerate().take(self.world.dimensions) {
+        for_dimensions!(self.world.dimensions, self.cell_around_in(region))
+    }
+
+    fn cell_around_in<const N: usize>(&self, region: &Region) -> Option<Region> {
+        let ((shift, cell), mut around) = (self.place::<N>(region)?, self.world);
+        for (axis, &cell) in cell.iter().enumerate() {
             around.low[axis] += (cell as f64 - f64::from(shift) / f64::from(self.shifts)) * self.cell_size(axis);
             around.high[axis] = around.low[axis] + self.cell_size(axis);
         }

@@ -12,7 +12,7 @@ mod quality;
 mod region;
 
 pub use divisions::Divisions;
-pub use intervals::Interval;
+
 pub use layer::{Layer, Scheme, TOP_KEY};
 pub use planner::Sizes;
 pub use quality::{Quality, Survey};

@@ -1,8 +1,10 @@
 //! Dead space and selectivity, as the paper defines them.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
-use super::{Region, Scheme};
+use super::{Layer, Region, Scheme};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct LayerUse {
@@ -24,6 +26,7 @@ pub struct Quality {
 /// Sums up a [`Quality`], an object at a time.
 pub struct Survey<'a> {
     scheme: &'a Scheme,
+    keys: Vec<Range<u64>>,
     world: Region,
     sums: Quality,
 }
@@ -32,15 +35,18 @@ impl<'a> Survey<'a> {
     pub fn new(scheme: &'a Scheme, world: Region) -> Self {
         let layers = scheme.layers.iter().map(|layer| (layer.divisions, layer.shifts)).chain([(1, 1)]);
         let layers = layers.map(|(divisions, shifts)| LayerUse { divisions, shifts, objects: 0 }).collect();
-        Self { scheme, world, sums: Quality { layers, dead_space: 0.0, selectivity: 0.0 } }
+        let keys = scheme.layers.iter().filter_map(Layer::keys).collect();
+        Self { scheme, keys, world, sums: Quality { layers, dead_space: 0.0, selectivity: 0.0 } }
     }
 
-    pub fn add(&mut self, region: &Region, key: u64) {
-        let holder = self.scheme.layers.iter().position(|layer| layer.keys().is_some_and(|keys| keys.contains(&key)));
+    /// Returns the layer that the key is on, or `None` for the top one.
+    pub fn add(&mut self, region: &Region, key: u64) -> Option<usize> {
+        let holder = self.keys.iter().position(|keys| keys.contains(&key));
         let cell = holder.and_then(|holder| self.scheme.layers[holder].cell_around(region)).unwrap_or(self.world);
         self.sums.layers[holder.unwrap_or(self.scheme.layers.len())].objects += 1;
         self.sums.dead_space += 1.0 - share(region, &cell);
         self.sums.selectivity += share(&cell, &self.world);
+        holder
     }
 
     pub fn finish(self) -> Quality {

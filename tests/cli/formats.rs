@@ -28,7 +28,7 @@ fn a_row_can_carry_the_link_or_either_feature() {
     };
     assert_eq!(
         ["link", "left", "right"].map(row),
-        ["0,0,\"LINESTRING(3 4,3 0)\"\n", "0,0,POINT(3 4)\n", "0,0,\"LINESTRING(0 0,9 0)\"\n"]
+        ["0,0,\"LINESTRING (3 4,3 0)\"\n", "0,0,POINT (3 4)\n", "0,0,\"LINESTRING (0 0,9 0)\"\n"]
     );
     town.run("nearest houses.shp hydrants.geojson --geometry right -o used.gpkg");
     assert!(town.numbers("nearest used.gpkg hydrants.geojson").iter().all(|row| row[3] < 1e-3));

@@ -20,7 +20,7 @@ fn time_windows(
 ) -> Result<([f64; 2], usize)> {
     let (mut ids, mut found) = (Vec::new(), [0; 2]);
     let mut time = |exact: bool| {
-        let seconds = median(7, || {
+        let seconds = median(21, || {
             found[usize::from(exact)] = 0;
             for &window in windows {
                 ids.clear();
@@ -69,7 +69,7 @@ fn main() -> Result {
         .collect::<Vec<_>>()
         .try_into()
         .map_err(|_| "usage: indexes LAYER.shp OTHER")?;
-    let (mut columns, mut last) = (Vec::new(), None);
+    let (mut layers, mut last) = (Vec::new(), None);
     print_header(&["Index", "Build, s", "Size, MB", "One small window, whole process, ms", "Join at 50 m, s"]);
     for kind in ["rtree", "lss", "grid"] {
         let build = median(3, || run("lssgis", &[&"index", &"-q", &file, &"--kind", &kind]))?;
@@ -86,15 +86,10 @@ fn main() -> Result {
             format!("{:.1}", window * 1e3),
             format!("{join:.2}"),
         ]);
-        columns.push(
-            sizes
-                .iter()
-                .map(|(_, windows)| time_windows(&layer, windows, |window, ids| layer.search(window, ids)))
-                .collect::<Result<Vec<_>>>()?,
-        );
-        last = Some((layer, sizes, bbox));
+        layers.push(layer);
+        last = Some((sizes, bbox));
     }
-    let (layer, sizes, bbox) = last.ok_or("no kinds")?;
+    let ((sizes, bbox), layer) = (last.ok_or("no kinds")?, &layers[0]);
     let entries = layer
         .boxes()
         .into_iter()
@@ -109,15 +104,16 @@ fn main() -> Result {
             std::ops::ControlFlow::<()>::Continue(())
         });
     };
-    columns.push(sizes.iter().map(|(_, windows)| time_windows(&layer, windows, search)).collect::<Result<_>>()?);
-
     print_header(&["Window side", "Boxes found", "rtree, µs (boxes / exact)", "lss", "grid", "rstar"]);
-    for (row, (side, windows)) in sizes.iter().enumerate() {
-        let found = columns[0][row].1;
-        if columns.iter().any(|column| column[row].1 != found) {
+    for (side, windows) in &sizes {
+        // Side by side for each size, so that a busy moment slows all alike.
+        let ours = layers.iter().map(|layer| time_windows(layer, windows, |window, ids| layer.search(window, ids)));
+        let columns = ours.chain([time_windows(layer, windows, search)]).collect::<Result<Vec<_>>>()?;
+        let found = columns[0].1;
+        if columns.iter().any(|column| column.1 != found) {
             return Err("the indexes disagree".into());
         }
-        let times = columns.iter().map(|column| format!("{:.2} / {:.2}", column[row].0[0], column[row].0[1]));
+        let times = columns.iter().map(|([boxes, exact], _)| format!("{boxes:.2} / {exact:.1}"));
         print_row([format!("{side:.0}"), (found / windows.len()).to_string()].into_iter().chain(times));
     }
     Ok(())

@@ -134,7 +134,8 @@ impl Sidecar {
                 let is_sound =
                     layout.scheme.layers.iter().all(|layer| layer.world.dimensions == 2 && layer.keys().is_some());
                 let (nodes, keys) = (Array::mapped(&file, layout.nodes)?, Array::mapped(&file, layout.keys)?);
-                Arc::new(Lss { nodes, keys, bounds: Array::mapped(&file, layout.bounds).filter(|_| is_sound)?, layout })
+                let bounds = Array::mapped(&file, layout.bounds).filter(|_| is_sound)?;
+                Arc::new(Lss { nodes, keys, bounds, directory: Array::mapped(&file, layout.directory)?, layout })
             }
             Layout::Grid(GridLayout { nodes, directory, roots: buckets }) => Arc::new(Grid {
                 nodes: Array::mapped(&file, nodes)?,
