@@ -15,6 +15,7 @@ mod cli;
 mod crs;
 mod distance;
 mod error;
+mod feed;
 mod format;
 mod geometry;
 mod index;

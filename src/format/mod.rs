@@ -31,7 +31,8 @@ mod writer;
 
 pub use input::Input;
 pub use kind::Format;
+pub use lines::excerpt;
 pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};
 pub use rings::copy_as_polygons;
-pub use text::read_text;
+pub use text::{marked_encoding, read_text};
 pub use writer::{Append, Plan, Rows, Writer};

@@ -13,13 +13,18 @@ pub fn read_text(path: &Path) -> Result<Bytes> {
     normalise(if path.as_os_str() == "-" { Bytes::read(std::io::stdin().lock()) } else { Bytes::open(path) }?)
 }
 
-pub fn normalise(bytes: Bytes) -> Result<Bytes> {
+/// The encoding that a text's first bytes show, and the length of its byte-order mark.
+pub fn marked_encoding(start: &[u8]) -> (&'static Encoding, usize) {
     // Without a mark, UTF-16 shows in the zero halves of its first characters.
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or(match *bytes {
+    Encoding::for_bom(start).unwrap_or(match start {
         [1..=255, 0, 1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, 0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
-    });
+    })
+}
+
+pub fn normalise(bytes: Bytes) -> Result<Bytes> {
+    let (encoding, mark) = marked_encoding(&bytes);
     let bytes = bytes.skip(mark);
     if encoding == UTF_8 { Ok(bytes) } else { transcode(&bytes, encoding) }
 }

@@ -1,0 +1,7 @@
+//! Moving data as text: snapshots, workloads and tracks, from a file or from a pipe that stays open.
+
+mod lines;
+mod workload;
+
+pub use lines::Lines;
+pub use workload::{Operation, Snapshot, write_corners, write_ids, write_snapshot};
