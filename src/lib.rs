@@ -17,6 +17,7 @@ mod distance;
 mod error;
 mod feed;
 mod format;
+mod generate;
 mod geometry;
 mod index;
 #[cfg(feature = "internals")]

@@ -4,6 +4,7 @@ mod buffer;
 mod completions;
 mod console;
 mod convert;
+mod generate;
 mod index;
 mod info;
 mod join;
@@ -52,6 +53,7 @@ enum Command {
     Index(index::Args),
     Info(info::Args),
     Convert(convert::Args),
+    Generate(generate::Args),
     Completions(completions::Args),
 }
 
@@ -67,6 +69,7 @@ impl Cli {
             Command::Index(args) => args.run(console),
             Command::Info(args) => args.run(console),
             Command::Convert(args) => args.run(console),
+            Command::Generate(args) => args.run(),
             Command::Completions(args) => args.run(),
         }
     }

@@ -49,6 +49,17 @@ impl Region {
         (0..MOST_DIMENSIONS).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
     }
 
+    /// The least distance between the two.
+    #[inline]
+    pub fn distance(&self, other: &Self) -> f64 {
+        let gaps: [f64; MOST_DIMENSIONS] = std::array::from_fn(|axis| {
+            (self.low[axis] - other.high[axis]).max(other.low[axis] - self.high[axis]).max(0.0)
+        });
+        let squared: f64 = gaps.iter().map(|gap| gap * gap).sum();
+        // Squares of very large or small gaps leave the range of a float.
+        if squared.is_normal() { squared.sqrt() } else { gaps.into_iter().fold(0.0, f64::hypot) }
+    }
+
     #[inline]
     pub fn longest_side(&self) -> f64 {
         self.axes().map(|(low, high)| high - low).fold(0.0, f64::max)

@@ -47,7 +47,7 @@ fn every_kind_serves_both_joins_in_both_metrics() {
             let (x, y, size) = (
                 random.random_range(179.9..180.1),
                 random.random_range(10.0..10.2),
-                if n % 50 == 0 { 0.05 } else { 0.001 },
+                if n.is_multiple_of(50) { 0.05 } else { 0.001 },
             );
             let x: f64 = if x > 180.0 { x - 360.0 } else { x };
             format!("LINESTRING({x} {y},{} {})\n", x - size, y + size)

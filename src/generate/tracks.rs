@@ -1,0 +1,60 @@
+//! `generate tracks`: two sets of points that move straight on between changes of velocity.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::chance::{Chance, LARGEST};
+use super::scenario::Tracks;
+use super::{Scenario, Sink, pass_on, require, room_for};
+use crate::error::Result;
+use crate::table::number::{write_coordinate, write_integer};
+
+#[derive(Clone, Copy, Default)]
+struct Point {
+    since: f64,
+    position: [f64; 3],
+    velocity: [f64; 3],
+}
+
+pub fn tracks(scenario: &Scenario, sink: Sink) -> Result<()> {
+    let (Tracks { until, side, speed, update_interval }, dimensions) = (&scenario.tracks, scenario.dimensions);
+    require((2..=3).contains(&dimensions), "dimensions", "must be 2 or 3 for tracks")?;
+    require((0.0..=LARGEST).contains(until), "until", "must be 0 or more, and finite")?;
+    require(*side > 0.0 && *side <= LARGEST, "tracks.side", "must be above 0, and finite")?;
+    let (objects, chance) = (scenario.objects.unwrap_or(10_000), &mut Chance::new(scenario.seed, 0));
+    let mut points = room_for(objects, 2)?;
+    points.extend(
+        (0..2 * objects).map(|_| Point { position: [0; 3].map(|_| side * chance.share()), ..Point::default() }),
+    );
+
+    // Times are never negative, so their bits order as they do.
+    let mut due: BinaryHeap<_> = (0..points.len()).map(|number| Reverse((0f64.to_bits(), number))).collect();
+    let mut text = Vec::from(if dimensions == 2 { "time,set,id,x,y,vx,vy\n" } else { "time,set,id,x,y,z,vx,vy,vz\n" });
+    while let Some(Reverse((time, number))) = due.pop() {
+        let (time, Point { since, position, velocity }) = (f64::from_bits(time), &mut points[number]);
+        position.iter_mut().zip(*velocity).for_each(|(position, velocity)| *position += velocity * (time - *since));
+        *since = time;
+        let speed = speed.draw_size(chance);
+        chance.direction(speed, &mut velocity[..dimensions]);
+        for (position, velocity) in
+            position.iter().zip(&mut *velocity).filter(|(position, _)| !(0.0..=*side).contains(*position))
+        {
+            *velocity = velocity.copysign(-position);
+        }
+
+        write_coordinate(&mut text, time);
+        text.extend_from_slice(if (number as u64) < objects { b",left," } else { b",right," });
+        write_integer(&mut text, number as u64 % objects);
+        for &value in position[..dimensions].iter().chain(&velocity[..dimensions]) {
+            text.push(b',');
+            write_coordinate(&mut text, value);
+        }
+        text.push(b'\n');
+        pass_on(&mut text, sink)?;
+
+        let next = (0..1000).map(|_| time + update_interval.draw(chance)).find(|&next| next > time);
+        require(next.is_some(), "tracks.update_interval", "must give times above 0")?;
+        due.extend(next.filter(|next| next <= until).map(|next| Reverse((next.to_bits(), number))));
+    }
+    sink(&text)
+}
