@@ -50,9 +50,9 @@ impl<'a> Fields<'a> {
     /// `None` for a blank line or a comment.
     fn of(line: &'a [u8]) -> Option<Self> {
         let line = line.trim_ascii_start();
-        line.first()
-            .filter(|&&first| first != b'#')
-            .map(|_| Self { rest: Some(line), has_tabs: line.trim_ascii_end().contains(&b'\t') })
+        // A spreadsheet's `#REF!` is no comment.
+        (!matches!(line, [] | [b'#'] | [b'#', b' ' | b'#', ..]))
+            .then(|| Self { rest: Some(line), has_tabs: line.trim_ascii_end().contains(&b'\t') })
     }
 
     fn optional(&mut self) -> Option<&'a [u8]> {
@@ -127,7 +127,8 @@ fn number(text: &[u8], name: &str) -> Result<f64> {
 }
 
 fn integer<T: std::str::FromStr>(text: &[u8], name: &str) -> Result<T> {
-    let value = str::from_utf8(text.trim_ascii()).ok().and_then(|text| text.parse().ok());
+    let value =
+        str::from_utf8(text.trim_ascii()).ok().and_then(|text| text.strip_suffix(".0").unwrap_or(text).parse().ok());
     value.ok_or_else(|| Error::data(format_args!("{name} is {}, which is not a whole number in range", excerpt(text))))
 }
 
@@ -210,7 +211,7 @@ mod tests {
     #[test]
     fn a_bad_line_names_its_fault() {
         for (line, fault) in [
-            ("x\t1", "not an operation"),
+            ("#REF!\t1", "not an operation"),
             ("i\t1\t0\t0,0", "HIGH is missing"),
             ("i\t1.5\t0\t0\t0", "ID is"),
             ("i\t1\t0\tinf\t1", "not a finite"),
