@@ -28,6 +28,7 @@ mod layer;
 mod lss;
 mod notes;
 mod ordered;
+mod plot;
 mod report;
 mod storage;
 mod table;

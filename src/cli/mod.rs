@@ -11,6 +11,7 @@ mod join;
 #[cfg(test)]
 mod manuals;
 mod nearest;
+mod plot;
 mod range;
 mod reading;
 mod writing;
@@ -54,6 +55,7 @@ enum Command {
     Info(info::Args),
     Convert(convert::Args),
     Generate(generate::Args),
+    Plot(plot::Args),
     Completions(completions::Args),
 }
 
@@ -70,6 +72,7 @@ impl Cli {
             Command::Info(args) => args.run(console),
             Command::Convert(args) => args.run(console),
             Command::Generate(args) => args.run(),
+            Command::Plot(args) => args.run(console),
             Command::Completions(args) => args.run(),
         }
     }

@@ -15,6 +15,8 @@ use crate::storage::Bytes;
 pub enum Input {
     File(PathBuf),
     Stdin,
+    /// A pipe that has been read already: its name and its bytes.
+    Piped(String, Bytes),
     /// One geometry, as WKT.
     Literal(String),
 }
@@ -66,6 +68,7 @@ impl Input {
         let bytes = match self {
             Self::File(path) => Bytes::open(path)?,
             Self::Stdin => Bytes::read(std::io::stdin().lock())?,
+            Self::Piped(_, bytes) => bytes.clone(),
             Self::Literal(text) => text.clone().into_bytes().into(),
         };
         if named.is_none() && (bytes.starts_with(b"PK\x03\x04") || self.path().is_some_and(is_zip)) {
@@ -135,6 +138,7 @@ impl fmt::Display for Input {
         match self {
             Self::File(path) => path.display().fmt(f),
             Self::Stdin => f.write_str("stdin"),
+            Self::Piped(name, _) => f.write_str(name),
             Self::Literal(text) if text.chars().count() > 40 => write!(f, "'{text:.37}...'"),
             Self::Literal(text) => write!(f, "'{text}'"),
         }

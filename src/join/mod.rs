@@ -23,7 +23,7 @@ pub use buffer::Buffer;
 pub use matches::{Found, Matches, Want};
 pub use nearest::Nearest;
 pub use range::{Hit, Range};
-pub use setup::{Length, MetricChoice};
+pub use setup::{Length, MetricChoice, borrow as borrow_crs};
 pub use space::Space;
 pub use stats::{Counters, Stats};
 pub use target::Target;

@@ -127,7 +127,7 @@ impl std::str::FromStr for Length {
 }
 
 /// A layer with no CRS takes the other's, unless it plainly cannot be in it.
-fn borrow(layer: &Layer, other: &Layer, crs: &Crs, flag: &str) -> Result<Crs> {
+pub fn borrow(layer: &Layer, other: &Layer, crs: &Crs, flag: &str) -> Result<Crs> {
     let (bounds, is_literal) = (layer.bounds()?, matches!(layer.input, Some(Input::Literal(_))));
     let (name, other_name) = (&layer.name, &other.name);
     if crs.is_geographic() && !bounds.is_empty() && bounds.magnitude() > 360.0 {

@@ -7,6 +7,7 @@ mod formats;
 mod generate;
 mod metres;
 mod nearest;
+mod plot;
 mod range;
 mod sidecars;
 mod support;
