@@ -10,6 +10,12 @@ use crate::geometry::{Rect, Shapes};
 use crate::index::Index;
 use crate::layer::{Layer, LayerOptions};
 
+pub use crate::feed::Operation;
+pub use crate::lss::{Divisions, Layer as LssLayer, Region};
+pub use crate::store::apply::BATCH;
+pub use crate::store::writer::Outcome;
+pub use crate::store::{Database, Writer};
+
 /// A layer that has a fresh sidecar.
 pub struct Indexed {
     shapes: Shapes,

@@ -5,7 +5,8 @@
 //! ```
 #![doc = include_str!("../examples/join_in_memory.rs")]
 //! ```
-#![deny(unsafe_code, missing_docs)]
+#![deny(unsafe_code)]
+#![cfg_attr(not(feature = "internals"), deny(missing_docs))]
 
 #[cfg(target_endian = "big")]
 compile_error!("lssgis maps little-endian files straight into memory");
@@ -31,6 +32,7 @@ mod ordered;
 mod plot;
 mod report;
 mod storage;
+mod store;
 mod table;
 #[cfg(test)]
 mod testing;

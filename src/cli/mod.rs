@@ -14,6 +14,7 @@ mod nearest;
 mod plot;
 mod range;
 mod reading;
+mod store;
 mod writing;
 
 use std::process::ExitCode;
@@ -54,6 +55,7 @@ enum Command {
     Index(index::Args),
     Info(info::Args),
     Convert(convert::Args),
+    Store(store::Args),
     Generate(generate::Args),
     Plot(plot::Args),
     Completions(completions::Args),
@@ -71,6 +73,7 @@ impl Cli {
             Command::Index(args) => args.run(console),
             Command::Info(args) => args.run(console),
             Command::Convert(args) => args.run(console),
+            Command::Store(args) => args.run(console),
             Command::Generate(args) => args.run(),
             Command::Plot(args) => args.run(console),
             Command::Completions(args) => args.run(),

@@ -41,7 +41,7 @@ impl Writing {
         if let (None, Some(extension)) =
             (named, path.and_then(Path::extension).map(|extension| extension.to_ascii_lowercase()))
         {
-            if ["zip", "lssdb", "lssidx", "shx", "dbf"].iter().any(|other| extension == *other) {
+            if ["zip", "lssidx", "shx", "dbf"].iter().any(|other| extension == *other) {
                 return Err(Error::usage(format_args!(
                     "rows cannot be written as .{}; see --format for what can",
                     extension.display()

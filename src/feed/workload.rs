@@ -135,6 +135,16 @@ fn integer<T: std::str::FromStr>(text: &[u8], name: &str) -> Result<T> {
 const CORNERS: [&str; 2] = ["LOW", "HIGH"];
 
 impl Operation {
+    pub fn region(&self) -> Option<&Region> {
+        match self {
+            Self::Insert { region, .. }
+            | Self::Update { region, .. }
+            | Self::Range { window: region, .. }
+            | Self::Nearest { point: region, .. } => Some(region),
+            Self::Delete { .. } => None,
+        }
+    }
+
     /// `None` for a blank line or a comment.
     pub fn parse(line: &[u8]) -> Result<Option<Self>> {
         let Some(mut fields) = Fields::of(line) else { return Ok(None) };

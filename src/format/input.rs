@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::kind::starts_like_wkt;
 use super::{
-    Format, ReadOptions, Reader, csv, flatgeobuf, geojson, geopackage, geoparquet, isif, shapefile, text, wkt,
+    Format, ReadOptions, Reader, csv, flatgeobuf, geojson, geopackage, geoparquet, isif, lssdb, shapefile, text, wkt,
 };
 use crate::error::{Result, bail};
 use crate::notes::Notes;
@@ -48,7 +48,7 @@ impl Input {
         let companions = match Format::of_path(path) {
             Some(Format::Shapefile) => shapefile::companions(path),
             // Rows committed to a write-ahead log leave the database file itself as it was.
-            Some(Format::GeoPackage) => write_ahead_log(path).into_iter().collect(),
+            Some(Format::GeoPackage | Format::Store) => write_ahead_log(path).into_iter().collect(),
             _ => Vec::new(),
         };
         std::iter::once(path.to_owned()).chain(companions).collect()
@@ -60,6 +60,7 @@ impl Input {
             (Some(path), Some(format @ Format::Shapefile)) => {
                 return Ok((format, shapefile::open(shapefile::Files::beside(path)?, options, notes)?));
             }
+            (Some(path), Some(format @ Format::Store)) => return Ok((format, lssdb::open(path)?)),
             (Some(path), Some(format @ Format::GeoPackage)) => {
                 return Ok((format, geopackage::open(path, options, notes)?));
             }
@@ -100,13 +101,15 @@ impl Input {
             Format::FlatGeobuf => flatgeobuf::open(bytes, notes),
             Format::GeoParquet => geoparquet::open(bytes, notes),
             Format::Shapefile => bail!("a Shapefile is read from a path that ends in .shp"),
-            Format::GeoPackage => bail!("a GeoPackage is read from a path that ends in .gpkg"),
+            Format::GeoPackage | Format::Store => {
+                bail!("an SQLite database is read from a path that ends in .gpkg or .lssdb")
+            }
         };
         Ok((format, reader?))
     }
 }
 
-const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpkg .fgb .parquet";
+const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpkg .fgb .parquet .lssdb";
 
 fn is_zip(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("zip"))

@@ -23,16 +23,22 @@ pub enum Format {
     FlatGeobuf,
     #[value(alias = "parquet")]
     GeoParquet,
+    /// Read as a layer, but written only by `store`.
+    #[value(skip)]
+    Store,
 }
 
 impl Format {
     /// An extension is any of a format's names.
     pub fn of_path(path: &Path) -> Option<Self> {
-        clap::ValueEnum::from_str(path.extension()?.to_str()?, true).ok()
+        let extension = path.extension()?.to_str()?;
+        clap::ValueEnum::from_str(extension, true)
+            .ok()
+            .or(extension.eq_ignore_ascii_case("lssdb").then_some(Self::Store))
     }
 
     pub fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map(|value| value.get_name().to_owned()).unwrap_or_default()
+        clap::ValueEnum::to_possible_value(&self).map_or("lssdb".into(), |value| value.get_name().to_owned())
     }
 
     /// Whether its rows have no geometry unless that is asked for.

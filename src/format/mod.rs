@@ -10,6 +10,7 @@ mod input;
 pub mod isif;
 mod kind;
 mod lines;
+pub mod lssdb;
 mod output;
 mod reader;
 mod rings;

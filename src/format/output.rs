@@ -1,7 +1,7 @@
 //! Creating the right writer for a format.
 
 use super::{Format, Plan, Writer, csv, flatgeobuf, geojson, geopackage, geoparquet, isif, shapefile, wkt};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 impl Format {
     pub fn create(self, plan: &Plan) -> Result<Box<dyn Writer>> {
@@ -16,6 +16,9 @@ impl Format {
             Self::GeoPackage => geopackage::create(plan),
             Self::FlatGeobuf => flatgeobuf::create(plan),
             Self::GeoParquet => geoparquet::create(plan),
+            Self::Store => Err(Error::usage(
+                "a store is written by `lssgis store apply`; see --format for what rows can be written as",
+            )),
         }
     }
 }

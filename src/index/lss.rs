@@ -74,8 +74,10 @@ pub fn write(boxes: &AllBoxes, options: &IndexOptions, out: &mut CheckedWriter<i
             // A cell has the world's shape, so each side counts by its share of the world's.
             let (shape, side) = (world.to_rect(), world.longest_side());
             let within = boxes.every(1).filter(|rect| shape.contains(rect));
-            Sizes::of(within.map(|rect| side * (rect.width() / shape.width()).max(rect.height() / shape.height())))
-                .plan(&world)
+            Sizes::counted(
+                within.map(|rect| (side * (rect.width() / shape.width()).max(rect.height() / shape.height()), 1)),
+            )
+            .plan(&world)
         }
     };
     let sorted = boxes.sorted(options.budget, |rect, give| give(scheme.key(&rect.into())))?;

@@ -34,7 +34,7 @@ impl Layer {
 
     /// The field to print as a feature's id, if that is not its position.
     pub fn id_field(&self, name: Option<&str>) -> Result<Option<usize>> {
-        name.map(|name| self.field(name)).transpose()
+        name.or(self.is_store().then_some("id")).map(|name| self.field(name)).transpose()
     }
 
     /// `*` stands for all.

@@ -62,6 +62,10 @@ impl Layer {
 
     pub fn open(input: Input, options: &LayerOptions) -> Result<Self> {
         let mut layer = Self::blank(input.to_string(), Some(input), options);
+        // A store may change at any moment, so its ids are read before its sidecar is found fresh.
+        if layer.is_store() {
+            layer.reader()?;
+        }
         match layer
             .sidecar_path()
             .filter(|path| !options.no_index && path.exists())
@@ -94,6 +98,10 @@ impl Layer {
 
     pub fn sidecar_path(&self) -> Option<PathBuf> {
         self.input.as_ref()?.path().map(|path| sidecar::path_for(path, self.options.shaping(path).layer.as_deref()))
+    }
+
+    fn is_store(&self) -> bool {
+        self.input.as_ref().and_then(Input::path).and_then(Format::of_path) == Some(Format::Store)
     }
 
     pub fn files(&self) -> Vec<PathBuf> {

@@ -74,26 +74,27 @@ impl Layer {
         scaled.map(|at| u64::from((at + offset) as u32).min(last))
     }
 
-    /// The first sub-layer with a cell that holds the whole region, and that cell.
+    /// The first sub-layer, from the preferred one on, with a cell that holds the whole region, and that cell.
     #[inline]
-    fn place<const N: usize>(&self, region: &Region) -> Option<(u32, [u64; N])> {
+    fn place<const N: usize>(&self, region: &Region, preferred: u32) -> Option<(u32, [u64; N])> {
         if !self.world.contains(region) {
             return None;
         }
         let (low, high) = (self.scaled::<N>(&region.low), self.scaled::<N>(&region.high));
-        (0..self.shifts)
+        (preferred..self.shifts)
+            .chain(0..preferred)
             .map(|shift| (shift, self.cell(&low, shift)))
             .find(|(shift, cell)| *cell == self.cell(&high, *shift))
     }
 
     #[inline]
     pub fn key(&self, region: &Region) -> Option<u64> {
-        for_dimensions!(self.world.dimensions, self.key_in(region))
+        for_dimensions!(self.world.dimensions, self.key_in(region, 0))
     }
 
     #[inline]
-    fn key_in<const N: usize>(&self, region: &Region) -> Option<u64> {
-        let (shift, cell) = self.place::<N>(region)?;
+    fn key_in<const N: usize>(&self, region: &Region, preferred: u32) -> Option<u64> {
+        let (shift, cell) = self.place::<N>(region, preferred)?;
         let (place, _) = Curve::of(N).descend(&cell, self.bits(), 0);
         Some(self.first_key + place * u64::from(self.shifts) + u64::from(shift))
     }
@@ -104,7 +105,7 @@ impl Layer {
     }
 
     fn cell_around_in<const N: usize>(&self, region: &Region) -> Option<Region> {
-        let ((shift, cell), mut around) = (self.place::<N>(region)?, self.world);
+        let ((shift, cell), mut around) = (self.place::<N>(region, 0)?, self.world);
         for (axis, &cell) in cell.iter().enumerate() {
             around.low[axis] += (cell as f64 - f64::from(shift) / f64::from(self.shifts)) * self.cell_size(axis);
             around.high[axis] = around.low[axis] + self.cell_size(axis);
@@ -124,6 +125,16 @@ impl Scheme {
     #[inline]
     pub fn key(&self, region: &Region) -> u64 {
         self.layers.iter().find_map(|layer| layer.key(region)).unwrap_or(TOP_KEY)
+    }
+
+    /// As [`key`](Self::key), but a region stays in its old cell while no finer one holds it.
+    #[inline]
+    pub fn key_after(&self, old: u64, region: &Region) -> u64 {
+        let on = |layer: &Layer| {
+            let preferred = (old.saturating_sub(layer.first_key) % u64::from(layer.shifts)) as u32;
+            for_dimensions!(layer.world.dimensions, layer.key_in(region, preferred))
+        };
+        self.layers.iter().find_map(on).unwrap_or(TOP_KEY)
     }
 
     /// Gives a layer the lowest keys that are free, and puts it in its place, which it returns.

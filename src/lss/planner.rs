@@ -17,10 +17,11 @@ const MOST_LAYERS: usize = 6;
 pub struct Sizes(BTreeMap<i32, u64>);
 
 impl Sizes {
-    pub fn of(sides: impl Iterator<Item = f64>) -> Self {
+    /// From each size, and how many objects have it.
+    pub fn counted(sides: impl Iterator<Item = (f64, u64)>) -> Self {
         // A float's leading bits are its logarithm, near enough, in eighths of an octave.
         let mut counts = vec![0; 1 << 14];
-        sides.for_each(|side| counts[(side.abs().to_bits() >> 49) as usize] += 1);
+        sides.for_each(|(side, count)| counts[(side.abs().to_bits() >> 49) as usize] += count);
         Self((0..).zip(counts).filter(|(_, count)| *count > 0).collect())
     }
 

@@ -49,6 +49,30 @@ impl Region {
         (0..MOST_DIMENSIONS).all(|axis| self.low[axis] <= other.high[axis] && other.low[axis] <= self.high[axis])
     }
 
+    /// The low corner's numbers, then the high one's.
+    #[inline]
+    pub fn corners(&self) -> impl Iterator<Item = f64> + use<> {
+        self.low.into_iter().take(self.dimensions).chain(self.high.into_iter().take(self.dimensions))
+    }
+
+    #[inline]
+    pub fn take_in(&mut self, other: &Self) {
+        for axis in 0..MOST_DIMENSIONS {
+            (self.low[axis], self.high[axis]) =
+                (self.low[axis].min(other.low[axis]), self.high[axis].max(other.high[axis]));
+        }
+    }
+
+    /// It holds all that [`distance`](Self::distance) puts within `radius`, whatever the rounding.
+    pub fn grown(mut self, radius: f64) -> Self {
+        let radius = radius * (1.0 + 1e-12);
+        for axis in 0..self.dimensions {
+            (self.low[axis], self.high[axis]) =
+                ((self.low[axis] - radius).next_down(), (self.high[axis] + radius).next_up());
+        }
+        self
+    }
+
     /// The least distance between the two.
     #[inline]
     pub fn distance(&self, other: &Self) -> f64 {

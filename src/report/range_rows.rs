@@ -23,7 +23,10 @@ pub fn write_range(
     mut progress: impl FnMut(usize) + Send,
 ) -> Result<Stats> {
     let (layer, id_field) = (range.layer, range.layer.id_field(layout.id)?);
-    let asked: Vec<usize> = id_field.into_iter().chain(layer.fields_named(layout.fields)?).collect();
+    // A store's own id is printed once.
+    let others =
+        layer.fields_named(layout.fields)?.into_iter().filter(|&field| layout.id.is_some() || Some(field) != id_field);
+    let asked: Vec<usize> = id_field.into_iter().chain(others).collect();
     let mut fields: Vec<Field> = [layout.shows_window.then_some("window"), id_field.is_none().then_some("id")]
         .into_iter()
         .flatten()

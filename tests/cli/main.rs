@@ -10,4 +10,5 @@ mod nearest;
 mod plot;
 mod range;
 mod sidecars;
+mod store;
 mod support;

@@ -13,7 +13,7 @@ impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => {
-                Self::data(format_args!("the GeoPackage is corrupt or cut short ({error})"))
+                Self::data(format_args!("the database is corrupt or cut short ({error})"))
             }
             Some(ErrorCode::DiskFull | ErrorCode::SystemIoFailure | ErrorCode::CannotOpen) => {
                 io::Error::other(error).into()

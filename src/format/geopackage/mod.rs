@@ -9,5 +9,6 @@ mod read;
 mod tests;
 mod write;
 
+pub use database::journals;
 pub use read::open;
 pub use write::create;
