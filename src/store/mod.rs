@@ -3,6 +3,7 @@
 pub mod apply;
 mod census;
 mod file;
+mod pending;
 mod plan;
 mod query;
 mod state;

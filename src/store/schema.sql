@@ -23,6 +23,7 @@ CREATE TABLE store (
     modifications INTEGER NOT NULL DEFAULT 0,
     world TEXT,              -- the box around every region ever stored
     examined INTEGER NOT NULL DEFAULT 0,     -- modifications when the layers were last examined
+    wait INTEGER NOT NULL DEFAULT 1024,      -- modifications from then to the next examination
     strays INTEGER NOT NULL DEFAULT 0,       -- arrivals on the top layer since then
     stray_limit INTEGER NOT NULL DEFAULT 128 -- the arrivals that bring on an examination
 );

@@ -40,6 +40,7 @@ pub struct State {
     pub modifications: i64,
     pub world: Option<Region>,
     pub examined: i64,
+    pub wait: i64,
     pub strays: i64,
     pub stray_limit: i64,
     /// Finest first.
@@ -67,13 +68,14 @@ impl State {
             .prepare_cached("SELECT first_key, divisions, shifts, world, phase, due FROM layers ORDER BY rank")?;
         let tiers: Option<Vec<Tier>> = layers.query_map([], read_tier)?.collect::<rusqlite::Result<_>>()?;
         let tiers = tiers.ok_or_else(|| Error::data("the store's `layers` table is damaged"))?;
-        let mut store = connection.prepare_cached("SELECT dimensions, self_maintaining, objects, modifications, world, examined, strays, stray_limit FROM store")?;
-        let (dimensions, is_self_maintaining, objects, modifications, world, examined, strays, stray_limit): (
+        let mut store = connection.prepare_cached("SELECT dimensions, self_maintaining, objects, modifications, world, examined, wait, strays, stray_limit FROM store")?;
+        let (dimensions, is_self_maintaining, objects, modifications, world, examined, wait, strays, stray_limit): (
             u8,
             _,
             _,
             _,
             Option<String>,
+            _,
             _,
             _,
             _,
@@ -93,6 +95,7 @@ impl State {
             modifications,
             world,
             examined,
+            wait,
             strays,
             stray_limit,
             tiers,
@@ -101,8 +104,8 @@ impl State {
 
     pub fn save(&self, connection: &Connection) -> Result<()> {
         connection.execute(
-            "UPDATE store SET (dimensions, self_maintaining, objects, modifications, world, examined, strays, stray_limit) = (?, ?, ?, ?, ?, ?, ?, ?)",
-            params![self.dimensions as i64, self.is_self_maintaining, self.objects, self.modifications, self.world.as_ref().map(to_json), self.examined, self.strays, self.stray_limit],
+            "UPDATE store SET (dimensions, self_maintaining, objects, modifications, world, examined, wait, strays, stray_limit) = (?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            params![self.dimensions as i64, self.is_self_maintaining, self.objects, self.modifications, self.world.as_ref().map(to_json), self.examined, self.wait, self.strays, self.stray_limit],
         )?;
         connection.execute("DELETE FROM layers", [])?;
         for (rank, Tier { layer, phase, due }) in (0i64..).zip(&self.tiers) {

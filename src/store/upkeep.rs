@@ -14,7 +14,7 @@ use super::state::{Phase, Tier};
 use crate::error::Result;
 use crate::lss::Layer;
 
-/// Modifications between examinations: one for each object, and at least this many.
+/// Modifications between examinations: one for each object, five while nothing changes, and at least this many in all but a young store.
 const SHORTEST_WAIT: i64 = 8192;
 const FEWEST_STRAYS: i64 = 128;
 const MOST_OPEN_LAYERS: usize = 5;
@@ -28,8 +28,7 @@ impl Writer<'_> {
     #[inline]
     pub(super) fn keep_up(&mut self) -> Result<()> {
         let state = &self.state;
-        let is_due = state.modifications - state.examined >= state.objects.max(SHORTEST_WAIT)
-            || state.strays >= state.stray_limit;
+        let is_due = state.modifications - state.examined >= state.wait || state.strays >= state.stray_limit;
         if is_due && state.is_self_maintaining { self.examine(false) } else { Ok(()) }
     }
 
@@ -47,6 +46,7 @@ impl Writer<'_> {
 
     /// With `is_last`, nothing is left for later updates to put right.
     fn examine(&mut self, is_last: bool) -> Result<()> {
+        self.write_pending()?;
         let Some(table) = &mut self.table else { return Ok(()) };
         let keys = self.state.tiers.iter().filter_map(|tier| tier.layer.keys()).chain([TOP_KEYS]);
         let census = Census(keys.map(|keys| Stratum::count(table, keys)).collect::<Result<_>>()?);
@@ -78,6 +78,8 @@ impl Writer<'_> {
         let usual = FEWEST_STRAYS.max(state.objects / 200);
         state.stray_limit = if has_added || state.strays < state.stray_limit { usual } else { 4 * state.stray_limit };
         (state.examined, state.strays) = (now, 0);
+        let is_steady = state.tiers.iter().all(|tier| tier.phase == Phase::Normal) && state.objects <= 2 * state.wait;
+        state.wait = (if is_steady { 5 } else { 1 } * state.objects).max(SHORTEST_WAIT.min(8 * now));
         Ok(())
     }
 
@@ -147,7 +149,7 @@ impl Writer<'_> {
         })?;
         for (id, key) in moves {
             table.set_key(id, key)?;
-            self.known_keys.entry(id).and_modify(|known| *known = key);
+            self.pending.set_key(id, key);
         }
         Ok(())
     }

@@ -1,9 +1,9 @@
 //! Modifications and queries within a transaction.
 
 use rusqlite::Connection;
-use rustc_hash::FxHashMap;
 
 use super::Database;
+use super::pending::Pending;
 use super::query::{nearest, range};
 use super::state::State;
 use super::table::{Table, add_columns};
@@ -11,15 +11,12 @@ use crate::error::{Error, Result};
 use crate::feed::Operation;
 use crate::lss::{Region, Scheme, TOP_KEY};
 
-/// Keys kept in memory, at 16 bytes each. Any other is looked up.
-const MOST_KNOWN: usize = 7 << 20;
-
 pub struct Writer<'c> {
     connection: &'c Connection,
     pub(super) state: State,
     pub(super) open_layers: Scheme,
     pub(super) table: Option<Table<'c>>,
-    pub(super) known_keys: FxHashMap<i64, u64>,
+    pub(super) pending: Pending,
     /// The store's modifications at the last commit.
     committed: i64,
 }
@@ -39,7 +36,7 @@ impl<'c> Writer<'c> {
             connection,
             open_layers: state.open_layers(),
             table,
-            known_keys: FxHashMap::default(),
+            pending: Pending::default(),
             committed: state.modifications,
             state,
         })
@@ -64,8 +61,13 @@ impl<'c> Writer<'c> {
         Ok(())
     }
 
+    pub(super) fn write_pending(&mut self) -> Result<()> {
+        self.table.as_mut().map_or(Ok(()), |table| self.pending.write(table))
+    }
+
     pub fn commit(&mut self) -> Result<()> {
         if !self.connection.is_autocommit() {
+            self.write_pending()?;
             self.state.save(self.connection)?;
             self.connection.execute_batch("COMMIT")?;
             self.committed = self.state.modifications;
@@ -80,6 +82,9 @@ impl<'c> Writer<'c> {
         }
         // Queries too, as each statement outside a transaction takes locks of its own.
         self.begin()?;
+        if matches!(operation, Operation::Range { .. } | Operation::Nearest { .. }) {
+            self.write_pending()?;
+        }
         let (id, is_done) = match *operation {
             Operation::Range { ref window, .. } => {
                 return range(&self.state, self.table.as_mut(), window).map(Outcome::Found);
@@ -111,7 +116,8 @@ impl<'c> Writer<'c> {
         let is_done = self.table.as_mut().map_or(Ok(false), |table| table.insert(id, key, time, region))?;
         if is_done {
             self.state.objects += 1;
-            self.arrived(id, key);
+            self.state.strays += i64::from(key == TOP_KEY);
+            self.pending.set_key(id, key);
             self.grow_world(region);
         }
         Ok(is_done)
@@ -119,30 +125,18 @@ impl<'c> Writer<'c> {
 
     fn update(&mut self, id: i64, time: f64, region: &Region) -> Result<bool> {
         let Some(table) = &mut self.table else { return Ok(false) };
-        let known = self.known_keys.get(&id).copied();
-        let Some(old) = known.map_or_else(|| table.key_of(id), |key| Ok(Some(key)))? else { return Ok(false) };
-        let key = self.open_layers.key_after(old, region);
-        let is_done = table.update(id, [old, key], time, region)?;
-        if is_done && known != Some(key) {
-            self.arrived(id, key);
-        }
+        let key_after = |old| self.open_layers.key_after(old, region);
+        let Some([old, new]) = self.pending.update(table, id, time, *region, key_after)? else { return Ok(false) };
+        self.state.strays += i64::from(new == TOP_KEY && old != TOP_KEY);
         self.grow_world(region);
-        Ok(is_done)
+        Ok(true)
     }
 
     fn delete(&mut self, id: i64) -> Result<bool> {
         let is_done = self.table.as_mut().map_or(Ok(false), |table| table.delete(id))?;
-        self.known_keys.remove(&id);
+        self.pending.forget(id);
         self.state.objects -= i64::from(is_done);
         Ok(is_done)
-    }
-
-    fn arrived(&mut self, id: i64, key: u64) {
-        if self.known_keys.len() == MOST_KNOWN {
-            self.known_keys.clear();
-        }
-        self.known_keys.insert(id, key);
-        self.state.strays += i64::from(key == TOP_KEY);
     }
 
     fn grow_world(&mut self, region: &Region) {

@@ -84,19 +84,27 @@ fn survivors(operations: &[Operation]) -> Vec<i64> {
     ids
 }
 
-/// Microseconds for an operation of each phase, commits included, and every answer.
-fn race(contender: &mut dyn Contender, phases: &[Vec<Operation>; 6]) -> Result<(Vec<f64>, Vec<i64>)> {
-    let (mut times, mut answers) = (Vec::new(), Vec::new());
-    for operations in phases {
-        let (seconds, outcome) = timed(|| {
-            operations.chunks(BATCH as usize).try_for_each(|batch| {
-                batch.iter().try_for_each(|operation| contender.run(operation).map(|ids| answers.extend(ids)))?;
-                contender.commit()
-            })
-        });
-        times.push(outcome.map(|()| seconds * 1e6 / operations.len() as f64)?);
+/// For each contender, microseconds for an operation of each phase, commits included.
+fn race(contenders: &mut [(&str, Box<dyn Contender + '_>)], phases: &[Vec<Operation>; 6]) -> Result<Vec<[f64; 6]>> {
+    let mut times = vec![[0.0; 6]; contenders.len()];
+    for (phase, operations) in phases.iter().enumerate() {
+        // They take turns, so that a busy moment slows all alike.
+        for batch in operations.chunks(BATCH as usize) {
+            let mut expected = None;
+            for ((name, contender), times) in contenders.iter_mut().zip(&mut times) {
+                let mut answers = Vec::new();
+                let (seconds, outcome) = timed(|| {
+                    batch.iter().try_for_each(|operation| contender.run(operation).map(|ids| answers.extend(ids)))?;
+                    contender.commit()
+                });
+                times[phase] += outcome.map(|()| seconds * 1e6 / operations.len() as f64)?;
+                if *expected.get_or_insert_with(|| answers.clone()) != answers {
+                    return Err(format!("{name} disagrees with the R*Tree").into());
+                }
+            }
+        }
     }
-    Ok((times, answers))
+    Ok(times)
 }
 
 fn main() -> Result {
@@ -105,28 +113,19 @@ fn main() -> Result {
     let fixed = ("50x3,41x3,1".parse::<Divisions>()?.over(&world)?, world);
     for objects in if sizes.is_empty() { vec![100_000, 1_000_000] } else { sizes } {
         let folder = tempfile::tempdir()?;
-        let (phases, mut rows) = (workload(objects, folder.path())?, Vec::new());
-        for (name, kind) in
-            [("R*Tree", Kind::RStar), ("canonical Hilbert", Kind::Hilbert), ("no index", Kind::Unindexed)]
-        {
-            rows.push((
-                name,
-                race(&mut Baseline::create(kind, &folder.path().join(rows.len().to_string()))?, &phases)?,
-            ));
-        }
-        for (name, layers) in [("LSS, fixed 50x3,41x3,1", Some(&fixed)), ("LSS, self-maintaining", None)] {
-            let database = Database::open(&folder.path().join(rows.len().to_string()), layers)?;
-            rows.push((name, race(&mut Writer::new(&database)?, &phases)?));
-        }
-        print_header(
-            &[&[&*format!("{objects} objects, µs")][..], &PHASES, &["Beats R*Tree from, updates a range query"]]
-                .concat(),
-        );
-        let (tree, expected) = &rows[0].1;
-        for (name, (times, answers)) in &rows {
-            if answers != expected {
-                return Err(format!("{name} disagrees with the R*Tree").into());
-            }
+        let (phases, path) = (workload(objects, folder.path())?, |name: &str| folder.path().join(name));
+        let stores = [Database::open(&path("fixed"), Some(&fixed))?, Database::open(&path("own"), None)?];
+        let mut contenders: [(_, Box<dyn Contender>); 5] = [
+            ("R*Tree", Box::new(Baseline::create(Kind::RStar, &path("rstar"))?)),
+            ("LSS, fixed", Box::new(Writer::new(&stores[0])?)),
+            ("LSS, self-maintaining", Box::new(Writer::new(&stores[1])?)),
+            ("canonical Hilbert", Box::new(Baseline::create(Kind::Hilbert, &path("hilbert"))?)),
+            ("no index", Box::new(Baseline::create(Kind::Unindexed, &path("plain"))?)),
+        ];
+        let rows = race(&mut contenders, &phases)?;
+        print_header(&[&[&*format!("{objects} objects, µs")][..], &PHASES, &["Break-even"]].concat());
+        let tree = rows[0];
+        for ((name, _), times) in contenders.iter().zip(rows) {
             let ratio =
                 (times[1] < tree[1]).then(|| format!("{:.0}", ((times[3] - tree[3]) / (tree[1] - times[1])).max(0.0)));
             let cells = times.iter().map(|time| format!("{time:.*}", usize::from(*time < 100.0)));
