@@ -15,6 +15,11 @@ pub use crate::lss::{Divisions, Layer as LssLayer, Region};
 pub use crate::store::apply::BATCH;
 pub use crate::store::writer::Outcome;
 pub use crate::store::{Database, Writer};
+pub use crate::watch::contest::Contest;
+pub use crate::watch::engine::Engine;
+pub use crate::watch::motion::Motion;
+pub use crate::watch::tpr::TprTree;
+pub use crate::watch::{Rule, Settings};
 
 /// A layer that has a fresh sidecar.
 pub struct Indexed {

@@ -36,6 +36,7 @@ mod store;
 mod table;
 #[cfg(test)]
 mod testing;
+mod watch;
 
 pub use api::{JoinOptions, Layer, OpenOptions, Pair, buffer, nearest};
 #[doc(hidden)]

@@ -15,6 +15,7 @@ mod plot;
 mod range;
 mod reading;
 mod store;
+mod watch;
 mod writing;
 
 use std::process::ExitCode;
@@ -56,6 +57,7 @@ enum Command {
     Info(info::Args),
     Convert(convert::Args),
     Store(store::Args),
+    Watch(watch::Args),
     Generate(generate::Args),
     Plot(plot::Args),
     Completions(completions::Args),
@@ -74,6 +76,7 @@ impl Cli {
             Command::Info(args) => args.run(console),
             Command::Convert(args) => args.run(console),
             Command::Store(args) => args.run(console),
+            Command::Watch(args) => args.run(console),
             Command::Generate(args) => args.run(),
             Command::Plot(args) => args.run(console),
             Command::Completions(args) => args.run(),

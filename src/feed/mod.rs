@@ -1,9 +1,17 @@
 //! Moving data as text: snapshots, workloads and tracks, from a file or from a pipe that stays open.
 
 mod ahead;
+mod clock;
 mod lines;
+mod records;
+mod tracks;
 mod workload;
 
 pub use ahead::parse_ahead;
+pub use clock::Clock;
 pub use lines::Lines;
+pub use tracks::Tracks;
 pub use workload::{Operation, Snapshot, write_corners, write_ids, write_snapshot};
+
+/// Of any number in tracks, so that fourth powers stay finite.
+const LARGEST: f64 = 1e30;

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::tracks;
 use crate::error::{Result, bail};
-use crate::feed::{Lines, Operation, Snapshot};
+use crate::feed::{Lines, Operation, Snapshot, Tracks};
+use crate::layer::LayerOptions;
 use crate::storage::Bytes;
 
 /// Where an object's centre was, on the first three axes.
@@ -102,7 +103,7 @@ type Follow = fn(&mut Recorder<i64>, &[u8]) -> Result<()>;
 
 impl Motion {
     /// `None` if the text does not start as any of the three forms does.
-    pub fn read(name: &str, text: &Bytes) -> Result<Option<Self>> {
+    pub fn read(name: &str, text: &Bytes, options: &LayerOptions) -> Result<Option<Self>> {
         let mut sample = Lines::new(name, Cursor::new(text[..text.len().min(SAMPLE)].to_vec()));
         let first = loop {
             match sample.next_line()?.map(<[u8]>::trim_ascii) {
@@ -111,9 +112,12 @@ impl Motion {
                 None => return Ok(None),
             }
         };
-        let mut lines = Lines::new(name, Cursor::new(Text(text.clone())));
-        if let Some(columns) = tracks::columns(&first) {
-            return tracks::read(&mut lines, sample.number, columns).map(Some);
+        let all_lines = || Lines::new(name, Cursor::new(Text(text.clone())));
+        if first.contains("set")
+            && first.contains("time")
+            && let Ok(Some(found)) = Tracks::find(all_lines(), &options.read, &options.notes)
+        {
+            return tracks::read(found).map(Some);
         }
         let are_numbers = |field: &str| field.trim_matches('"').split(',').all(|text| text.parse::<f64>().is_ok());
         let follow: Follow = match first.split_whitespace().collect::<Vec<_>>()[..] {
@@ -122,7 +126,7 @@ impl Motion {
             [id, time, _, _, ..] if id.parse::<i64>().is_ok() && are_numbers(time) => follow_snapshot,
             _ => return Ok(None),
         };
-        let mut recorder = Recorder::default();
+        let (mut recorder, mut lines) = (Recorder::default(), all_lines());
         while let Some(line) = lines.next_line()? {
             follow(&mut recorder, line).map_err(|error| error.at(lines.place()))?;
         }

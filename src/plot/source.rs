@@ -29,7 +29,7 @@ impl Source {
             _ => None,
         };
         if let Some(text) = text {
-            if let Some(motion) = Motion::read(&name, &text)? {
+            if let Some(motion) = Motion::read(&name, &text, options)? {
                 motion.trails.is_empty().then(|| options.notes.about(&name).warn("it has nothing to draw"));
                 return Ok(Self { label, content: Content::Motion(motion) });
             }

@@ -12,3 +12,4 @@ mod range;
 mod sidecars;
 mod store;
 mod support;
+mod watch;

@@ -123,7 +123,7 @@ fn a_failure_names_its_cause_and_leaves_the_old_picture() {
     for (text, says) in [
         ("1\t0\t0,0\t1,1\n1\t1\t0\t1\n", "line 2: it has 1 dimension"),
         ("1\t5\t0,0\t1,1\n1\t1\t0,0\t1,1\n", "line 2: this object's time goes back"),
-        ("time,set,id,x,y,vx,vy\n0,left,a,1,1\n", "line 2: expected 7 fields"),
+        ("time,set,id,x,y,vx,vy\n0,left,a,1,1\n", "line 2: vx is"),
     ] {
         town.write("bad.txt", text);
         town.fails("plot bad.txt -o old.png", 1, &["bad.txt", says]);

@@ -10,7 +10,7 @@ use crate::format::ReadOptions;
 use crate::format::lines::{filled_lines, line_at};
 use crate::table::Names;
 
-const DELIMITERS: [u8; 4] = *b",;\t|";
+pub const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How far down the header may be, and how many rows are looked at to see what a column holds.
 const LINES_SEARCHED: usize = 100;
 

@@ -9,8 +9,13 @@ mod read;
 mod scan;
 #[cfg(test)]
 mod tests;
+mod text_cells;
 mod write;
 
-pub use header::looks_like;
+pub use cell::coordinate;
+pub use formula::without_guard;
+pub use header::{DELIMITERS, looks_like};
 pub use read::open;
+pub use scan::Scanner;
+pub use text_cells::TextCells;
 pub use write::create;

@@ -27,6 +27,13 @@ impl<'a> Scanner<'a> {
         Self { text, delimiter, parser, span: start..start, buffer: vec![0; 256], cells: Vec::new() }
     }
 
+    /// The same scanner at the start of another text, which saves building its parser.
+    pub fn over(self, text: &[u8]) -> Scanner<'_> {
+        let Self { delimiter, mut parser, buffer, cells, .. } = self;
+        parser.reset();
+        Scanner { text, delimiter, parser, span: 0..0, buffer, cells }
+    }
+
     /// Moves to the next row that is not empty, and says whether there is one.
     pub fn advance(&mut self) -> Result<bool> {
         loop {

@@ -1,8 +1,8 @@
-//! Rows as delimited text, quoted as in RFC 4180.
+//! Rows as delimited text.
 
-use super::formula::needs_guard;
+use super::TextCells;
 use crate::error::Result;
-use crate::format::text_writer::{self, Encoder, Tally, note_lost_crs, shape_of};
+use crate::format::text_writer::{self, Encoder, note_lost_crs, shape_of};
 use crate::format::{Plan, Rows, Writer, wkt};
 use crate::geometry::{Kind, Shape};
 use crate::notes::Notes;
@@ -10,19 +10,15 @@ use crate::table::{FieldType, Names, Value};
 
 const GEOMETRY_COLUMN: &str = "wkt";
 
-struct Table {
-    delimiter: u8,
-    raw_text: bool,
-    guarded: Tally,
-}
+struct Table(TextCells);
 
 pub fn create(plan: &Plan, delimiter: u8) -> Result<Box<dyn Writer>> {
     note_lost_crs(plan, if delimiter == b'\t' { "TSV" } else { "CSV" });
-    let (table, mut header) = (Table { delimiter, raw_text: plan.raw_text, guarded: Tally::default() }, Vec::new());
+    let (table, mut header) = (Table(TextCells::new(delimiter, plan.raw_text)), Vec::new());
     if !plan.no_header {
         for (index, name) in column_names(plan).iter().enumerate() {
             header.extend((index > 0).then_some(delimiter));
-            table.write_text(name, &mut header);
+            table.0.write(name, &mut header);
         }
         // GDAL opens no table whose header lacks a delimiter.
         header.extend((plan.has_geometry && plan.fields.is_empty()).then_some(delimiter));
@@ -48,28 +44,8 @@ fn column_names(plan: &Plan) -> Vec<String> {
 }
 
 impl Table {
-    fn write_text(&self, text: &str, out: &mut Vec<u8>) {
-        let (guard, bytes) = (!self.raw_text && needs_guard(text), text.as_bytes());
-        // Blanks at either end would be taken for padding.
-        let quote = bytes.trim_ascii().len() < bytes.len()
-            || bytes.iter().any(|&byte| byte == self.delimiter || matches!(byte, b'"' | b'\n' | b'\r'));
-        out.extend(quote.then_some(b'"'));
-        if guard {
-            self.guarded.add();
-            out.push(b'\'');
-        }
-        if !quote {
-            return out.extend_from_slice(bytes);
-        }
-        for piece in bytes.split_inclusive(|&byte| byte == b'"') {
-            out.extend_from_slice(piece);
-            out.extend(piece.ends_with(b"\"").then_some(b'"'));
-        }
-        out.push(b'"');
-    }
-
     fn write_geometry(&self, shape: &Shape, out: &mut Vec<u8>) {
-        let quote = self.delimiter == b',' && shape.vertices.len() > 1;
+        let quote = self.0.delimiter == b',' && shape.vertices.len() > 1;
         out.extend(quote.then_some(b'"'));
         wkt::write(shape, out);
         out.extend(quote.then_some(b'"'));
@@ -86,9 +62,9 @@ impl Encoder for Table {
                 Some(Value { kind: FieldType::Integer | FieldType::Decimal, text }) => {
                     out.extend_from_slice(text.as_bytes());
                 }
-                Some(value) => self.write_text(value.text, out),
+                Some(value) => self.0.write(value.text, out),
             }
-            out.push(self.delimiter);
+            out.push(self.0.delimiter);
         }
         // Readers pass over a blank row, so it gets something to keep its position.
         let is_blank = out.len() - start == rows.columns.len();
@@ -108,7 +84,6 @@ impl Encoder for Table {
     }
 
     fn report(&self, notes: &Notes) {
-        let rest = "got a leading ' to keep a spreadsheet from running the text; --raw-text turns this off";
-        self.guarded.warn(notes, "cell", rest);
+        self.0.report(notes);
     }
 }

@@ -1,0 +1,171 @@
+//! Tracks: CSV rows, in time order, that give a point's position and perhaps its velocity.
+
+use super::records::Records;
+use super::{Clock, LARGEST, Lines};
+use crate::error::{Error, Result, bail};
+use crate::format::csv::{coordinate, without_guard};
+use crate::format::{ReadOptions, excerpt};
+use crate::notes::Notes;
+
+const HEADER: &str = "time,set,id,x,y,vx,vy";
+
+pub struct Row<'a> {
+    pub time: f64,
+    /// 0 for the left set, and 1 for the right.
+    pub set: usize,
+    pub id: &'a str,
+    /// The position and the velocity, unless the row removes the point. What the file lacks is 0.
+    pub course: Option<[[f64; 3]; 2]>,
+}
+
+pub struct Tracks {
+    records: Records,
+    width: usize,
+    /// The columns of the time, the set and the id.
+    keys: [usize; 3],
+    position: Vec<usize>,
+    velocity: Vec<usize>,
+    raw_text: bool,
+    /// Known from the first row on.
+    pub clock: Option<Clock>,
+    /// The latest time read, even if the rest of its row was bad.
+    pub latest: Option<f64>,
+}
+
+fn column(header: &[String], names: &[&str]) -> Option<usize> {
+    names.iter().find_map(|name| header.iter().position(|cell| cell.trim().eq_ignore_ascii_case(name)))
+}
+
+fn keys(header: &[String]) -> Option<[usize; 3]> {
+    Some([column(header, &["time", "timestamp", "t"])?, column(header, &["set"])?, column(header, &["id"])?])
+}
+
+impl Tracks {
+    /// `None` when the text has no header of tracks.
+    pub fn find(lines: Lines, options: &ReadOptions, notes: &Notes) -> Result<Option<Self>> {
+        let Some(records) = Records::new(lines, options.encoding.as_deref(), notes, |cells| keys(cells).is_some())?
+        else {
+            return Ok(None);
+        };
+        let (header, place) = (records.cells(), records.lines.place());
+        let named = |names: [&str; 3]| names.map(|name| column(header, &[name]));
+        let (position, velocity) = (named(["x", "y", "z"]), named(["vx", "vy", "vz"]));
+        if position[..2].contains(&None) {
+            if column(header, &["lon", "lng", "long", "longitude", "lat", "latitude"]).is_some() {
+                bail!(
+                    "{place}: coordinates must be planar, not lon and lat; project them, and name the columns x and y"
+                );
+            }
+            bail!("{place}: the header needs the columns x and y, as in {HEADER}");
+        }
+        if velocity != [None; 3] && velocity.map(|column| column.is_some()) != position.map(|column| column.is_some()) {
+            bail!("{place}: the header needs a velocity for each coordinate (vx, vy, and vz with z), or none");
+        }
+        let [position, velocity] = [position, velocity].map(|columns| columns.into_iter().flatten().collect());
+        let (keys, width) = (keys(header).unwrap_or_default(), header.len());
+        Ok(Some(Self {
+            records,
+            width,
+            keys,
+            position,
+            velocity,
+            raw_text: options.raw_text,
+            clock: None,
+            latest: None,
+        }))
+    }
+
+    pub fn open(lines: Lines, options: &ReadOptions, notes: &Notes) -> Result<Self> {
+        let name = lines.name.clone();
+        Self::find(lines, options, notes)?.ok_or_else(|| {
+            Error::data(format_args!("{name}: no header has the columns time, set and id, as in {HEADER}"))
+        })
+    }
+
+    pub fn dimensions(&self) -> usize {
+        self.position.len()
+    }
+
+    pub fn has_velocities(&self) -> bool {
+        !self.velocity.is_empty()
+    }
+
+    /// Moves to the next row, and says whether there is one. `before_waiting` runs whenever input may be slow to come.
+    pub fn advance(&mut self, mut before_waiting: impl FnMut() -> Result<()>) -> Result<bool> {
+        loop {
+            if !self.records.lines.has_line() {
+                before_waiting()?;
+            }
+            if !self.records.advance()? {
+                return Ok(false);
+            }
+            let cells = self.records.cells();
+            // Files that were joined end to end repeat their header.
+            if cells.is_empty()
+                || cells.get(self.keys[1]).is_some_and(|set| set.eq_ignore_ascii_case("set"))
+                    && keys(cells) == Some(self.keys)
+            {
+                continue;
+            }
+            let text = cells.get(self.keys[0]).map_or("", |text| text.trim());
+            let time = self
+                .clock
+                .get_or_insert_with(|| Clock::like(text))
+                .read(text)
+                .map_err(|error| error.at(self.records.lines.place()))?;
+            if self.latest.is_some_and(|latest| time < latest) {
+                bail!(
+                    "{}: the time {text} is before that of the row above; rows must be in time order",
+                    self.records.lines.place()
+                );
+            }
+            self.latest = Some(time + 0.0);
+            return Ok(true);
+        }
+    }
+
+    pub fn row(&self) -> Result<Row<'_>> {
+        self.parse().map_err(|error| error.at(self.records.lines.place()))
+    }
+
+    fn parse(&self) -> Result<Row<'_>> {
+        let cells = self.records.cells();
+        let cell = |column: usize| cells.get(column).map_or("", String::as_str);
+        let (set, id) = (cell(self.keys[1]).trim(), cell(self.keys[2]));
+        let Some(set) = ["left", "right"].iter().position(|name| name.eq_ignore_ascii_case(set)) else {
+            bail!("the set is {}, and must be left or right", excerpt(set.as_bytes()));
+        };
+        if cells.len() > self.width {
+            bail!("the row has {} cells, and the header {}", cells.len(), self.width);
+        }
+        if id.is_empty() {
+            bail!("the id is blank");
+        }
+        let vector = |columns: &[usize], names: [&str; 3]| {
+            let mut vector = [0.0; 3];
+            for ((value, &column), name) in vector.iter_mut().zip(columns).zip(names) {
+                let number =
+                    coordinate(cell(column).as_bytes()).ok().flatten().filter(|number| number.abs() <= LARGEST);
+                *value = number.ok_or_else(|| {
+                    Error::data(format_args!(
+                        "{name} is {}, which is not a finite number up to 1e30",
+                        excerpt(cell(column).as_bytes())
+                    ))
+                })?;
+            }
+            Result::<_>::Ok(vector)
+        };
+        let is_present = self.position.iter().any(|&column| !cell(column).is_empty());
+        let course = if is_present {
+            Some([vector(&self.position, ["x", "y", "z"])?, vector(&self.velocity, ["vx", "vy", "vz"])?])
+        } else {
+            None
+        };
+        Ok(Row {
+            time: self.latest.unwrap_or_default(),
+            set,
+            id: if self.raw_text { id } else { without_guard(id) },
+            course,
+        })
+    }
+}

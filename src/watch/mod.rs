@@ -1,0 +1,19 @@
+//! A join on moving points, kept current, after Iwerks, Samet and Smith, "Maintenance of Spatial
+//! Semijoin Queries on Moving Points".
+
+pub mod contest;
+pub mod engine;
+mod events;
+mod fuzzy;
+pub mod motion;
+mod names;
+mod pace;
+mod run;
+mod samples;
+#[cfg(test)]
+mod tests;
+pub mod tpr;
+
+pub use engine::Settings;
+pub use fuzzy::Rule;
+pub use run::{Options, watch};

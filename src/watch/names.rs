@@ -1,0 +1,61 @@
+//! One set's ids, as small numbers that are used again once a point has gone.
+
+use std::cmp::Ordering;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+#[derive(Default)]
+pub struct Names {
+    numbers: HashMap<Rc<str>, u32>,
+    entries: Vec<Name>,
+    leaving: Vec<u32>,
+    free: Vec<u32>,
+}
+
+struct Name {
+    text: Rc<str>,
+    whole: Option<i128>,
+    is_present: bool,
+}
+
+impl Names {
+    /// `None` for the removal of a point that is not there.
+    pub fn number(&mut self, id: &str, is_present: bool) -> Option<u32> {
+        let number = self.numbers.get(id).copied().or_else(|| is_present.then(|| self.add(id)))?;
+        self.entries[number as usize].is_present = is_present;
+        self.leaving.extend((!is_present).then_some(number));
+        Some(number)
+    }
+
+    fn add(&mut self, id: &str) -> u32 {
+        let name = Name { text: id.into(), whole: id.parse().ok(), is_present: true };
+        let number = self.free.pop().unwrap_or(self.entries.len() as u32);
+        self.numbers.insert(name.text.clone(), number);
+        match self.entries.get_mut(number as usize) {
+            Some(entry) => *entry = name,
+            None => self.entries.push(name),
+        }
+        number
+    }
+
+    /// To be called once an instant's changes are written.
+    pub fn forget_absent(&mut self) {
+        for number in self.leaving.drain(..) {
+            let name = &self.entries[number as usize];
+            self.free.extend((!name.is_present).then(|| self.numbers.remove(&name.text)).flatten());
+        }
+    }
+
+    pub fn text(&self, number: u32) -> &str {
+        &self.entries[number as usize].text
+    }
+
+    /// Whole numbers by value, and then the rest as text.
+    pub fn order(&self, a: u32, b: u32) -> Ordering {
+        let key = |number: u32| {
+            let Name { text, whole, .. } = &self.entries[number as usize];
+            (whole.is_none(), whole, text)
+        };
+        key(a).cmp(&key(b))
+    }
+}
