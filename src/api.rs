@@ -71,7 +71,7 @@ fn internal(options: &OpenOptions) -> Result<LayerOptions> {
         read: ReadOptions { layer: options.layer.clone(), ..ReadOptions::default() },
         crs: options.crs.as_deref().map(Crs::parse).transpose()?,
         no_index: options.no_index,
-        notes: Notes::default(),
+        ..LayerOptions::default()
     })
 }
 
@@ -175,7 +175,8 @@ fn run(
     let (left, right) = (&left.inner, right.map(|layer| &layer.inner));
     let space = &Space::new(left, right, options.metric, options.boundary)?;
     let want = if options.distances { Want::Distances } else { Want::Pairs };
-    let join = Join { left, right, space, query, on: None, want, needs_right_shapes: false };
+    let join =
+        Join { left, right, space, query, on: None, want, needs_right_shapes: false, shard: layer::Shard::WHOLE };
     join.run(&Pairs, |pairs, _| {
         pairs.into_iter().for_each(&mut each);
         Ok(())

@@ -18,7 +18,7 @@ pub struct Args {
     d: Length,
 
     #[command(flatten)]
-    join: JoinArgs,
+    pub(super) join: JoinArgs,
 
     /// Which filters may settle a candidate before the exact step
     #[arg(long, value_enum, default_value_t, help_heading = "Method")]

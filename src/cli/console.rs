@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write};
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
@@ -40,6 +41,12 @@ impl Console {
     pub fn print_stats(&self, mut stats: Stats) {
         stats.seconds.total = self.started.elapsed().as_secs_f64();
         self.print(serde_json::json!(stats));
+    }
+
+    /// As [`progress`](Self::progress), for a function to call with the position reached.
+    pub fn progress_through(&self, positions: Range<usize>) -> impl FnMut(usize) + Send {
+        let mut progress = self.progress(positions.len());
+        move |position| progress(position - positions.start)
     }
 
     /// A function to call with how much of `total` is done. The bar goes when it is dropped.

@@ -36,7 +36,7 @@ pub struct Args {
     writing: Writing,
 
     #[command(flatten)]
-    reading: Reading,
+    pub(super) reading: Reading,
 }
 
 /// `--geometry` for commands with one layer.
@@ -53,12 +53,14 @@ impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let layer = self.reading.open(&self.input, console)?;
         let options = self.writing.options(Some(&self.output), Format::GeoJson, &[&layer], &self.reading, console)?;
+        let positions = self.writing.shard.of(layer.features().len());
         convert(
             &layer,
+            positions.clone(),
             &self.fields,
             self.geometry == OwnGeometry::Left,
             &options,
-            console.progress(layer.features().len()),
+            console.progress_through(positions),
         )
     }
 }

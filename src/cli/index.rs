@@ -35,7 +35,7 @@ pub struct Args {
     world: Option<Rect>,
 
     #[command(flatten)]
-    reading: Reading,
+    pub(super) reading: Reading,
 }
 
 impl Args {
@@ -49,7 +49,7 @@ impl Args {
         let index = IndexOptions {
             divisions: self.divisions,
             world: self.world.as_ref().map(Region::from),
-            ..IndexOptions::new(self.kind, usize::MAX)
+            ..IndexOptions::new(self.kind, self.reading.budget())
         };
         for file in &self.files {
             let input = Input::from_argument(file);

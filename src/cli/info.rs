@@ -22,7 +22,7 @@ pub struct Args {
     display: Display,
 
     #[command(flatten)]
-    reading: Reading,
+    pub(super) reading: Reading,
 }
 
 impl Args {

@@ -57,7 +57,7 @@ pub struct JoinArgs {
     output: Option<PathBuf>,
 
     #[command(flatten)]
-    reading: Reading,
+    pub(super) reading: Reading,
 
     /// As --crs, for the left layer
     #[arg(long, value_name = "CRS", value_parser = Crs::from_argument)]
@@ -172,8 +172,10 @@ impl JoinArgs {
             on,
             want: layout.want(),
             needs_right_shapes,
+            shard: self.writing.shard,
         };
-        let stats = write_join(&join, &layout, &options, console.progress(left.features().len()))?;
+        let stats =
+            write_join(&join, &layout, &options, console.progress_through(join.shard.of(left.features().len())))?;
         self.stats.then(|| console.print_stats(stats));
         Ok(())
     }

@@ -24,6 +24,7 @@ use clap::{Parser, Subcommand};
 
 use self::console::Console;
 use crate::error::{Error, ErrorKind, Result};
+use crate::storage::Budget;
 
 /// What lies within this distance of what? Exact, fast answers straight from GIS files.
 #[derive(Parser)]
@@ -63,9 +64,26 @@ enum Command {
     Completions(completions::Args),
 }
 
+impl Command {
+    fn budget(&self) -> Budget {
+        match self {
+            Self::Buffer(args) => args.join.reading.budget(),
+            Self::Nearest(args) => args.join.reading.budget(),
+            Self::Range(args) => args.reading.budget(),
+            Self::Index(args) => args.reading.budget(),
+            Self::Info(args) => args.reading.budget(),
+            Self::Convert(args) => args.reading.budget(),
+            Self::Plot(args) => args.reading.budget(),
+            Self::Store(_) | Self::Watch(_) | Self::Generate(_) | Self::Completions(_) => Budget::default(),
+        }
+    }
+}
+
 impl Cli {
     fn run(self, console: &Console) -> Result<()> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, usize::from));
+        let cores = std::thread::available_parallelism().map_or(1, usize::from);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.command.budget().threads(self.threads.map(usize::from), cores)?);
         pool.build_global()
             .map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
         match self.command {

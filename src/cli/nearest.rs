@@ -25,7 +25,7 @@ pub struct Args {
     ties: bool,
 
     #[command(flatten)]
-    join: JoinArgs,
+    pub(super) join: JoinArgs,
 }
 
 impl Args {

@@ -50,7 +50,7 @@ pub struct Args {
     color_by: ColorBy,
 
     #[command(flatten)]
-    reading: Reading,
+    pub(super) reading: Reading,
 }
 
 impl Args {

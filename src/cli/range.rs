@@ -59,7 +59,7 @@ pub struct Args {
     writing: Writing,
 
     #[command(flatten)]
-    reading: Reading,
+    pub(super) reading: Reading,
 }
 
 pub fn window(text: &str) -> Result<Rect, String> {
@@ -99,7 +99,7 @@ impl Args {
             has_geometry: self.geometry.map_or(is_spatial, |choice| choice == OwnGeometry::Left),
         };
         let stats = write_range(
-            &Range { layer, windows, boxes_only: self.boxes_only },
+            &Range { layer, windows, boxes_only: self.boxes_only, shard: self.writing.shard },
             &layout,
             &options,
             console.progress(windows.len()),

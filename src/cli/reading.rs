@@ -7,6 +7,7 @@ use crate::crs::Crs;
 use crate::error::Result;
 use crate::format::{Input, IsifClosed, ReadOptions};
 use crate::layer::{Layer, LayerOptions};
+use crate::storage::Budget;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
@@ -46,9 +47,17 @@ pub struct Reading {
     /// Ignore sidecars
     #[arg(long)]
     no_index: bool,
+
+    /// A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine's or container's]
+    #[arg(long, value_name = "SIZE")]
+    memory: Option<Budget>,
 }
 
 impl Reading {
+    pub fn budget(&self) -> Budget {
+        self.memory.unwrap_or_default()
+    }
+
     pub fn options(&self, console: &Console) -> LayerOptions {
         let read = ReadOptions {
             isif_closed: self.isif_closed,
@@ -59,7 +68,13 @@ impl Reading {
             wkt_column: self.wkt_column.clone(),
             raw_text: self.raw_text,
         };
-        LayerOptions { read, crs: self.crs.clone(), no_index: self.no_index, notes: console.notes.clone() }
+        LayerOptions {
+            read,
+            crs: self.crs.clone(),
+            no_index: self.no_index,
+            budget: self.budget(),
+            notes: console.notes.clone(),
+        }
     }
 
     pub fn open(&self, argument: &Path, console: &Console) -> Result<Layer> {

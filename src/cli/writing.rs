@@ -7,7 +7,7 @@ use super::reading::Reading;
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::format::Format;
-use crate::layer::Layer;
+use crate::layer::{Layer, Shard};
 use crate::report::OutputOptions;
 
 #[derive(clap::Args)]
@@ -24,6 +24,10 @@ pub struct Writing {
     /// Leave out the header of CSV and TSV
     #[arg(long)]
     no_header: bool,
+
+    /// Do only part I of N; the parts' rows, in order, are the whole result
+    #[arg(long, value_name = "I/N", default_value = "1/1", hide_default_value = true)]
+    pub shard: Shard,
 }
 
 impl Writing {

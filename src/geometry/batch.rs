@@ -111,13 +111,29 @@ impl Batch {
         (self.boxes, self.records) = (pick(self.boxes.all(), indexes), pick(self.records.all(), indexes));
     }
 
-    pub fn write(&self, out: &mut CheckedWriter<impl Write>) -> io::Result<BatchSpans> {
+    pub fn heap_bytes(&self) -> usize {
+        self.boxes.heap_bytes()
+            + self.records.heap_bytes()
+            + self.parts.heap_bytes()
+            + self.runs.heap_bytes()
+            + self.vertices.heap_bytes()
+    }
+
+    /// The file that some of the vertices lie in.
+    pub fn lender(&self) -> Option<&Bytes> {
+        self.source.as_ref()
+    }
+
+    /// Unless it is to `stand_alone`, borrowed vertices stay where they are.
+    pub fn write(&self, out: &mut CheckedWriter<impl Write>, stand_alone: bool) -> io::Result<BatchSpans> {
         let mut records = self.records.all().to_vec();
         let mut vertices = out.begin_array()?;
-        for (record, shape) in records.iter_mut().zip(self.shapes()) {
+        for (index, record) in
+            records.iter_mut().enumerate().filter(|(_, record)| stand_alone || record.flags & Record::BORROWED == 0)
+        {
             record.first_vertex = vertices.len;
             record.flags &= !Record::BORROWED;
-            out.append(&mut vertices, shape.vertices)?;
+            out.append(&mut vertices, self.shape(index).vertices)?;
         }
         Ok(BatchSpans {
             bounds: self.bounds,
@@ -129,7 +145,7 @@ impl Batch {
         })
     }
 
-    pub fn mapped(file: &Arc<CheckedBytes>, spans: &BatchSpans, first: usize) -> Option<Self> {
+    pub fn mapped(file: &Arc<CheckedBytes>, spans: &BatchSpans, first: usize, lender: Option<Bytes>) -> Option<Self> {
         Some(Self {
             first,
             bounds: spans.bounds,
@@ -139,15 +155,15 @@ impl Batch {
             parts: Array::mapped(file, spans.parts)?,
             runs: Array::mapped(file, spans.runs)?,
             vertices: Array::mapped(file, spans.vertices)?,
-            source: None,
+            source: lender,
         })
     }
 }
 
 impl Drop for Batch {
     fn drop(&mut self) {
-        let Some(source) = &self.source else { return };
-        let mut borrowed = self.records.all().iter().filter(|record| record.flags & Record::BORROWED != 0);
+        let (Some(source), Array::Owned(records)) = (&self.source, &self.records) else { return };
+        let mut borrowed = records.iter().filter(|record| record.flags & Record::BORROWED != 0);
         if let (Some(first), Some(last)) = (borrowed.next(), borrowed.next_back()) {
             source.release(first.first_vertex as usize..last.first_vertex as usize);
         }

@@ -106,7 +106,9 @@ fn each_bucket(directory: &Array<Fork>, mut at: usize, window: &Rect, depth: u32
 
 pub fn write(boxes: &AllBoxes, options: &IndexOptions, out: &mut CheckedWriter<impl Write>) -> Result<GridLayout> {
     // A sample shapes the directory as well as all the boxes would. The outer buckets have no end.
-    let step = (boxes.len() / 100_000).clamp(1, CAPACITY / 16).max(boxes.len() * 128 / options.budget);
+    let step = (boxes.len() / 100_000)
+        .clamp(1, CAPACITY / 16)
+        .max(boxes.len() * 128 / options.budget.for_sorting(boxes.len())?);
     let (mut directory, mut buckets) = (Vec::new(), 0);
     split(
         boxes.every(step).collect(),

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::Rect;
 use crate::lss::{Divisions, Quality, Region};
-use crate::storage::Array;
+use crate::storage::{Array, Budget};
 
 /// The structure that a sidecar searches by.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -39,12 +39,11 @@ pub struct IndexOptions {
     /// For LSS.
     pub divisions: Option<Divisions>,
     pub world: Option<Region>,
-    /// The bytes of heap that sorting may take.
-    pub budget: usize,
+    pub budget: Budget,
 }
 
 impl IndexOptions {
-    pub fn new(kind: IndexKind, budget: usize) -> Self {
+    pub fn new(kind: IndexKind, budget: Budget) -> Self {
         Self { kind, divisions: None, world: None, budget }
     }
 }

@@ -9,8 +9,9 @@ use super::hilbert::{Curve, bulk_extent};
 use super::rtree::add_upper_levels;
 use super::{Branch, Node};
 use crate::distance::LANES;
+use crate::error::Result;
 use crate::geometry::Rect;
-use crate::storage::{Bytes, CheckedWriter, Keyed, Sorter, Span};
+use crate::storage::{Budget, Bytes, CheckedWriter, Keyed, Sorter, Span};
 
 /// A layer's boxes by position, as a spool collected them.
 pub struct AllBoxes(pub Bytes);
@@ -51,9 +52,10 @@ impl AllBoxes {
     }
 
     /// An entry for each key that `keys` gives a box.
-    pub fn sorted(&self, budget: usize, keys: impl Fn(&Rect, &mut dyn FnMut(u64)) + Sync) -> io::Result<Sorter<Entry>> {
+    pub fn sorted(&self, budget: Budget, keys: impl Fn(&Rect, &mut dyn FnMut(u64)) + Sync) -> Result<Sorter<Entry>> {
         const BLOCK: usize = 4096;
-        let (curve, mut sorter) = (Curve::over(&self.bulk_extent()), Sorter::new(budget, self.len()));
+        let (curve, mut sorter) =
+            (Curve::over(&self.bulk_extent()), Sorter::new(budget.for_sorting(self.len())?, self.len()));
         let entries = |first: usize| {
             let mut entries = Vec::with_capacity(BLOCK);
             for (id, bytes) in (first as u32..).zip(self.raw()[first..].iter().take(BLOCK)) {

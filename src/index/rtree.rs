@@ -23,6 +23,7 @@ pub fn add_upper_levels(
     mut level: Vec<Rect>,
     features: usize,
 ) -> Option<Branch> {
+    nodes.reserve_exact(level.len() / (LANES - 1) + 8);
     let mut height = 0;
     while level.len() > 1 {
         height += 1;

@@ -28,15 +28,13 @@ fn every_kind_finds_exactly_the_boxes_that_meet_a_window() {
             builder.end_feature(Kind::Line);
         }
         let batch = builder.finish();
-        for (kind, budget) in [IndexKind::Rtree, IndexKind::Lss, IndexKind::Grid]
-            .into_iter()
-            .flat_map(|kind| [(kind, 1 << 30), (kind, 100_000)])
-        {
+        for kind in [IndexKind::Rtree, IndexKind::Lss, IndexKind::Grid] {
             let mut writer = SidecarWriter::new(Vec::new()).unwrap();
             (!boxes.is_empty()).then(|| writer.add(&batch).unwrap());
-            let sidecar =
-                Sidecar::from_bytes(writer.finish(&IndexOptions::new(kind, budget), Origin::default()).unwrap().into())
-                    .unwrap();
+            let sidecar = Sidecar::from_bytes(
+                writer.finish(&IndexOptions::new(kind, Default::default()), Origin::default()).unwrap().into(),
+            )
+            .unwrap();
             for window in &windows {
                 let expected: Vec<u32> =
                     (0..).zip(&boxes).filter(|(_, rect)| rect.meets(window)).map(|(id, _)| id).collect();

@@ -12,6 +12,9 @@ use crate::table::{FieldType, Value};
 /// For a null, and for a left value that no right feature has.
 pub const NO_KEY: u32 = u32::MAX;
 
+/// For each right feature: its key, and its entry in the tree and in the sort that builds it.
+const FEATURE_BYTES: usize = 72;
+
 pub struct Keys<'a> {
     numbers: HashMap<String, u32>,
     /// By position.
@@ -34,6 +37,7 @@ impl<'a> Keys<'a> {
     pub fn new(layers: [&'a Layer; 2], names: &[String; 2]) -> Result<Self> {
         let fields = [layers[0].field(&names[0])?, layers[1].field(&names[1])?];
         let (mut numbers, mut right, reader) = (HashMap::<String, u32>::new(), Vec::new(), layers[1].reader()?);
+        layers[1].budget.reserve(FEATURE_BYTES * layers[1].features().len(), "for --on, whose index cannot spill")?;
         let read = |chunk| reader.read_values(chunk, &fields[1..]).at(&layers[1].name);
         map_in_order(0..reader.chunks().len(), read, |columns| {
             let mut number = |text: Cow<str>| {

@@ -6,6 +6,7 @@
 
 mod buffer;
 mod coverage;
+mod holder;
 mod keys;
 mod matches;
 mod nearest;
@@ -37,8 +38,8 @@ use self::scope::{Overflow, Scope};
 use self::target::Needs;
 use crate::distance::Metric;
 use crate::error::Result;
-use crate::layer::{Features, Layer, check_sound, despite_damage};
-use crate::ordered::{Deliver, in_order};
+use crate::layer::{Features, Layer, Shard, check_sound, despite_damage};
+use crate::ordered::{Deliver, in_order, map_in_order};
 
 #[derive(Clone, Debug)]
 pub enum Query {
@@ -57,6 +58,8 @@ pub struct Join<'a> {
     pub want: Want,
     /// Whether [`Target::own_shape`] will be called.
     pub needs_right_shapes: bool,
+    /// Of the left layer.
+    pub shard: Shard,
 }
 
 /// Turns results into whatever the destination takes, on the thread that found them.
@@ -89,7 +92,7 @@ impl<'a> Join<'a> {
         [self.left, self.right.unwrap_or(self.left)]
     }
 
-    /// Gives `write` each piece in order, with the number of left features now done.
+    /// Gives `write` each piece in order, with the left position now reached.
     pub fn run<E: Encode>(
         &self,
         encoder: &E,
@@ -97,7 +100,8 @@ impl<'a> Join<'a> {
     ) -> Result<Stats> {
         let layers = self.layers();
         let keys = self.on.as_ref().map(|names| Keys::new(layers, names)).transpose()?;
-        let (mut stats, mut done) = (Stats::default(), 0);
+        let wanted = self.shard.of(self.left.features().len());
+        let (mut stats, mut done) = (Stats::default(), wanted.start);
         despite_damage(&layers, || {
             let [left, right] = layers.map(Layer::features);
             let needs = Needs {
@@ -105,12 +109,13 @@ impl<'a> Join<'a> {
                 coverage: self.coverage(&left, &right)?,
                 keys: keys.as_ref().map(|keys| &keys.right[..]),
                 own_shapes: self.needs_right_shapes,
+                budget: layers[1].budget,
             };
             let target = Target::prepare(&right, &needs, &mut stats.seconds)?;
             let kind = |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
             (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
 
-            let (started, pace) = (Instant::now(), &Pace::new(left.len()));
+            let (started, pace) = (Instant::now(), &Pace::new(wanted.len()));
             let shared = Shared { right: &target, keys: keys.as_ref(), pace, rows_in_piece: encoder.rows_in_piece() };
             let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
                 self.work(worker, &task, &shared, &mut |found, counters| {
@@ -119,7 +124,7 @@ impl<'a> Join<'a> {
                     deliver((piece, found.positions().end, counters))
                 })
             };
-            let outcome = in_order(schedule::tasks(&left, done..left.len(), pace), work, |(piece, end, counters)| {
+            let outcome = in_order(schedule::tasks(&left, done..wanted.end, pace), work, |(piece, end, counters)| {
                 stats.counters.add(&counters);
                 done = end;
                 write(piece, end)
@@ -134,15 +139,28 @@ impl<'a> Join<'a> {
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
         let (Query::Buffer(Buffer { distance: limit, .. }) | Query::Nearest(Nearest { max_distance: limit, .. })) =
             self.query;
-        if limit == f64::MAX || !right.is_streamed() || left.len() > (right.len() / 16).min(100_000) {
+        let wanted = self.shard.of(left.len());
+        // A self-join tells a feature from itself by its id, which leaving some out would change.
+        if limit == f64::MAX
+            || self.right.is_none()
+            || !right.is_streamed()
+            || wanted.len() > (right.len() / 16).min(100_000)
+        {
             return Ok(None);
         }
         let (metric, mut windows) = (self.space.metric, Vec::new());
-        for batch in left.load()? {
-            let batch = self.space.left.apply(&batch)?;
-            let boxes = batch.boxes().iter().filter(|rect| !rect.is_empty());
-            windows.extend(boxes.map(|rect| metric.reach(rect, limit).window(rect)));
-        }
+        let reach = |chunk| {
+            let batch = self.space.left.apply(&left.batch(chunk)?)?;
+            let boxes = batch
+                .positions()
+                .zip(batch.boxes())
+                .filter(|(position, rect)| wanted.contains(position) && !rect.is_empty());
+            Ok(boxes.map(|(_, rect)| metric.reach(rect, limit).window(rect)).collect::<Vec<_>>())
+        };
+        map_in_order(left.chunks_with(wanted.clone()), reach, |more| {
+            windows.extend(more);
+            Ok(())
+        })?;
         Ok(Coverage::of(&windows, metric == Metric::Geodesic))
     }
 

@@ -9,7 +9,7 @@ use super::{Stats, Target};
 use crate::distance::meets_window;
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::layer::{Layer, check_sound, despite_damage};
+use crate::layer::{Layer, Shard, check_sound, despite_damage};
 use crate::ordered::map_in_order;
 
 /// Candidates in one task.
@@ -19,6 +19,8 @@ pub struct Range<'a> {
     pub layer: &'a Layer,
     pub windows: &'a [Rect],
     pub boxes_only: bool,
+    /// Of the windows, or of the features when there is one window.
+    pub shard: Shard,
 }
 
 /// A window's number, and the id of a feature that meets it.
@@ -35,10 +37,13 @@ impl Range<'_> {
         let view = &View { name: self.layer.name.clone(), flag: "--crs", way: Way::AsItIs };
         despite_damage(&[self.layer], || {
             let features = self.layer.features();
-            let coverage = Coverage::of(self.windows, false).filter(|_| features.is_streamed());
+            let [of_windows, of_features] =
+                if self.windows.len() == 1 { [Shard::WHOLE, self.shard] } else { [self.shard, Shard::WHOLE] };
+            let (numbers, positions) = (of_windows.of(self.windows.len()), &of_features.of(features.len()));
+            let coverage = Coverage::of(&self.windows[numbers.clone()], false).filter(|_| features.is_streamed());
             let target = &Target::prepare(
                 &features,
-                &Needs { view, coverage, keys: None, own_shapes: false },
+                &Needs { view, coverage, keys: None, own_shapes: false, budget: self.layer.budget },
                 &mut stats.seconds,
             )?;
             stats.right_index = features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
@@ -46,12 +51,13 @@ impl Range<'_> {
             let search = |(number, window): (usize, &Rect)| {
                 let mut ids = Vec::new();
                 target.index.search(window, &mut ids);
+                ids.retain(|&id| positions.contains(&(target.position(id) as usize)));
                 ids.sort_unstable();
                 ids.into_iter()
                     .map(move |id| (number, id))
                     .filter(move |&(number, id)| Some((number, target.position(id))) > resume_after)
             };
-            let mut candidates = self.windows.iter().enumerate().flat_map(search);
+            let mut candidates = numbers.clone().zip(&self.windows[numbers]).flat_map(search);
             let tasks = std::iter::from_fn(|| {
                 Some(candidates.by_ref().take(TASK).collect::<Vec<Hit>>()).filter(|hits| !hits.is_empty())
             });

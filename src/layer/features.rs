@@ -7,8 +7,9 @@ use rayon::prelude::*;
 
 use crate::error::{Context, Result};
 use crate::format::Reader;
-use crate::geometry::{Batch, BatchBuilder, Oddities};
+use crate::geometry::{Batch, BatchBuilder, Oddities, Rect};
 use crate::index::sidecar::Sidecar;
+use crate::ordered::map_in_order;
 
 pub struct Features {
     name: String,
@@ -17,13 +18,22 @@ pub struct Features {
     pub chunks: Vec<Range<usize>>,
     kept: Vec<OnceLock<Arc<Batch>>>,
     oddities: Vec<OnceLock<Oddities>>,
+    bounds: OnceLock<Rect>,
 }
 
 impl Features {
     pub fn from_reader(name: &str, reader: Arc<dyn Reader>) -> Self {
         let chunks = reader.chunks().to_vec();
         let (kept, oddities) = (vec![OnceLock::new(); chunks.len()], vec![OnceLock::new(); chunks.len()]);
-        Self { name: name.to_owned(), reader: Some(reader), sidecar: None, chunks, kept, oddities }
+        Self {
+            name: name.to_owned(),
+            reader: Some(reader),
+            sidecar: None,
+            chunks,
+            kept,
+            oddities,
+            bounds: OnceLock::new(),
+        }
     }
 
     pub fn from_batches(batches: &[Arc<Batch>], oddities: Oddities) -> Self {
@@ -34,6 +44,7 @@ impl Features {
             chunks: batches.iter().map(|batch| batch.positions()).collect(),
             kept: batches.iter().cloned().map(OnceLock::from).collect(),
             oddities: vec![oddities.into()],
+            bounds: OnceLock::new(),
         }
     }
 
@@ -73,9 +84,42 @@ impl Features {
         (0..self.chunks.len()).into_par_iter().with_max_len(1).map(work).collect::<Vec<_>>().into_iter().collect()
     }
 
-    /// Decodes every chunk and keeps them.
-    pub fn load(&self) -> Result<Vec<Arc<Batch>>> {
-        self.each_chunk(|chunk| self.batch(chunk).map(|batch| self.kept[chunk].get_or_init(|| batch).clone()))
+    /// The chunks that hold any of these positions.
+    pub fn chunks_with(&self, positions: Range<usize>) -> Range<usize> {
+        let first = self.chunks.partition_point(|chunk| chunk.end <= positions.start);
+        first..if positions.is_empty() {
+            first
+        } else {
+            self.chunks.partition_point(|chunk| chunk.start < positions.end)
+        }
+    }
+
+    /// Saves decoding them again. There is one for each chunk.
+    pub fn keep(&self, batches: &[Arc<Batch>]) {
+        self.kept.iter().zip(batches).for_each(|(kept, batch)| _ = kept.set(batch.clone()));
+    }
+
+    /// What is decoded for this is kept, if all of it fits in `room` bytes.
+    pub fn bounds(&self, mut room: usize) -> Result<Rect> {
+        if let Some(&bounds) = self.bounds.get() {
+            return Ok(bounds);
+        }
+        let (mut bounds, mut batches) = (Rect::EMPTY, Vec::new());
+        map_in_order(
+            0..self.chunks.len(),
+            |chunk| self.batch(chunk),
+            |batch| {
+                (bounds, room) = (bounds.union(&batch.bounds), room.saturating_sub(batch.heap_bytes()));
+                if room > 0 {
+                    batches.push(batch)
+                } else {
+                    batches.clear()
+                }
+                Ok(())
+            },
+        )?;
+        self.keep(&batches);
+        Ok(*self.bounds.get_or_init(|| bounds))
     }
 
     /// Over the chunks read so far.

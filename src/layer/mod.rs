@@ -4,6 +4,7 @@ mod attributes;
 mod features;
 mod indexing;
 mod placement;
+mod shard;
 mod summary;
 
 use std::path::PathBuf;
@@ -12,6 +13,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 pub use attributes::{Attributes, Lookup};
 pub use features::Features;
 pub use placement::{is_on_globe, reproject};
+pub use shard::Shard;
 
 use crate::crs::Crs;
 
@@ -21,18 +23,21 @@ use crate::geometry::BatchBuilder;
 use crate::index::sidecar::{self, Sidecar, Unusable};
 use crate::notes::Notes;
 use crate::ordered::lock;
+use crate::storage::Budget;
 
 #[derive(Clone, Debug, Default)]
 pub struct LayerOptions {
     pub read: ReadOptions,
     pub crs: Option<Crs>,
     pub no_index: bool,
+    pub budget: Budget,
     pub notes: Notes,
 }
 
 pub struct Layer {
     pub name: String,
     pub input: Option<Input>,
+    pub budget: Budget,
     pub notes: Notes,
     declared_crs: DeclaredCrs,
     crs_override: Option<Crs>,
@@ -48,6 +53,7 @@ impl Layer {
     fn blank(name: String, input: Option<Input>, options: &LayerOptions) -> Self {
         Self {
             input,
+            budget: options.budget,
             notes: options.notes.about(&name),
             root_notes: options.notes.clone(),
             reader_notes: options.notes.about(&name),

@@ -29,7 +29,7 @@ impl Layer {
     }
 
     pub fn bounds(&self) -> Result<Rect> {
-        Ok(Rect::enclosing(self.features().load()?.iter().map(|batch| &batch.bounds)))
+        self.features().bounds(self.budget.spare() / 3)
     }
 
     /// As the file's header has them, where that saves reading it.

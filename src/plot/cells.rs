@@ -30,7 +30,7 @@ impl Cells {
             Some(sidecar) => (sidecar.index.kind(), sidecar.index.cells()),
             None => {
                 layer.notes.note("no sidecar is in use, so --cells shows an R-tree built in memory");
-                (IndexKind::Rtree, RTree::build(&features.load()?).cells())
+                (IndexKind::Rtree, RTree::build(&features.each_chunk(|chunk| features.batch(chunk))?).cells())
             }
         };
         cells.sort_unstable_by_key(|&(level, rect)| (level, bytemuck::cast::<Rect, [u64; 4]>(rect)));

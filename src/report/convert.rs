@@ -8,9 +8,10 @@ use crate::layer::{Attributes, Layer, check_sound, despite_damage};
 use crate::ordered::map_in_order;
 use crate::table::{Column, Names};
 
-/// `progress` is told how many features are done.
+/// `progress` is told the position reached.
 pub fn convert(
     layer: &Layer,
+    wanted: std::ops::Range<usize>,
     fields: &[String],
     has_geometry: bool,
     options: &OutputOptions,
@@ -22,13 +23,13 @@ pub fn convert(
     let (crs, width, attributes) = (layer.crs("--crs")?, asked.len(), Attributes::new(layer, asked));
     let output = Output::create(options, fields, has_geometry, [crs.as_ref(); 2])?;
 
-    let mut done = 0;
+    let mut done = wanted.start;
     despite_damage(&[layer], || {
         let (features, from) = (layer.features(), done);
         let prepare = |chunk: usize| {
             let (batch, mut geometry) =
                 (features.batch(chunk)?, BatchBuilder::new(features.chunks[chunk].start.max(from)));
-            let positions = batch.first.max(from)..batch.positions().end;
+            let positions = batch.first.max(from)..batch.positions().end.min(wanted.end);
             positions
                 .clone()
                 .filter(|_| has_geometry)
@@ -39,15 +40,11 @@ pub fn convert(
             check_sound(&[&features])?;
             Ok((output.prepare(positions.len(), columns.collect(), geometry)?, positions.end))
         };
-        map_in_order(
-            (0..features.chunks.len()).filter(|&chunk| features.chunks[chunk].end > from),
-            prepare,
-            |(append, end)| {
-                done = end;
-                progress(end);
-                append()
-            },
-        )
+        map_in_order(features.chunks_with(from..wanted.end), prepare, |(append, end)| {
+            done = end;
+            progress(end);
+            append()
+        })
     })?;
     let oddities = layer.features().oddities();
     if oddities.extra_ordinates && has_geometry {

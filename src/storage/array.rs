@@ -55,6 +55,13 @@ impl<T: Pod> Array<T> {
         self.slice(index..index.saturating_add(1))?.first()
     }
 
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Self::Owned(items) => items.capacity() * size_of::<T>(),
+            Self::Mapped { .. } => 0,
+        }
+    }
+
     /// Every item, or none if the file is damaged.
     pub fn all(&self) -> &[T] {
         self.slice(0..self.len()).unwrap_or_default()

@@ -4,47 +4,62 @@ use std::fs::{self, File};
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use super::scratch::{self, ScratchName};
 
 /// A file that appears under its name on [`commit`](Self::commit), or not at all.
 pub struct AtomicFile {
-    scratch: NamedTempFile,
+    file: File,
+    name: Option<ScratchName>,
     target: PathBuf,
 }
 
+fn folder_of(target: &Path) -> &Path {
+    target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 impl AtomicFile {
+    /// Where the system allows, the content has no name until then, so not even a kill leaves it behind.
     pub fn create(target: &Path) -> io::Result<Self> {
+        Self::open(target, scratch::create_nameless)
+    }
+
+    /// Also gives the content's path until then, for a library that opens files itself.
+    pub fn create_with_path(target: &Path) -> io::Result<(Self, PathBuf)> {
+        let file = Self::open(target, |_| None)?;
+        let path = file.name.as_ref().map(|name| name.path().to_owned()).unwrap_or_default();
+        Ok((file, path))
+    }
+
+    fn open(target: &Path, nameless: fn(&Path) -> Option<File>) -> io::Result<Self> {
         // Following a link keeps it a link.
         let target = fs::canonicalize(target).unwrap_or_else(|_| target.to_owned());
         if target.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());
         }
-        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-        let scratch = tempfile::Builder::new()
-            .prefix(".lssgis-")
-            .suffix(".part")
-            .make_in(folder.unwrap_or(Path::new(".")), |path| {
-                File::options().read(true).write(true).create_new(true).open(path)
-            })?;
+        let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
+        let (file, name) = match nameless(folder_of(&target)) {
+            Some(file) => (file, None),
+            None => ScratchName::make(folder_of(&target), create).map(|(file, name)| (file, Some(name)))?,
+        };
         if let Ok(old) = fs::metadata(&target) {
-            scratch.as_file().set_permissions(old.permissions())?;
+            file.set_permissions(old.permissions())?;
         }
-        Ok(Self { scratch, target })
-    }
-
-    /// Where the content is until then, for a library that opens files itself.
-    pub fn scratch_path(&self) -> &Path {
-        self.scratch.path()
+        Ok(Self { file, name, target })
     }
 
     pub fn commit(self) -> io::Result<()> {
-        self.scratch.persist(&self.target).map(drop).map_err(|failure| failure.error)
+        let name = match self.name {
+            Some(name) => name,
+            None => ScratchName::make(folder_of(&self.target), |path| scratch::give_name(&self.file, path))?.1,
+        };
+        drop(self.file);
+        fs::rename(name.path(), &self.target)
     }
 }
 
 impl Write for AtomicFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.scratch.as_file().write(bytes)
+        self.file.write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -54,6 +69,25 @@ impl Write for AtomicFile {
 
 impl Seek for AtomicFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
-        self.scratch.as_file().seek(to)
+        self.file.seek(to)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn with_a_name_or_without_only_a_commit_leaves_a_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let (target, count) = (folder.path().join("out"), || fs::read_dir(folder.path()).unwrap().count());
+        for create in [AtomicFile::create, |path: &Path| AtomicFile::create_with_path(path).map(|(file, _)| file)] {
+            create(&target).unwrap().write_all(b"lost").unwrap();
+            assert_eq!(count(), 0);
+            let mut file = create(&target).unwrap();
+            file.write_all(b"kept").and_then(|()| file.commit()).unwrap();
+            assert_eq!((fs::read(&target).unwrap(), count()), (b"kept".to_vec(), 1));
+            fs::remove_file(&target).unwrap();
+        }
     }
 }

@@ -2,13 +2,16 @@
 
 mod array;
 mod atomic;
+mod budget;
 mod bytes;
 mod checked;
 mod destination;
+mod scratch;
 mod sorter;
 
 pub use array::{Array, Span};
 pub use atomic::AtomicFile;
+pub use budget::Budget;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
 pub use destination::{Destination, refuse_inputs};

@@ -35,6 +35,9 @@ impl<T: Keyed> Sorter<T> {
             self.open.clear();
             self.runs += 1;
         }
+        if self.open.len() == self.open.capacity() {
+            self.open.reserve_exact((self.open.len() / 4 + 1024).min(self.room - self.open.len()));
+        }
         self.open.push(item);
         Ok(())
     }

@@ -47,8 +47,8 @@ pub struct Database {
 
 /// The store appears whole or not at all.
 fn create(path: &Path, fixed: Option<&(Scheme, Region)>) -> Result<()> {
-    let file = AtomicFile::create(path)?;
-    let connection = Connection::open(file.scratch_path().canonicalize()?)?;
+    let (file, scratch) = AtomicFile::create_with_path(path)?;
+    let connection = Connection::open(scratch.canonicalize()?)?;
     connection.execute_batch(&format!(
         "PRAGMA journal_mode = OFF; BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}"
     ))?;

@@ -9,6 +9,7 @@ mod metres;
 mod nearest;
 mod plot;
 mod range;
+mod scale;
 mod sidecars;
 mod store;
 mod support;

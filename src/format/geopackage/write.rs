@@ -47,6 +47,7 @@ struct GeoPackageWriter {
     plan: Plan,
     path: PathBuf,
     file: AtomicFile,
+    scratch: PathBuf,
     srs: Srs,
     staging: Staging,
 }
@@ -67,8 +68,8 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
     if let (Some(crs), None) = (&plan.crs, &srs) {
         plan.notes.note(format_args!("the CRS, {crs}, cannot be put as WKT, so the file names none"));
     }
-    let (file, srs) = (AtomicFile::create(&path)?, srs.unwrap_or_else(Srs::unknown));
-    Ok(Box::new(GeoPackageWriter { plan: plan.clone(), path, file, srs, staging: Staging::new(&plan.fields) }))
+    let ((file, scratch), srs) = (AtomicFile::create_with_path(&path)?, srs.unwrap_or_else(Srs::unknown));
+    Ok(Box::new(GeoPackageWriter { plan: plan.clone(), path, file, scratch, srs, staging: Staging::new(&plan.fields) }))
 }
 
 impl Writer for GeoPackageWriter {
@@ -79,7 +80,7 @@ impl Writer for GeoPackageWriter {
     fn finish(self: Box<Self>) -> Result<()> {
         let (staged, survey) = self.staging.finish()?;
         let table = Table::new(&self.plan, &self.path, &staged, &survey)?;
-        let connection = Connection::open(std::path::absolute(self.file.scratch_path())?)?;
+        let connection = Connection::open(std::path::absolute(&self.scratch)?)?;
         connection.execute_batch("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN")?;
         table.describe(&connection, &self.srs, &survey)?;
         table.fill(&connection, &staged)?;

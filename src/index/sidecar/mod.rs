@@ -105,13 +105,14 @@ impl Sidecar {
     pub fn from_bytes(bytes: Bytes) -> Result<Self, Unusable> {
         match bytes.strip_prefix(&MAGIC).and_then(|rest| rest.first_chunk()).map(|version| u32::from_le_bytes(*version))
         {
-            Some(VERSION) => Self::map(bytes).ok_or(Unusable::Damaged),
+            Some(VERSION) => Self::map(bytes, None).ok_or(Unusable::Damaged),
             Some(version) if version > VERSION => Err(Unusable::Newer),
             _ => Err(Unusable::Damaged),
         }
     }
 
-    fn map(bytes: Bytes) -> Option<Self> {
+    /// `lender` is that of a [temporary](SidecarWriter::temporary) one.
+    pub fn map(bytes: Bytes, lender: Option<Bytes>) -> Option<Self> {
         let len = bytes.len();
         let file = Arc::new(CheckedBytes::new(bytes)?);
         let end = file.content_len().checked_sub(8)?;
@@ -121,7 +122,7 @@ impl Sidecar {
         let mut batches: Vec<Arc<Batch>> = Vec::new();
         for spans in Array::<BatchSpans>::mapped(&file, manifest.batches)?.all() {
             let first = batches.last().map_or(0, |before| before.positions().end);
-            batches.push(Arc::new(Batch::mapped(&file, spans, first).filter(|batch| batch.len() > 0)?));
+            batches.push(Arc::new(Batch::mapped(&file, spans, first, lender.clone()).filter(|batch| batch.len() > 0)?));
         }
         // No tree of 32-bit ids is taller, and the searches recurse.
         let roots =

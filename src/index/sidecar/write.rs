@@ -7,13 +7,16 @@ use crate::error::{Result, bail};
 use crate::geometry::{Batch, BatchSpans};
 use crate::index::packer::{AllBoxes, Packer};
 use crate::index::{IndexKind, IndexOptions, grid, lss};
-use crate::storage::{CheckedWriter, Spool};
+use crate::storage::{Bytes, CheckedWriter, Spool};
 
 pub struct SidecarWriter<W> {
     out: CheckedWriter<W>,
     batches: Vec<BatchSpans>,
     boxes: Spool,
     totals: Totals,
+    stands_alone: bool,
+    /// The file that a temporary sidecar leaves its vertices in.
+    pub lender: Option<Bytes>,
 }
 
 impl<W: Write> SidecarWriter<W> {
@@ -21,7 +24,19 @@ impl<W: Write> SidecarWriter<W> {
         let mut out = CheckedWriter::new(out);
         out.write(&MAGIC)?;
         out.write(&VERSION.to_le_bytes())?;
-        Ok(Self { out, batches: Vec::new(), boxes: Spool::default(), totals: Totals::default() })
+        Ok(Self {
+            out,
+            batches: Vec::new(),
+            boxes: Spool::default(),
+            totals: Totals::default(),
+            stands_alone: true,
+            lender: None,
+        })
+    }
+
+    /// For use while its source is still open, which saves copying the vertices that can be mapped from there.
+    pub fn temporary(out: W) -> io::Result<Self> {
+        Ok(Self { stands_alone: false, ..Self::new(out)? })
     }
 
     pub fn add(&mut self, batch: &Batch) -> Result<()> {
@@ -30,12 +45,13 @@ impl<W: Write> SidecarWriter<W> {
         }
         self.totals.add(batch);
         self.boxes.write_all(bytemuck::cast_slice(batch.boxes()))?;
-        self.batches.push(batch.write(&mut self.out)?);
+        self.batches.push(batch.write(&mut self.out, self.stands_alone)?);
+        self.lender = self.lender.take().or_else(|| batch.lender().cloned());
         Ok(())
     }
 
     pub fn finish(self, options: &IndexOptions, origin: Origin) -> Result<W> {
-        let Self { mut out, batches, boxes, totals } = self;
+        let Self { mut out, batches, boxes, totals, .. } = self;
         let boxes = AllBoxes(boxes.finish()?);
         let index = match options.kind {
             IndexKind::Rtree => {
