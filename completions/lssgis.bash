@@ -25,6 +25,9 @@ _lssgis() {
             lssgis,convert)
                 cmd="lssgis__subcmd__convert"
                 ;;
+            lssgis,generate)
+                cmd="lssgis__subcmd__generate"
+                ;;
             lssgis,help)
                 cmd="lssgis__subcmd__help"
                 ;;
@@ -37,8 +40,41 @@ _lssgis() {
             lssgis,nearest)
                 cmd="lssgis__subcmd__nearest"
                 ;;
+            lssgis,plot)
+                cmd="lssgis__subcmd__plot"
+                ;;
             lssgis,range)
                 cmd="lssgis__subcmd__range"
+                ;;
+            lssgis,store)
+                cmd="lssgis__subcmd__store"
+                ;;
+            lssgis,watch)
+                cmd="lssgis__subcmd__watch"
+                ;;
+            lssgis__subcmd__generate,help)
+                cmd="lssgis__subcmd__generate__subcmd__help"
+                ;;
+            lssgis__subcmd__generate,regions)
+                cmd="lssgis__subcmd__generate__subcmd__regions"
+                ;;
+            lssgis__subcmd__generate,tracks)
+                cmd="lssgis__subcmd__generate__subcmd__tracks"
+                ;;
+            lssgis__subcmd__generate,workload)
+                cmd="lssgis__subcmd__generate__subcmd__workload"
+                ;;
+            lssgis__subcmd__generate__subcmd__help,help)
+                cmd="lssgis__subcmd__generate__subcmd__help__subcmd__help"
+                ;;
+            lssgis__subcmd__generate__subcmd__help,regions)
+                cmd="lssgis__subcmd__generate__subcmd__help__subcmd__regions"
+                ;;
+            lssgis__subcmd__generate__subcmd__help,tracks)
+                cmd="lssgis__subcmd__generate__subcmd__help__subcmd__tracks"
+                ;;
+            lssgis__subcmd__generate__subcmd__help,workload)
+                cmd="lssgis__subcmd__generate__subcmd__help__subcmd__workload"
                 ;;
             lssgis__subcmd__help,buffer)
                 cmd="lssgis__subcmd__help__subcmd__buffer"
@@ -48,6 +84,9 @@ _lssgis() {
                 ;;
             lssgis__subcmd__help,convert)
                 cmd="lssgis__subcmd__help__subcmd__convert"
+                ;;
+            lssgis__subcmd__help,generate)
+                cmd="lssgis__subcmd__help__subcmd__generate"
                 ;;
             lssgis__subcmd__help,help)
                 cmd="lssgis__subcmd__help__subcmd__help"
@@ -61,8 +100,68 @@ _lssgis() {
             lssgis__subcmd__help,nearest)
                 cmd="lssgis__subcmd__help__subcmd__nearest"
                 ;;
+            lssgis__subcmd__help,plot)
+                cmd="lssgis__subcmd__help__subcmd__plot"
+                ;;
             lssgis__subcmd__help,range)
                 cmd="lssgis__subcmd__help__subcmd__range"
+                ;;
+            lssgis__subcmd__help,store)
+                cmd="lssgis__subcmd__help__subcmd__store"
+                ;;
+            lssgis__subcmd__help,watch)
+                cmd="lssgis__subcmd__help__subcmd__watch"
+                ;;
+            lssgis__subcmd__help__subcmd__generate,regions)
+                cmd="lssgis__subcmd__help__subcmd__generate__subcmd__regions"
+                ;;
+            lssgis__subcmd__help__subcmd__generate,tracks)
+                cmd="lssgis__subcmd__help__subcmd__generate__subcmd__tracks"
+                ;;
+            lssgis__subcmd__help__subcmd__generate,workload)
+                cmd="lssgis__subcmd__help__subcmd__generate__subcmd__workload"
+                ;;
+            lssgis__subcmd__help__subcmd__store,apply)
+                cmd="lssgis__subcmd__help__subcmd__store__subcmd__apply"
+                ;;
+            lssgis__subcmd__help__subcmd__store,info)
+                cmd="lssgis__subcmd__help__subcmd__store__subcmd__info"
+                ;;
+            lssgis__subcmd__help__subcmd__store,nearest)
+                cmd="lssgis__subcmd__help__subcmd__store__subcmd__nearest"
+                ;;
+            lssgis__subcmd__help__subcmd__store,range)
+                cmd="lssgis__subcmd__help__subcmd__store__subcmd__range"
+                ;;
+            lssgis__subcmd__store,apply)
+                cmd="lssgis__subcmd__store__subcmd__apply"
+                ;;
+            lssgis__subcmd__store,help)
+                cmd="lssgis__subcmd__store__subcmd__help"
+                ;;
+            lssgis__subcmd__store,info)
+                cmd="lssgis__subcmd__store__subcmd__info"
+                ;;
+            lssgis__subcmd__store,nearest)
+                cmd="lssgis__subcmd__store__subcmd__nearest"
+                ;;
+            lssgis__subcmd__store,range)
+                cmd="lssgis__subcmd__store__subcmd__range"
+                ;;
+            lssgis__subcmd__store__subcmd__help,apply)
+                cmd="lssgis__subcmd__store__subcmd__help__subcmd__apply"
+                ;;
+            lssgis__subcmd__store__subcmd__help,help)
+                cmd="lssgis__subcmd__store__subcmd__help__subcmd__help"
+                ;;
+            lssgis__subcmd__store__subcmd__help,info)
+                cmd="lssgis__subcmd__store__subcmd__help__subcmd__info"
+                ;;
+            lssgis__subcmd__store__subcmd__help,nearest)
+                cmd="lssgis__subcmd__store__subcmd__help__subcmd__nearest"
+                ;;
+            lssgis__subcmd__store__subcmd__help,range)
+                cmd="lssgis__subcmd__store__subcmd__help__subcmd__range"
                 ;;
             *)
                 ;;
@@ -71,7 +170,7 @@ _lssgis() {
 
     case "${cmd}" in
         lssgis)
-            opts="-q -h -V --quiet --threads --help --version buffer nearest range index info convert completions help"
+            opts="-q -h -V --quiet --threads --help --version buffer nearest range index info convert store watch generate plot completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -89,7 +188,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__buffer)
-            opts="-d -o -q -h --distance --d --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --left-crs --right-crs --left-layer --right-layer --filters --refine --quiet --threads --help"
+            opts="-d -o -q -h --distance --d --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --filters --refine --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -151,6 +250,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --shard)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --output)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -185,6 +288,10 @@ _lssgis() {
                     ;;
                 --isif-closed)
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
+                    return 0
+                    ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --left-crs)
@@ -241,7 +348,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__convert)
-            opts="-q -h --fields --geometry --format --out-crs --no-header --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
+            opts="-q -h --fields --geometry --format --out-crs --no-header --shard --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -260,6 +367,10 @@ _lssgis() {
                     return 0
                     ;;
                 --out-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --shard)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -291,6 +402,240 @@ _lssgis() {
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
                     ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate)
+            opts="-q -h --quiet --threads --help regions workload tracks help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__help)
+            opts="regions workload tracks help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__help__subcmd__help)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__help__subcmd__regions)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__help__subcmd__tracks)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__help__subcmd__workload)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__regions)
+            opts="-o -q -h --snapshots --objects --dimensions --seed --config --print-config --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --snapshots)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --objects)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --dimensions)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --seed)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__tracks)
+            opts="-o -q -h --until --objects --dimensions --seed --config --print-config --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --until)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --objects)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --dimensions)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --seed)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__generate__subcmd__workload)
+            opts="-o -q -h --loads --mix --objects --dimensions --seed --config --print-config --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --loads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --mix)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --objects)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --dimensions)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --seed)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --config)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --threads)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -303,7 +648,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__help)
-            opts="buffer nearest range index info convert completions help"
+            opts="buffer nearest range index info convert store watch generate plot completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -347,6 +692,62 @@ _lssgis() {
         lssgis__subcmd__help__subcmd__convert)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__generate)
+            opts="regions workload tracks"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__generate__subcmd__regions)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__generate__subcmd__tracks)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__generate__subcmd__workload)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
@@ -414,6 +815,20 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__help__subcmd__plot)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__help__subcmd__range)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
@@ -428,8 +843,92 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__help__subcmd__store)
+            opts="apply range nearest info"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__store__subcmd__apply)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__store__subcmd__info)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__store__subcmd__nearest)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__store__subcmd__range)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__watch)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__index)
-            opts="-q -h --kind --divisions --world --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
+            opts="-q -h --kind --divisions --world --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -475,6 +974,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
                     ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --threads)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -487,7 +990,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__info)
-            opts="-o -q -h --json --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
+            opts="-o -q -h --json --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -529,6 +1032,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
                     ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --threads)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -541,7 +1048,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__nearest)
-            opts="-k -o -q -h --k --max-d --ties --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --left-crs --right-crs --left-layer --right-layer --quiet --threads --help"
+            opts="-k -o -q -h --k --max-d --ties --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -603,6 +1110,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --shard)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --output)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -639,6 +1150,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
                     ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --left-crs)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -666,8 +1181,82 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__plot)
+            opts="-o -q -h --output --format --bbox --width --cells --color-by --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "png svg wrl" -- "${cur}"))
+                    return 0
+                    ;;
+                --bbox)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --width)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --color-by)
+                    COMPREPLY=($(compgen -W "object time" -- "${cur}"))
+                    return 0
+                    ;;
+                --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --isif-closed)
+                    COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
+                    return 0
+                    ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__range)
-            opts="-o -q -h --bbox --windows --boxes-only --id --fields --geometry --stats --output --format --out-crs --no-header --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --quiet --threads --help"
+            opts="-o -q -h --bbox --windows --boxes-only --id --fields --geometry --stats --output --format --out-crs --no-header --shard --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -709,6 +1298,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --shard)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --crs)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -735,6 +1328,290 @@ _lssgis() {
                     ;;
                 --isif-closed)
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
+                    return 0
+                    ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store)
+            opts="-q -h --quiet --threads --help apply range nearest info help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__apply)
+            opts="-o -q -h --verify --divisions --world --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --divisions)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --world)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help)
+            opts="apply range nearest info help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help__subcmd__apply)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help__subcmd__help)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help__subcmd__info)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help__subcmd__nearest)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help__subcmd__range)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__info)
+            opts="-o -q -h --json --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__nearest)
+            opts="-o -q -h --at --k --no-header --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --at)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --k)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__range)
+            opts="-o -q -h --bbox --sql --no-header --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --bbox)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__watch)
+            opts="-o -q -h --k --d --until --tolerance --interval --circle-factor --encoding --raw-text --no-header --stats --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --k)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --until)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --tolerance)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --interval)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --circle-factor)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --threads)

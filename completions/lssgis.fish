@@ -34,6 +34,10 @@ complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "range" -d 'Find the f
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "info" -d 'Show what a layer and its sidecar hold'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "convert" -d 'Write a layer in another format'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "store" -d 'Keep moving regions in a database, and search them'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "watch" -d 'Keep a join on moving points current, and print each change at its exact time'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "generate" -d 'Make repeatable moving data'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "plot" -d 'Draw layers, join results or moving objects'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "completions" -d 'Print a shell\'s completion script'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s d -l d -l distance -d 'The greatest distance that matches: metres, or a number with m, km, ft or mi' -r
@@ -68,6 +72,7 @@ geopackage\t''
 flatgeobuf\t''
 geoparquet\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
@@ -77,6 +82,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l y-column -d 'Th
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-crs -d 'As --crs, for the left layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-crs -d 'As --crs, for the right layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-layer -d 'As --layer, for the left file' -r
@@ -128,6 +134,7 @@ geopackage\t''
 flatgeobuf\t''
 geoparquet\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
@@ -137,6 +144,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l y-column -d 'T
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-crs -d 'As --crs, for the left layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-crs -d 'As --crs, for the right layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-layer -d 'As --layer, for the left file' -r
@@ -168,6 +176,7 @@ geopackage\t''
 flatgeobuf\t''
 geoparquet\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
@@ -176,6 +185,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l y-column -d 'The
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l boxes-only -d 'Stop after the bounding-box test'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
@@ -197,6 +207,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l y-column -d 'The
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l no-index -d 'Ignore sidecars'
@@ -211,6 +222,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l y-column -d 'The 
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l json -d 'Print one JSON object'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
@@ -231,6 +243,7 @@ geopackage\t''
 flatgeobuf\t''
 geoparquet\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
@@ -239,20 +252,150 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l y-column -d 'T
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l wkt-column -d 'The CSV column that holds WKT' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l no-header -d 'Leave out the header of CSV and TSV'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "range" -d 'Print the ids of the regions that meet a window'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "nearest" -d 'Print the regions nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "info" -d 'Show what a store holds, and how well its layers fit'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -l divisions -d 'For a new store: fixed layers, such as 50x3,41x3,1 [default: it maintains its own]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -l world -d 'The space that fixed layers divide; what lies outside goes to the top layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -s o -l output -d 'Write the answers to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -l verify -d 'Compare with the answers in the workload, and exit 1 on a difference'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l bbox -d 'The window: its low corner\'s numbers, then its high one\'s' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l sql -d 'Print the query as SQL, for the layers as they are now'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l no-header -d 'Leave out the header'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l at -d 'The point' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l k -d 'How many' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l no-header -d 'Leave out the header'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -l json -d 'Print one JSON object'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "range" -d 'Print the ids of the regions that meet a window'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "nearest" -d 'Print the regions nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "info" -d 'Show what a store holds, and how well its layers fit'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l k -d 'Watch each left point\'s K nearest right points' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l d -d 'Watch the pairs within this distance, in the units of the coordinates' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l until -d 'When to stop [default: the last row\'s time]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l tolerance -d 'For position samples: first simplify each track, to within this distance' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l interval -d 'The length of a fuzzy-set interval; it changes the speed, not the result [default: from the data]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l circle-factor -d 'A new query circle holds this many times K points [default: from K]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l encoding -d 'The encoding of the file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l raw-text -d 'Neither add nor remove the \' that keeps a spreadsheet from running an id as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l no-header -d 'Leave out the header'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -f -a "regions" -d 'Snapshots of moving regions: ID, TIME, LOW and HIGH, with tabs between'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -f -a "workload" -d 'Modifications, and queries with their answers, for `store apply`'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -f -a "tracks" -d 'Moving points with changes of velocity, for `watch`'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -l snapshots -d 'Snapshots of each object [default: 100]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -l objects -d 'Objects; in a workload, the first inserts; for tracks, the points a side [default: 1000, or 10000 for tracks]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -l dimensions -d 'Dimensions of space [default: 2]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -l seed -d 'The same seed gives the same bytes [default: 1]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -l config -d 'A TOML scenario; flags override it' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -l print-config -d 'Print a commented scenario with every default, and stop'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from regions" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l loads -d 'Loads after the first inserts [default: 100]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l mix -d 'Inserts, updates, deletes, range and k-NN queries in each load [default: 5,100,5,2,1]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l objects -d 'Objects; in a workload, the first inserts; for tracks, the points a side [default: 1000, or 10000 for tracks]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l dimensions -d 'Dimensions of space [default: 2]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l seed -d 'The same seed gives the same bytes [default: 1]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l config -d 'A TOML scenario; flags override it' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -l print-config -d 'Print a commented scenario with every default, and stop'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from workload" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -l until -d 'When the tracks end [default: 3600]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -l objects -d 'Objects; in a workload, the first inserts; for tracks, the points a side [default: 1000, or 10000 for tracks]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -l dimensions -d 'Dimensions of space [default: 2]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -l seed -d 'The same seed gives the same bytes [default: 1]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -l config -d 'A TOML scenario; flags override it' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -l print-config -d 'Print a commented scenario with every default, and stop'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from tracks" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from help" -f -a "regions" -d 'Snapshots of moving regions: ID, TIME, LOW and HIGH, with tabs between'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from help" -f -a "workload" -d 'Modifications, and queries with their answers, for `store apply`'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from help" -f -a "tracks" -d 'Moving points with changes of velocity, for `watch`'
+complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -s o -l output -d 'The picture: a .png, .svg or .wrl file, which is replaced only on success, or `-` for stdout' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l format -d 'The picture\'s format [default: by the extension]' -r -f -a "png\t''
+svg\t''
+wrl\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l bbox -d 'The part to show, in the first layer\'s coordinates [default: everything]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l width -d 'The picture\'s width in pixels' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l color-by -d 'What the colour of a moving object\'s path tells' -r -f -a "object\t''
+time\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l cells -d 'Outline the nodes or cells of each layer\'s index'
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "range" -d 'Find the features that meet a window'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "convert" -d 'Write a layer in another format'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "completions" -d 'Print a shell\'s completion script'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "range" -d 'Find the features that meet a window'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "convert" -d 'Write a layer in another format'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "store" -d 'Keep moving regions in a database, and search them'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "watch" -d 'Keep a join on moving points current, and print each change at its exact time'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "generate" -d 'Make repeatable moving data'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "plot" -d 'Draw layers, join results or moving objects'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "completions" -d 'Print a shell\'s completion script'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "range" -d 'Print the ids of the regions that meet a window'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "nearest" -d 'Print the regions nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "info" -d 'Show what a store holds, and how well its layers fit'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from generate" -f -a "regions" -d 'Snapshots of moving regions: ID, TIME, LOW and HIGH, with tabs between'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from generate" -f -a "workload" -d 'Modifications, and queries with their answers, for `store apply`'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from generate" -f -a "tracks" -d 'Moving points with changes of velocity, for `watch`'

@@ -115,7 +115,7 @@ impl<'a> Join<'a> {
             let kind = |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
             (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
 
-            let (started, pace) = (Instant::now(), &Pace::new(wanted.len()));
+            let (started, pace) = (Instant::now(), &Pace::new(wanted.len(), self.left.budget));
             let shared = Shared { right: &target, keys: keys.as_ref(), pace, rows_in_piece: encoder.rows_in_piece() };
             let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
                 self.work(worker, &task, &shared, &mut |found, counters| {

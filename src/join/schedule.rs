@@ -8,6 +8,7 @@ use super::space::View;
 use crate::error::Result;
 use crate::geometry::Batch;
 use crate::layer::Features;
+use crate::storage::Budget;
 
 /// The pairs aimed at in one task.
 const PAIRS: usize = 1 << 17;
@@ -19,21 +20,26 @@ const LONGEST: usize = 1 << 15;
 pub struct Pace {
     step: AtomicUsize,
     longest: usize,
+    pairs: usize,
 }
 
 impl Pace {
-    pub fn new(features: usize) -> Self {
+    pub fn new(features: usize, budget: Budget) -> Self {
         // Even a small layer must give every thread several tasks.
         let longest = (features / (8 * rayon::current_num_threads())).clamp(SHORTEST, LONGEST);
-        Self { step: AtomicUsize::new(longest.min(64)), longest }
+        Self {
+            step: AtomicUsize::new(longest.min(64)),
+            longest,
+            pairs: if budget.is_tight() { PAIRS / 8 } else { PAIRS },
+        }
     }
 
     pub fn most_pairs(&self) -> usize {
-        8 * PAIRS
+        8 * self.pairs
     }
 
     pub fn observe(&self, features: usize, pairs: usize) {
-        let fitting = features * PAIRS / pairs.max(1);
+        let fitting = features * self.pairs / pairs.max(1);
         self.step.store(fitting.min(4 * self.step.load(Relaxed)).clamp(SHORTEST, self.longest), Relaxed);
     }
 }

@@ -83,7 +83,7 @@ impl Encode for PositionsCsv {
     type Piece = Vec<u8>;
 
     fn rows_in_piece(&self) -> usize {
-        1 << 18
+        if self.measures == Measures::default() { 1 << 18 } else { 1 << 15 }
     }
 
     fn encode(&self, found: &Found) -> Result<Vec<u8>> {

@@ -79,6 +79,11 @@ impl Budget {
         self.bytes().saturating_sub(Self::working()).max(LEAST_SPARE)
     }
 
+    /// Whether a thread has to keep to its least share, at some cost in speed.
+    pub fn is_tight(self) -> bool {
+        self.bytes() < 6 * Self::working()
+    }
+
     /// Fails unless this much can stay in memory throughout a join.
     pub fn reserve(self, bytes: usize, purpose: &str) -> Result<()> {
         self.require(Self::working() + bytes, purpose)
