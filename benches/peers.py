@@ -15,6 +15,7 @@ import math
 import statistics
 import sys
 import tempfile
+import time
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -91,6 +92,26 @@ def measure(tool: str, job: Job, options: argparse.Namespace) -> Result | harnes
     return Result(statistics.median(run.seconds for run in runs), runs[0].rows, max(run.peak_bytes for run in runs))
 
 
+def floor(job: Job, options: argparse.Namespace) -> float:
+    """Seconds for one thread just to read the geometry files and write as many bytes as the result has."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = Path(folder, "pairs.csv")
+        harness.run(lssgis_command(options.lssgis, replace(job, out=str(out))), options.timeout)
+        size, block, times = out.stat().st_size, bytearray(1 << 18), []
+        for _ in range(options.repeat):
+            out.unlink()
+            start = time.perf_counter()
+            for layer in job.layers:
+                with open(layer, "rb", buffering=0) as source:
+                    while source.readinto(block):
+                        pass
+            with out.open("wb", buffering=0) as sink:
+                for done in range(0, size, len(block)):
+                    sink.write(memoryview(block)[: size - done])
+            times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
 def with_projections(job: Job, timeout: float) -> Job:
     try:
         report = harness.run(peer_command(peer_joins.PROJECTIONS, job), timeout).report
@@ -117,7 +138,9 @@ def main() -> None:
         ["Tool", "Seconds", "Against lssgis", "Rows", "Peak MB"],
         ([tool, *cells(result, results[LSSGIS])] for tool, result in results.items()),
     )
-    sys.exit(isinstance(results[LSSGIS], harness.RunError))
+    if isinstance(results[LSSGIS], harness.RunError):
+        sys.exit(1)
+    print(f"\nFloor: {floor(job, options):.3f} s")
 
 
 if __name__ == "__main__":

@@ -82,10 +82,12 @@ impl Command {
 impl Cli {
     fn run(self, console: &Console) -> Result<()> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
+
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(self.command.budget().threads(self.threads.map(usize::from), cores)?);
         pool.build_global()
             .map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
+        (!self.command.budget().is_tight()).then(keep_freed_memory);
         match self.command {
             Command::Buffer(args) => args.run(console),
             Command::Nearest(args) => args.run(console),
@@ -100,6 +102,12 @@ impl Cli {
             Command::Completions(args) => args.run(),
         }
     }
+}
+
+/// glibc hands large freed blocks back to the system, until it has seen a larger one freed. Without
+/// this, every chunk's buffers are faulted in afresh.
+fn keep_freed_memory() {
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(30 << 20)));
 }
 
 /// The whole `lssgis` program, for its binary.

@@ -24,6 +24,7 @@ struct Least<'a> {
     best: f64,
     limit: f64,
     enough: f64,
+    skips_segments: bool,
     pairs: &'a mut u64,
 }
 
@@ -40,7 +41,8 @@ impl Probe for Least<'_> {
 
     #[inline]
     fn scan(&mut self, a: &[Point], b: &[Point]) -> ControlFlow<()> {
-        self.best = lesser(segment::between_chains(a, b, self.frame, self.enough, self.pairs), self.best);
+        let limit = if self.skips_segments { self.bound() } else { f64::INFINITY };
+        self.best = lesser(segment::between_chains(a, b, self.frame, [self.enough, limit], self.pairs), self.best);
         if self.best <= self.enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
@@ -50,7 +52,9 @@ impl Refiner {
     /// `enough`; or, if the least is over `limit`, something else over it.
     #[inline]
     pub(super) fn between_edges(&mut self, a: &Shape, b: &Shape, frame: &Frame, enough: f64, limit: f64) -> f64 {
-        let mut probe = Least { frame, best: f64::INFINITY, limit, enough, pairs: &mut self.segment_pairs };
+        let skips_segments = self.method != Refine::Brute;
+        let mut probe =
+            Least { frame, best: f64::INFINITY, limit, enough, skips_segments, pairs: &mut self.segment_pairs };
         let _ = match self.method {
             // Measured, a vector scan is fastest for small pairs and run boxes for the rest.
             Refine::Auto => descent::search(a, b, &mut probe),

@@ -4,7 +4,7 @@ use fearless_simd::{dispatch, prelude::*};
 
 use super::Frame;
 use super::lanes::{self, Lanes, WIDTH, bits, splat};
-use crate::geometry::{Point, Rect, Segment, greater, lesser};
+use crate::geometry::{Point, Rect, Segment, greater, lesser, segments_of};
 
 /// Positive when `c` is to the left of the line from `a` to `b`. The sign is exact.
 #[inline]
@@ -113,18 +113,19 @@ fn to_segments<S: Simd>(simd: S, u: Points<S>, v: Points<S>, d: Points<S>) -> La
     (u.dot(d).simd_gt(0.0) & v.dot(d).simd_lt(0.0) & across.simd_lt(ends)).select(across.max(gap), ends)
 }
 
-/// The least [`squared`] between two chains' segments, or any that is at most `enough`.
-/// Adds the number of segment pairs looked at to `pairs`.
+/// The least [`squared`] between two chains' segments; or any that is at most `enough`; or, if the least
+/// is over `limit`, something else over it. Adds the number of segment pairs measured to `pairs`.
 #[inline]
-pub fn between_chains(a: &[Point], b: &[Point], frame: &Frame, enough: f64, pairs: &mut u64) -> f64 {
+pub fn between_chains(a: &[Point], b: &[Point], frame: &Frame, [enough, limit]: [f64; 2], pairs: &mut u64) -> f64 {
     let steps = |across: &[Point], along: &[Point]| (across.len() + WIDTH - 3) / (WIDTH - 1) * along.len();
     let (across, along) = if steps(a, b) <= steps(b, a) && a.len() > 1 || b.len() == 1 { (a, b) } else { (b, a) };
     dispatch!(frame.level, simd => {
         let (mut least, mut start) = (f64::INFINITY, 0);
         loop {
             let window = &across[start..across.len().min(start + WIDTH)];
-            least = lesser(least, between_window(simd, window, along, frame));
-            *pairs += ((window.len() - 1).max(1) * (along.len() - 1).max(1)) as u64;
+            let (own, measured) = between_window(simd, window, along, frame, limit);
+            least = lesser(least, own);
+            *pairs += ((window.len() - 1).max(1) * measured) as u64;
             start += WIDTH - 1;
             if least <= enough || start + 1 >= across.len() {
                 break least;
@@ -134,8 +135,9 @@ pub fn between_chains(a: &[Point], b: &[Point], frame: &Frame, enough: f64, pair
 }
 
 /// Neighbouring segments share a vertex, so each vertex is measured to the other chain only once.
+/// Also gives the number of `along`'s segments measured.
 #[inline(always)]
-fn between_window<S: Simd>(simd: S, window: &[Point], along: &[Point], frame: &Frame) -> f64 {
+fn between_window<S: Simd>(simd: S, window: &[Point], along: &[Point], frame: &Frame, limit: f64) -> (f64, usize) {
     let starts = Points::load(simd, window);
     let last = Points::splat(simd, window[window.len() - 1]);
     let ends = Points { x: starts.x.slide::<1>(last.x), y: starts.y.slide::<1>(last.y) };
@@ -143,22 +145,31 @@ fn between_window<S: Simd>(simd: S, window: &[Point], along: &[Point], frame: &F
     let (west, east) = (starts.x.min(ends.x), starts.x.max(ends.x));
     let (south, north) = (starts.y.min(ends.y), starts.y.max(ends.y));
 
-    let (mut least, mut from) = (splat(simd, f64::INFINITY), along[0]);
-    for &to in along {
-        let (previous, vertex) = (Points::splat(simd, from), Points::splat(simd, to));
-        let to_own = to_segments(simd, vertex.minus(starts, frame), vertex.minus(ends, frame), own);
-        let (u, v) = (starts.minus(previous, frame), starts.minus(vertex, frame));
-        least = least.min(to_own.min(to_segments(simd, u, v, vertex.minus(previous, frame))));
-
-        let edge = Rect::spanning(from, to);
-        let overlap =
-            west.simd_le(edge.east) & east.simd_ge(edge.west) & south.simd_le(edge.north) & north.simd_ge(edge.south);
-        if overlap.any_true() && any_touch(window, bits(overlap, 0), (from, to)) {
-            return 0.0;
-        }
-        from = to;
+    let (mut least, mut measured) = (splat(simd, f64::INFINITY), 0);
+    // A ring's first vertex is its last too.
+    if along.len() > 1 && along[0] != along[along.len() - 1] {
+        let first = Points::splat(simd, along[0]);
+        least = to_segments(simd, first.minus(starts, frame), first.minus(ends, frame), own);
     }
-    least.reduce_min()
+    for (from, to) in segments_of(along) {
+        let edge = Rect::spanning(from, to);
+        let gap_x = (west - edge.east).max(splat(simd, edge.west) - east).max(0.0);
+        let gap_y = (south - edge.north).max(splat(simd, edge.south) - north).max(0.0);
+        // No distance is computed as less than the gap between the boxes.
+        if !lanes::squared(gap_x * frame.x, gap_y * frame.y).simd_le(limit).any_true() {
+            continue;
+        }
+        measured += 1;
+        let (previous, vertex) = (Points::splat(simd, from), Points::splat(simd, to));
+        let (u, v) = (starts.minus(previous, frame), starts.minus(vertex, frame));
+        let to_own = to_segments(simd, vertex.minus(starts, frame), vertex.minus(ends, frame), own);
+        least = least.min(to_own.min(to_segments(simd, u, v, vertex.minus(previous, frame))));
+        let overlap = (gap_x + gap_y).simd_eq(0.0);
+        if overlap.any_true() && any_touch(window, bits(overlap, 0), (from, to)) {
+            return (0.0, measured);
+        }
+    }
+    (least.reduce_min(), measured)
 }
 
 #[inline(never)]
@@ -189,8 +200,10 @@ mod tests {
             for frame in Frame::scaled(0.9, 1.0).at_every_level() {
                 let all =
                     segments(&a).into_iter().flat_map(|a| segments(&b).into_iter().map(move |b| squared(a, b, &frame)));
-                let mut pairs = 0;
-                assert_eq!(between_chains(&a, &b, &frame, -1.0, &mut pairs), all.fold(f64::INFINITY, f64::min));
+                let (least, mut pairs) = (all.fold(f64::INFINITY, f64::min), 0);
+                assert_eq!(between_chains(&a, &b, &frame, [-1.0, least], &mut 0), least);
+                assert!(between_chains(&a, &b, &frame, [-1.0, least / 2.0], &mut 0) >= least);
+                assert_eq!(between_chains(&a, &b, &frame, [-1.0, f64::INFINITY], &mut pairs), least);
                 assert_eq!(pairs as usize, segments(&a).len() * segments(&b).len());
             }
         }
