@@ -4,6 +4,7 @@ mod attributes;
 mod buffer;
 mod failures;
 mod formats;
+mod formats_kept;
 mod generate;
 mod metres;
 mod nearest;
