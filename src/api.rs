@@ -10,11 +10,11 @@ use crate::join::{Buffer, Encode, Found, Join, MetricChoice, Nearest, Query, Spa
 use crate::layer::{self, LayerOptions};
 use crate::notes::Notes;
 
-/// How a layer is read.
+/// How a layer is read. Start from `OpenOptions::default()`, and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct OpenOptions {
-    /// The layer's CRS, whatever its file says: `EPSG:n` or WKT.
+    /// The layer's CRS, whatever its file says: `EPSG:n`, WKT, or a `.prj`'s path.
     pub crs: Option<String>,
     /// The layer to read from a GeoPackage or zip that has several.
     pub layer: Option<String>,
@@ -30,6 +30,8 @@ pub struct Layer {
 
 impl Layer {
     /// Opens a file in any format that the command line reads, by way of its sidecar if that is fresh.
+    ///
+    /// The file is mapped, so it must not be rewritten while the layer lives.
     pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
         let options = internal(options)?;
         Ok(Self { inner: layer::Layer::open(Input::File(path.as_ref().to_owned()), &options)?, notes: options.notes })
@@ -75,7 +77,7 @@ fn internal(options: &OpenOptions) -> Result<LayerOptions> {
     })
 }
 
-/// How a join measures.
+/// How a join measures. Start from `JoinOptions::default()`, and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct JoinOptions {
@@ -110,7 +112,12 @@ pub struct Pair {
 ///
 /// # Units
 ///
-/// Metres when a CRS is known, and otherwise coordinate units.
+/// Metres when a CRS is known, and otherwise coordinate units. [`MetricChoice::Planar`] on lon/lat is in degrees.
+///
+/// # Errors
+///
+/// If the distance is negative or NaN, the layers cannot be brought to one CRS, or a record is corrupt.
+/// The left layer streams, so `each` may have had some pairs by then.
 pub fn buffer(
     left: &Layer,
     right: Option<&Layer>,
@@ -123,7 +130,7 @@ pub fn buffer(
 }
 
 /// Calls `each` on the `k` nearest right features of every left one, by left position, then
-/// distance, then right position. Otherwise it is as [`buffer`].
+/// distance, then right position. `k` must be at least 1. Otherwise it is as [`buffer`].
 pub fn nearest(
     left: &Layer,
     right: Option<&Layer>,
