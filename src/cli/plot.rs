@@ -19,7 +19,7 @@ use crate::storage::Destination;
 Examples:
   lssgis plot houses.shp roads.shp -o map.png
   lssgis plot houses.shp --cells -o cells.svg
-  lssgis generate regions | lssgis plot - --color-by time -o paths.png")]
+  lssgis generate regions --objects 40 | lssgis plot - --color-by time -o paths.png")]
 pub struct Args {
     /// Layers or the output of `generate`, lowest first: files, `-` for stdin, or WKT literals
     #[arg(required = true, value_name = "FILE")]

@@ -14,6 +14,7 @@ use crate::store::{Database, Reading, Writer, apply};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
+  lssgis generate workload --objects 500 --loads 5 -o workload.tsv
   lssgis store apply fleet.lssdb workload.tsv")]
 pub struct Args {
     #[command(subcommand)]
@@ -27,6 +28,7 @@ enum Action {
     /// Print the ids of the regions that meet a window
     #[command(after_help = "\
 Example:
+  lssgis generate workload --objects 500 --loads 5 | lssgis store apply fleet.lssdb -o answers.tsv
   lssgis store range fleet.lssdb --bbox 0,0,9000,9000")]
     Range {
         /// The store
@@ -44,6 +46,7 @@ Example:
     /// Print the regions nearest to a point, with their distances
     #[command(after_help = "\
 Example:
+  lssgis generate workload --objects 500 --loads 5 | lssgis store apply fleet.lssdb -o answers.tsv
   lssgis store nearest fleet.lssdb --at 25000,25000 --k 3")]
     Nearest {
         /// The store
@@ -61,6 +64,7 @@ Example:
     /// Show what a store holds, and how well its layers fit
     #[command(after_help = "\
 Example:
+  lssgis generate workload --objects 500 --loads 5 | lssgis store apply fleet.lssdb -o answers.tsv
   lssgis store info fleet.lssdb --json")]
     Info {
         /// The store
@@ -74,6 +78,7 @@ Example:
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
+  lssgis generate workload --objects 500 --loads 5 -o workload.tsv
   lssgis store apply fleet.lssdb workload.tsv --verify
   lssgis store apply fixed.lssdb workload.tsv --divisions 50x3,41x3,1 --world 0,0,50000,50000")]
 struct Apply {
