@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+
 use super::Console;
 use super::reading::Reading;
 use super::writing::Writing;
@@ -22,6 +24,20 @@ enum Extra {
     Bearing,
 }
 
+/// Not derived, as that would make clap part of the library's interface.
+fn metric() -> impl TypedValueParser<Value = MetricChoice> {
+    let names = [
+        ("auto", "Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar"),
+        ("planar", "Straight lines in the left layer's coordinates; on lon/lat, in degrees"),
+        ("geodesic", "Metres on the WGS 84 ellipsoid"),
+    ];
+    PossibleValuesParser::new(names.map(|(name, help)| PossibleValue::new(name).help(help))).map(|name| match &*name {
+        "planar" => MetricChoice::Planar,
+        "geodesic" => MetricChoice::Geodesic,
+        _ => MetricChoice::Auto,
+    })
+}
+
 #[derive(clap::Args)]
 pub struct JoinArgs {
     /// A file, `-` for stdin, or a WKT literal such as 'POINT(9 45)'
@@ -35,7 +51,7 @@ pub struct JoinArgs {
     on: Option<String>,
 
     /// How distances are measured
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "auto", value_parser = metric())]
     metric: MetricChoice,
 
     /// Measure to polygons' outlines, also from inside

@@ -10,7 +10,7 @@ use crate::layer::{Layer, is_on_globe};
 use crate::notes::Notes;
 
 /// How distances are measured.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum MetricChoice {
     /// Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar.
