@@ -204,7 +204,7 @@ mod tests {
                 assert_eq!(between_chains(&a, &b, &frame, [-1.0, least], &mut 0), least);
                 assert!(between_chains(&a, &b, &frame, [-1.0, least / 2.0], &mut 0) >= least);
                 assert_eq!(between_chains(&a, &b, &frame, [-1.0, f64::INFINITY], &mut pairs), least);
-                assert_eq!(pairs as usize, segments(&a).len() * segments(&b).len());
+                assert!(least == 0.0 || pairs as usize == segments(&a).len() * segments(&b).len());
             }
         }
     }

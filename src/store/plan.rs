@@ -1,7 +1,7 @@
 //! What a set of layers costs a query, and which layer would help most.
 
 use super::census::{Census, Stratum};
-use crate::lss::{Layer, Region, Scheme};
+use crate::lss::{Layer, Region, Scheme, TOP_KEY};
 
 /// What any query costs, counted in candidates. Without it, ever finer layers would keep gaining.
 const OVERHEAD: f64 = 8.0;
@@ -40,16 +40,23 @@ impl<'a> Planner<'a> {
         OVERHEAD + self.census.0.iter().map(|stratum| self.candidates(stratum, scheme)).sum::<f64>()
     }
 
-    /// The divisions and world of the best layer to add, if it cuts the cost to `share` of what it is.
+    /// The divisions and world of the best layer to add, if it cuts the cost to `share` of what it is,
+    /// or takes a tenth of the objects out of every query.
     pub fn worthwhile_layer(&self, scheme: &Scheme, share: f64) -> Option<(u32, Region)> {
-        let target = Some(share * self.cost(scheme)).filter(|&target| target > OVERHEAD)?;
+        let cost = self.cost(scheme);
+        let target = Some((share * cost).max(cost - OVERHEAD - self.census.objects() / 10.0))
+            .filter(|&target| target > OVERHEAD)?;
         let (sizes, even) = (self.census.sizes(), self.cube(&Region::default(), self.even_side));
         let most = (self.census.objects() / OBJECTS_IN_CELL).powf(1.0 / self.dimensions as f64) as u32;
         // One to go beside the present layers, and one to replace them where the data has left their worlds.
         let cells = [scheme.cell_sizes(), Vec::new()].map(|beside| sizes.best_layer(&beside, &even, most));
         let extents = [0.0, 0.002, 0.05].map(|left_out| self.census.extent(self.dimensions, left_out));
         let layers = cells.into_iter().flatten().flat_map(|(divisions, _)| {
-            extents.map(|extent| self.layer_over(&extent, self.even_side / f64::from(divisions)))
+            let cell = self.even_side / f64::from(divisions);
+            extents
+                .into_iter()
+                .chain(self.stray_clusters(scheme, cell))
+                .map(move |extent| self.layer_over(&extent, cell))
         });
         let with_cost = |(divisions, world): (u32, Region)| {
             let mut tried = scheme.clone();
@@ -63,10 +70,25 @@ impl<'a> Planner<'a> {
             .map(|(_, layer)| layer)
     }
 
+    fn most_divisions(&self) -> u32 {
+        (1 << (KEY_BITS / self.dimensions).min(30)) - 64
+    }
+
+    /// Clusters may lie too far apart for one layer's keys to span. These are a few that no layer holds.
+    fn stray_clusters(&self, scheme: &Scheme, cell: f64) -> Vec<Region> {
+        let strays: Vec<&Region> =
+            self.census.weighted().map(|(region, _)| region).filter(|region| scheme.key(region) == TOP_KEY).collect();
+        let around = |&seed: &&Region| {
+            let (reach, mut extent) = (seed.grown(cell * f64::from(self.most_divisions()) / (2.0 * MARGIN)), *seed);
+            strays.iter().filter(|region| reach.contains(region)).for_each(|region| extent.take_in(region));
+            extent
+        };
+        strays.iter().step_by(strays.len() / 5 + 1).map(around).collect()
+    }
+
     fn layer_over(&self, extent: &Region, cell: f64) -> (u32, Region) {
-        let (side, most) =
-            ((MARGIN * extent.longest_side()).max(8.0 * cell), (1u32 << (KEY_BITS / self.dimensions).min(30)) - 64);
-        (((side / cell) as u32).min(most), self.cube(extent, side))
+        let side = (MARGIN * extent.longest_side()).max(8.0 * cell);
+        (((side / cell) as u32).min(self.most_divisions()), self.cube(extent, side))
     }
 
     fn cube(&self, around: &Region, side: f64) -> Region {

@@ -65,7 +65,7 @@ fn objects_that_never_move_again_are_not_stranded() {
     for id in 0..3000 {
         let from = match id {
             7 => 1e300,
-            ..2900 => 0.0,
+            ..2900 => [0.0, 1e13, -4e14][id as usize % 3],
             _ => 4e6,
         };
         found(&mut writer, Operation::Insert { id, time: 0.0, region: cube(&mut random, 2, from, 20) });
