@@ -142,7 +142,8 @@ impl Write for Spool {
 
 fn in_temp_folder(error: io::Error) -> io::Error {
     let folder = std::env::temp_dir();
-    let message = format!("temporary folder {} (set TMPDIR to use another): {error}", folder.display());
+    let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+    let message = format!("temporary folder {} (set {variable} to use another): {error}", folder.display());
     io::Error::new(error.kind(), message)
 }
 

@@ -85,3 +85,19 @@ impl Stamp {
         stamps.len() == files.len() && files.iter().all(|file| stamps.iter().any(|stamp| stamp.fits(file)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn with_no_change_time_the_content_decides() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.wkt");
+        fs::write(&path, "POINT(1 2)").unwrap();
+        let stamp = Stamp { identity: None, ..Stamp::take(&path).unwrap() };
+        assert!(stamp.fits(&path));
+        fs::write(&path, "POINT(1 3)").unwrap();
+        assert!(!stamp.fits(&path));
+    }
+}
