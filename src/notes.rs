@@ -27,6 +27,10 @@ impl Notes {
         Self { subject: format!("{subject}: "), warnings: Arc::default(), ..self.clone() }
     }
 
+    pub fn subject(&self) -> &str {
+        self.subject.strip_suffix(": ").unwrap_or_default()
+    }
+
     pub fn note(&self, message: impl Display) {
         self.send(format!("note: {}{message}", self.subject));
     }

@@ -11,6 +11,7 @@ mod join;
 #[cfg(test)]
 mod manuals;
 mod nearest;
+mod panics;
 mod plot;
 mod range;
 mod reading;
@@ -113,6 +114,7 @@ fn keep_freed_memory() {
 /// The whole `lssgis` program, for its binary.
 pub fn run_command_line() -> ExitCode {
     let cli = Cli::parse();
+    panics::report_as_errors();
     let console = Console::new(cli.quiet);
     match cli.run(&console) {
         Err(error) if error.kind() != ErrorKind::ClosedPipe => {

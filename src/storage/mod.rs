@@ -15,4 +15,5 @@ pub use budget::Budget;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
 pub use destination::{Destination, refuse_inputs};
+pub use scratch::remove_scratch_files;
 pub use sorter::{Keyed, Sorter};

@@ -37,6 +37,13 @@ impl Drop for ScratchName {
     }
 }
 
+/// For a process that is about to end. No more are made while the result is held.
+pub fn remove_scratch_files() -> impl Sized {
+    let in_use = lock(&IN_USE);
+    in_use.iter().for_each(|path| _ = fs::remove_file(path));
+    in_use
+}
+
 #[cfg(unix)]
 fn clear_up_on_signals() {
     use signal_hook::consts::{SIGINT, SIGTERM};
@@ -48,8 +55,7 @@ fn clear_up_on_signals() {
             let signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]);
             drop(ready);
             if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
-                let in_use = lock(&IN_USE);
-                in_use.iter().for_each(|path| _ = fs::remove_file(path));
+                let _no_more_files = remove_scratch_files();
                 let _ = signal_hook::low_level::emulate_default_handler(signal);
             }
         });

@@ -41,3 +41,17 @@ fn a_nan_matches_nothing_and_is_reported_unless_quiet() {
     assert!(run.out == "left_id,right_id\n0,0\n0,2\n" && run.err.contains("a.wkt: 1 feature"));
     assert_eq!(town.run("buffer -q 'POINT(500 0)' a.wkt --d 99").err, "");
 }
+
+#[test]
+fn a_panic_in_the_parquet_decoder_is_an_error_like_any_other() {
+    let town = Town::new();
+    town.run("convert 'LINESTRING(0 0,1 1)' bad.parquet");
+    // A sound page header, which then names its type again as one whose details it lacks.
+    let header = b"\x15\0\x15\x02\x15\x02\x2c\x15\x02\x15\0\x15\x06\x15\x06\0\x05\x02\x06\0";
+    let mut bytes = town.read("bad.parquet");
+    bytes[4..][..header.len()].copy_from_slice(header);
+    town.write("bad.parquet", bytes);
+    let before = town.file_names();
+    town.fails("buffer houses.shp bad.parquet --d 5 -o out.gpkg", 1, &["error: bad.parquet: ", "corrupt"]);
+    assert_eq!(town.file_names(), before);
+}

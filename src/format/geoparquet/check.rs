@@ -86,12 +86,12 @@ fn prefixed<'a>(data: &mut &'a [u8]) -> Option<&'a [u8]> {
     data.split_off(..len as usize)
 }
 
-fn varint(data: &mut &[u8]) -> Option<u64> {
+pub fn varint(data: &mut &[u8]) -> Option<u64> {
     let last = data.iter().take(10).position(|&byte| byte < 128)?;
     Some(data.split_off(..=last)?.iter().rev().fold(0, |value, &byte| value << 7 | u64::from(byte & 127)))
 }
 
-fn zigzag(data: &mut &[u8]) -> Option<i32> {
+pub fn zigzag(data: &mut &[u8]) -> Option<i32> {
     varint(data).map(|value| (value >> 1) as i32 ^ -((value & 1) as i32))
 }
 

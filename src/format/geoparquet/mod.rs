@@ -1,8 +1,10 @@
 //! GeoParquet: a Parquet file with a column of WKB.
 
+mod blame;
 mod check;
 mod geo;
 mod meaning;
+mod nesting;
 mod pages;
 mod read;
 mod source;
@@ -10,5 +12,6 @@ mod source;
 mod tests;
 mod write;
 
+pub use blame::explain_panic;
 pub use read::open;
 pub use write::create;

@@ -11,6 +11,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::ParquetMetaData;
 use parquet::file::serialized_reader::SerializedPageReader;
 
+use super::blame::Blame;
 use super::check::is_sound;
 use super::source::{Source, corrupt};
 use crate::error::{Context, Result};
@@ -29,6 +30,7 @@ pub enum Cell {
 }
 
 pub struct File {
+    pub name: Arc<str>,
     pub source: Arc<Source>,
     pub metadata: ParquetMetaData,
 }
@@ -68,6 +70,7 @@ pub struct Pages {
 impl Pages {
     /// Reads the page headers of a column that is not nested.
     pub fn find(file: &File, column: usize) -> Result<Self> {
+        let _blame = Blame::on(&file.name);
         let (mut places, mut end) = (Vec::new(), 0);
         for (group, metadata) in file.metadata.row_groups().iter().enumerate().filter(|(_, it)| it.num_rows() != 0) {
             let (mut reader, start, mut ordinal) = (file.page_reader(group, column)?, end, 0);
@@ -126,6 +129,7 @@ impl Pages {
     }
 
     fn decode(&self, file: &File, place: &Place) -> Result<Vec<Cell>> {
+        let _blame = Blame::on(&file.name);
         let column = file.metadata.file_metadata().schema_descr().column(self.column);
         let mut reader = file.page_reader(place.group, self.column)?;
         (0..place.ordinal).try_for_each(|_| reader.skip_next_page())?;

@@ -6,12 +6,14 @@ use std::sync::{Arc, OnceLock};
 use parquet::basic::Type;
 use parquet::file::metadata::{ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy};
 
+use super::blame::Blame;
 use super::geo::{Geo, is_flat};
 use super::meaning::Meaning;
+use super::nesting::is_too_deep;
 use super::pages::{Cell, File, Pages};
 use super::source::{Source, corrupt};
 use crate::error::{Context, Result, bail};
-use crate::format::{Chunker, DeclaredCrs, Reader, wkb};
+use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader, wkb};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
 use crate::storage::Bytes;
@@ -40,12 +42,16 @@ pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
         bail!("the Parquet file is encrypted, which is not supported");
     } else if !bytes.starts_with(b"PAR1") {
         bail!("not a Parquet file: it does not start with PAR1");
+    } else if is_too_deep(&bytes) {
+        bail!("its columns are nested more than {MAX_NESTING} deep");
     }
+    let name = notes.subject().into();
+    let _blame = Blame::on(&name);
     let source = Arc::new(Source(bytes));
     let options = ParquetMetaDataOptions::new().with_column_stats_policy(ParquetStatisticsPolicy::SkipAll);
     let metadata = ParquetMetaDataReader::new().with_metadata_options(Some(options)).parse_and_finish(&*source)?;
     let geo = Geo::read(metadata.file_metadata(), notes)?;
-    let file = File { source, metadata };
+    let file = File { name, source, metadata };
     let geometry = Pages::find(&file, geo.column)?;
     let chunks = cut(&file, geo.column, &geometry);
     let (found, claimed) = (chunks.last().map_or(0, |chunk| chunk.end), file.metadata.file_metadata().num_rows());

@@ -109,3 +109,18 @@ fn logical_types_keep_every_digit() {
         assert_eq!(column.get(0).unwrap().text, text);
     }
 }
+
+#[test]
+fn a_schema_may_be_wide_but_not_deep() {
+    let file = NamedTempFile::new().unwrap();
+    let open_with = |columns: String| {
+        let schema = format!("message m {{ optional binary geometry; optional int32 n (INTEGER(8,true)); {columns} }}");
+        let (out, schema) = (std::fs::File::create(file.path()).unwrap(), parse_message_type(&schema).unwrap());
+        SerializedFileWriter::new(out, schema.into(), Default::default()).unwrap().close().unwrap();
+        CODEC.read_all(file.path())
+    };
+    let nested =
+        |depth| format!("{} optional binary s (STRING); {}", "optional group g {".repeat(depth), "}".repeat(depth));
+    open_with(nested(60).repeat(5)).unwrap();
+    assert!(open_with(nested(100)).unwrap_err().to_string().contains("nested more than 100 deep"));
+}

@@ -76,8 +76,8 @@ impl Writer for GeoParquetWriter {
 
 fn geo_metadata(name: &str, plan: &Plan, survey: &Survey) -> String {
     let projjson = plan.crs.as_ref().and_then(Crs::projjson);
-    if let (Some(crs), None) = (&plan.crs, &projjson) {
-        plan.notes.note(format_args!("the CRS, {crs}, cannot be put as PROJJSON, so the file names none"));
+    if plan.crs.is_some() && projjson.is_none() {
+        plan.notes.note("the CRS cannot be put as PROJJSON, so the file names none");
     }
     let types: Vec<&str> = survey.kinds.iter().map(|&kind| wkb::type_name(kind)).collect();
     let mut column = json!({"encoding": "WKB", "geometry_types": types, "crs": projjson});
