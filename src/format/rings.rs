@@ -1,4 +1,4 @@
-//! Sorting a Shapefile's rings into polygons, for formats that need to know which is a hole.
+//! Making a feature fit to write: a Shapefile's rings sorted into polygons, and no part too short.
 
 use crate::distance::ring_holds;
 use crate::geometry::{BatchBuilder, Kind, Point, Rect, Role, Shape};
@@ -12,11 +12,24 @@ pub fn signed_area(ring: &[Point]) -> f64 {
     ring.windows(2).map(swept).sum()
 }
 
+/// The formats want two vertices in a line and four in a ring. Repeating the last changes no distance.
+fn copy_padded(role: Role, path: &[Point], out: &mut BatchBuilder) {
+    let least = match role {
+        Role::Point => 1,
+        Role::Line => 2,
+        Role::Shell | Role::Hole => 4,
+    };
+    match path.last() {
+        Some(&last) if path.len() < least => out.path(role, &[path, &[last; 4][path.len()..least]].concat()),
+        _ => out.path(role, path),
+    }
+}
+
 /// Copies a feature. Under the even-odd rule a ring is a hole if the least ring around it is a shell.
 pub fn copy_as_polygons(shape: &Shape, out: &mut BatchBuilder) {
     if shape.kind != Kind::Rings || shape.parts.len() < 2 {
-        return out
-            .shape(&Shape { kind: if shape.kind == Kind::Rings { Kind::Polygon } else { shape.kind }, ..*shape });
+        shape.paths().for_each(|(role, path)| copy_padded(role, path, out));
+        return out.end_feature(if shape.kind == Kind::Rings { Kind::Polygon } else { shape.kind });
     }
     let rings: Vec<&[Point]> = shape.paths().map(|(_, ring)| ring).collect();
     let boxes: Vec<Rect> = rings.iter().map(|ring| Rect::around(ring)).collect();
@@ -40,7 +53,9 @@ pub fn copy_as_polygons(shape: &Shape, out: &mut BatchBuilder) {
     }
     let mut order: Vec<usize> = (0..rings.len()).collect();
     order.sort_by_key(|&ring| (shells[ring], shells[ring] != ring));
-    order.iter().for_each(|&ring| out.path(if shells[ring] == ring { Role::Shell } else { Role::Hole }, rings[ring]));
+    order
+        .iter()
+        .for_each(|&ring| copy_padded(if shells[ring] == ring { Role::Shell } else { Role::Hole }, rings[ring], out));
     let polygons = order.iter().filter(|&&ring| shells[ring] == ring).count();
     out.end_feature(if polygons > 1 { Kind::MultiPolygon } else { Kind::Polygon });
 }

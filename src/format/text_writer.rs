@@ -128,6 +128,8 @@ pub fn expect_bare_geometry(plan: &Plan, format: &str, kept: Option<&Field>) -> 
 
 pub fn note_lost_crs(plan: &Plan, format: &str) {
     if let Some(crs) = plan.crs.as_ref().filter(|_| plan.has_geometry) {
-        plan.notes.note(format_args!("{format} cannot carry the CRS, {crs}; give it with --crs when reading"));
+        // A CRS with no code often has no name worth repeating either.
+        let code = crs.epsg().map(|code| format!(", EPSG:{code}")).unwrap_or_default();
+        plan.notes.note(format_args!("{format} cannot carry the CRS{code}; give it with --crs when reading"));
     }
 }

@@ -1,6 +1,6 @@
 //! What the text formats write, read back.
 
-use super::rings::signed_area;
+use super::rings::{copy_as_polygons, signed_area};
 use super::testing::{Feature, features, features_of, values};
 use super::{DeclaredCrs, Plan, ReadOptions, Reader, Rows, Writer, csv, geojson, isif, wkt};
 use crate::crs::Crs;
@@ -134,7 +134,7 @@ fn changes_are_reported() {
 fn isif_holds_single_paths_and_codes() {
     let all = awkward_batch(60, 2);
     let mut builder = BatchBuilder::new(0);
-    all.shapes().filter(|shape| shape.parts.len() == 1).for_each(|shape| builder.shape(&shape));
+    all.shapes().filter(|shape| shape.parts.len() == 1).for_each(|shape| copy_as_polygons(&shape, &mut builder));
     let single = builder.finish();
     let expected = features_of(&single);
     assert!(features(&*write(ISIF, &[], vec![bare(single)]).unwrap().reader).unwrap() == expected);

@@ -39,7 +39,8 @@ pub struct Rows {
     /// One for each of the plan's fields.
     pub columns: Vec<Column>,
     /// One feature a row, if the plan has geometry. Rings are sorted into polygons, shell first, so
-    /// none is of [`Kind::Rings`](crate::geometry::Kind::Rings); they may wind either way.
+    /// none is of [`Kind::Rings`](crate::geometry::Kind::Rings); they may wind either way. A line has
+    /// at least two vertices, and a ring four.
     pub geometry: Option<Batch>,
 }
 

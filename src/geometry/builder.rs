@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::batch::Record;
-use super::{Batch, Kind, Part, Point, Rect, Role, Shape, runs};
+use super::{Batch, Kind, Part, Point, Rect, Role, runs};
 use crate::storage::Bytes;
 
 /// What a user may need to be told about the features read.
@@ -126,12 +126,6 @@ impl BatchBuilder {
         let first_run = self.runs.len();
         let bounds = measure(vertices, &mut self.runs);
         self.push_record(kind, bounds, offset, first_run, Record::BORROWED);
-    }
-
-    /// Copies a feature.
-    pub fn shape(&mut self, shape: &Shape) {
-        shape.paths().for_each(|(role, vertices)| self.path(role, vertices));
-        self.end_feature(shape.kind);
     }
 
     #[inline(always)]

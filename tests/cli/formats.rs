@@ -58,3 +58,39 @@ fn nothing_is_lost_quietly() {
     assert_eq!(town.file_names(), before);
     assert!(town.run("convert mixed.wkt -").err.contains("Z or M"));
 }
+
+#[test]
+fn only_a_geojsons_file_has_record_separators() {
+    let town = Town::new();
+    town.run("convert parks.geojson a.geojsonl");
+    town.run("convert parks.geojson a.GeoJSONs");
+    let plain = String::from_utf8(town.read("a.geojsonl")).unwrap();
+    assert!(plain.lines().all(|line| line.starts_with('{')));
+    assert_eq!(
+        town.read("a.GeoJSONs"),
+        plain.lines().flat_map(|line| ["\x1e", line, "\n"]).collect::<String>().as_bytes()
+    );
+    assert_eq!(town.out("convert a.GeoJSONs - --format geojsonl"), plain);
+}
+
+#[test]
+fn short_lines_and_rings_are_written_with_the_vertices_that_formats_require() {
+    let town = Town::new();
+    for (short, whole) in
+        [("LINESTRING(1 2)", "LINESTRING (1 2,1 2)"), ("POLYGON((1 2,3 4))", "POLYGON ((1 2,3 4,1 2,1 2))")]
+    {
+        for file in ["a.shp", "a.geojson", "a.gpkg", "a.fgb", "a.parquet"] {
+            town.run(&format!("convert '{short}' {file}"));
+            assert_eq!(town.json(&format!("info {file} --json"))["vertices"], whole.split(',').count(), "{file}");
+        }
+        assert_eq!(town.out(&format!("convert '{short}' - --format wkt")).trim_end(), whole);
+    }
+}
+
+#[test]
+fn a_lost_crs_is_named_only_by_its_code() {
+    let town = Town::new();
+    assert!(town.run("convert houses.shp a.csv").err.contains("the CRS, EPSG:32632; give"));
+    town.write("houses.prj", r#"LOCAL_CS["unknown",UNIT["metre",1]]"#);
+    assert!(town.run("convert houses.shp a.csv").err.contains("the CRS; give"));
+}

@@ -1,10 +1,9 @@
 //! A feature's properties: for each that is not null, its column's number and then its value.
 
-use std::fmt::Write;
-
 use flatgeobuf::ColumnType as Type;
 
 use crate::error::{Result, bail};
+use crate::format::staging::from_hex;
 use crate::table::{Column, FieldType};
 
 pub fn field_type(stored: Type) -> FieldType {
@@ -71,11 +70,7 @@ pub fn read(cell: &[u8], stored: Type, out: &mut Column) -> Result<()> {
         Type::UByte | Type::UShort | Type::UInt | Type::Long | Type::ULong => out.push_integer(bits(cell) as i64),
         Type::Float => out.push(FieldType::Decimal, zmij::Buffer::new().format(f32::from_bits(bits(cell) as u32))),
         Type::Double => out.push_decimal(f64::from_bits(bits(cell))),
-        Type::Binary => {
-            let mut digits = String::with_capacity(2 * cell.len());
-            cell.iter().for_each(|byte| _ = write!(digits, "{byte:02X}"));
-            out.push(FieldType::Binary, &digits);
-        }
+        Type::Binary => out.push_binary(cell),
         _ => {
             let Ok(text) = str::from_utf8(cell) else { bail!("the feature is corrupt: its text is not UTF-8") };
             out.push(type_of_text(text, stored), text);
@@ -118,9 +113,9 @@ pub fn write(text: &str, kind: FieldType, out: &mut Vec<u8>) -> Result<bool> {
             return Ok(rounded);
         }
         FieldType::Binary => {
-            let digit = |byte: u8| char::from(byte).to_digit(16).unwrap_or(0) as u8;
-            out.extend((text.len() as u32 / 2).to_le_bytes());
-            out.extend(text.as_bytes().as_chunks().0.iter().map(|&[high, low]| digit(high) << 4 | digit(low)));
+            let Some(bytes) = from_hex(text) else { bail!("{text:?} is not binary data") };
+            out.extend((bytes.len() as u32).to_le_bytes());
+            out.extend(bytes);
         }
         _ => {
             out.extend((text.len() as u32).to_le_bytes());

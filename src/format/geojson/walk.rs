@@ -4,7 +4,7 @@ use super::cursor::{Cursor, Parsed};
 use super::geometry::Type;
 
 /// RFC 8142 puts this before each text of a sequence.
-const RECORD_SEPARATOR: u8 = 0x1e;
+pub const RECORD_SEPARATOR: u8 = 0x1e;
 
 /// What encloses a place in the file. With an offset, it is all that is needed to resume there.
 #[derive(Clone, Copy, Default)]

@@ -1,10 +1,12 @@
 //! A feature collection, or a bare sequence of features, one a line in both.
 
 use std::ops::Range;
+use std::path::Path;
 
 use serde::de::IgnoredAny;
 use serde_json::json;
 
+use super::walk::RECORD_SEPARATOR;
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::format::rings::signed_area;
@@ -51,9 +53,15 @@ fn crs_member(plan: &Plan) -> Option<String> {
 
 impl<const IN_COLLECTION: bool> Features<IN_COLLECTION> {
     fn new(plan: &Plan, crs_member: &str) -> Self {
-        let line_break = if IN_COLLECTION { "\n" } else { "" };
+        let extension = plan.path.as_deref().and_then(Path::extension).unwrap_or_default();
+        // As in GDAL, only this extension asks for RFC 8142's separators, which tools that read by the line reject.
+        let lead = match IN_COLLECTION {
+            true => "\n".into(),
+            false if extension.eq_ignore_ascii_case("geojsons") => char::from(RECORD_SEPARATOR).into(),
+            false => String::new(),
+        };
         Self {
-            opening: format!(r#"{line_break}{{"type":"Feature",{crs_member}"properties":"#),
+            opening: format!(r#"{lead}{{"type":"Feature",{crs_member}"properties":"#),
             keys: plan.fields.iter().map(|field| format!("{}:", json!(field.name))).collect(),
             not_finite: Tally::default(),
         }

@@ -4,6 +4,7 @@ use chrono::NaiveDate;
 use rusqlite::types::ValueRef;
 use serde::de::IgnoredAny;
 
+use super::time::from_stored;
 use crate::format::staging::instant;
 use crate::notes::Notes;
 use crate::table::{Column, FieldType};
@@ -21,11 +22,6 @@ pub fn declared_type(sql_type: &str) -> Option<FieldType> {
     })
 }
 
-/// SQLite's own functions put a space between the date and the time.
-fn with_t(text: &str) -> String {
-    text.replacen(' ', "T", 1)
-}
-
 /// `None` for a null.
 pub fn type_of(value: ValueRef, declared: Option<FieldType>) -> Option<FieldType> {
     let text_is = |kind, test: fn(&str) -> bool| if value.as_str().is_ok_and(test) { kind } else { FieldType::Text };
@@ -38,7 +34,7 @@ pub fn type_of(value: ValueRef, declared: Option<FieldType>) -> Option<FieldType
         (_, Some(kind @ FieldType::Date)) => {
             text_is(kind, |text| text.len() == 10 && text.parse::<NaiveDate>().is_ok())
         }
-        (_, Some(kind @ FieldType::DateTime)) => text_is(kind, |text| instant(&with_t(text)).is_some()),
+        (_, Some(kind @ FieldType::DateTime)) => text_is(kind, |text| instant(&from_stored(text)).is_some()),
         (_, Some(kind @ FieldType::Json)) => text_is(kind, |text| serde_json::from_str::<IgnoredAny>(text).is_ok()),
         _ => FieldType::Text,
     })
@@ -55,7 +51,7 @@ pub fn push(value: ValueRef, declared: Option<FieldType>, out: &mut Column, note
         ValueRef::Real(decimal) => out.push_decimal(decimal),
         ValueRef::Blob(bytes) => out.push_binary(bytes),
         ValueRef::Text(bytes) => match str::from_utf8(bytes) {
-            Ok(text) if kind == FieldType::DateTime => out.push(kind, &with_t(text)),
+            Ok(text) if kind == FieldType::DateTime => out.push(kind, &from_stored(text)),
             Ok(text) if kind == FieldType::Json => out.push_json(text),
             Ok(text) => out.push(kind, text),
             Err(_) => {

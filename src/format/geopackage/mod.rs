@@ -7,6 +7,7 @@ mod database;
 mod read;
 #[cfg(test)]
 mod tests;
+mod time;
 mod write;
 
 pub use database::journals;

@@ -27,6 +27,7 @@ struct GeoPackage {
     /// As SQL.
     table: String,
     geometry: String,
+    row_id: String,
     attributes: Vec<Attribute>,
     /// Which attribute is the key.
     key: Option<usize>,
@@ -65,7 +66,8 @@ pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn
         table = VIEW_COPY.to_owned();
     }
     let geometry = quoted(&layer.geometry);
-    let (chunks, starts) = cut(&connection, &table, &geometry, &attributes)?;
+    let row_id = row_id_name(&layer, &attributes, key.filter(|_| !lacks_row_ids))?;
+    let (chunks, starts) = cut(&connection, &table, &row_id, &geometry, &attributes)?;
     Ok(Box::new(GeoPackage {
         crs: layer.crs(&connection, notes)?,
         bounds: layer.bounds(&connection),
@@ -75,6 +77,7 @@ pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn
         database,
         table,
         geometry,
+        row_id,
         attributes,
         key,
         chunks,
@@ -82,10 +85,23 @@ pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn
     }))
 }
 
+/// SQLite has three names for the row id, and a column may take any of them.
+fn row_id_name(layer: &Layer, attributes: &[Attribute], key: Option<usize>) -> Result<String> {
+    let columns = || attributes.iter().map(|attribute| &attribute.name).chain([&layer.geometry]);
+    let free = ["_rowid_", "rowid", "oid"].into_iter().find(|name| !columns().any(|it| it.eq_ignore_ascii_case(name)));
+    match free.or(key.map(|key| &*attributes[key].name)) {
+        Some(name) => Ok(quoted(name)),
+        None => {
+            bail!("the layer has no integer key, and its columns _rowid_, rowid and oid hide the order of its rows")
+        }
+    }
+}
+
 /// The chunks, and the first row id of each.
 fn cut(
     connection: &Connection,
     table: &str,
+    row_id: &str,
     geometry: &str,
     attributes: &[Attribute],
 ) -> Result<(Vec<Range<usize>>, Vec<i64>)> {
@@ -94,7 +110,7 @@ fn cut(
         .filter(|it| matches!(it.declared, Some(FieldType::Binary | FieldType::Text | FieldType::Json)));
     let sizes: String = bulky.map(|attribute| format!(", octet_length({})", quoted(&attribute.name))).collect();
     let mut statement =
-        connection.prepare(&format!("SELECT _rowid_, octet_length({geometry}){sizes} FROM {table} ORDER BY 1"))?;
+        connection.prepare(&format!("SELECT {row_id}, octet_length({geometry}){sizes} FROM {table} ORDER BY 1"))?;
     let width = statement.column_count();
     let (mut rows, mut chunker, mut starts, mut previous) =
         (statement.query([])?, Chunker::default(), Vec::new(), None);
@@ -127,7 +143,8 @@ impl GeoPackage {
 
     fn each_row(&self, chunk: usize, columns: &str, mut take: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         self.with_connection(|connection| {
-            let sql = format!("SELECT {columns} FROM {} WHERE _rowid_ BETWEEN ? AND ? ORDER BY _rowid_", self.table);
+            let Self { table, row_id, .. } = self;
+            let sql = format!("SELECT {columns} FROM {table} WHERE {row_id} BETWEEN ? AND ? ORDER BY {row_id}");
             let mut statement = connection.prepare_cached(&sql)?;
             let last = self.starts.get(chunk + 1).map_or(i64::MAX, |next| next - 1);
             let mut rows = statement.query([self.starts[chunk], last])?;

@@ -8,7 +8,7 @@ use crate::format::round_trip::{Codec, EVERY_TYPE};
 use crate::format::testing::values;
 use crate::format::{Plan, ReadOptions};
 use crate::notes::Notes;
-use crate::table::FieldType::{Integer, Text};
+use crate::table::FieldType::{DateTime, Integer, Text};
 use crate::testing::awkward_batch;
 
 const CODEC: Codec = Codec { create, open: |path| open(path, &ReadOptions::default(), &Notes::default()) };
@@ -86,5 +86,27 @@ fn stdout_and_inputs_are_refused() {
     let (_folder, path) = sample();
     for plan in [Plan::default(), Plan { path: Some(path.clone()), inputs: vec![path], ..Plan::default() }] {
         assert_eq!(create(&plan).err().unwrap().kind(), ErrorKind::Usage);
+    }
+}
+
+#[test]
+fn times_are_stored_in_utc_to_the_millisecond() {
+    let (_folder, path) = sample();
+    let given = [("t", DateTime, "2024-03-01T01:02:03+09:00|2024-02-29T01:02:03.5Z|2024-02-29T01:02:03")];
+    assert!(CODEC.write(&path, awkward_batch(3, 1), &given).contains("in UTC"));
+    let editor = Connection::open(&path).unwrap();
+    let stored: String = editor.query_row("SELECT group_concat(t, '|') FROM sites", [], |row| row.get(0)).unwrap();
+    assert_eq!(stored, "2024-02-29T16:02:03.000Z|2024-02-29T01:02:03.500Z|2024-02-29T01:02:03.000");
+    editor.execute("UPDATE sites SET t = '2024-02-29T01:02Z' WHERE fid = 2", []).unwrap();
+    CODEC.assert_holds(&path, &[("t", DateTime, "2024-02-29T16:02:03Z|2024-02-29T01:02:00Z|2024-02-29T01:02:03")]);
+}
+
+#[test]
+fn columns_may_take_the_names_of_the_row_id() {
+    let (_folder, path) = sample();
+    let fields = ["_ROWID_", "rowid", "oid"].map(|name| (name, Integer, "9|null|2"));
+    for count in 1..=3 {
+        CODEC.write(&path, awkward_batch(3, 1), &fields[..count]);
+        CODEC.assert_holds(&path, &fields[..count]);
     }
 }

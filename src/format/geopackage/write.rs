@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Statement, params};
 
-use super::blob;
 use super::catalogue::UNDEFINED_SRS;
 use super::database::{journals, quoted};
+use super::{blob, time};
 use crate::crs::Crs;
 use crate::error::{Context, Error, Result, bail};
 use crate::format::staging::{Cell, Staged, Staging, Survey, Traits, from_hex, parse_cell};
@@ -65,8 +65,8 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
         bail!("a GeoPackage holds at most {MAX_FIELDS} fields, not {}", plan.fields.len());
     }
     let srs = plan.crs.as_ref().and_then(Srs::of);
-    if let (Some(crs), None) = (&plan.crs, &srs) {
-        plan.notes.note(format_args!("the CRS, {crs}, cannot be put as WKT, so the file names none"));
+    if plan.crs.is_some() && srs.is_none() {
+        plan.notes.note("the CRS cannot be put as WKT, so the file names none");
     }
     let ((file, scratch), srs) = (AtomicFile::create_with_path(&path)?, srs.unwrap_or_else(Srs::unknown));
     Ok(Box::new(GeoPackageWriter { plan: plan.clone(), path, file, scratch, srs, staging: Staging::new(&plan.fields) }))
@@ -116,10 +116,13 @@ impl Table {
             if name != field.name {
                 plan.notes.note(format_args!("field {} is written as {name}", field.name));
             }
-            let as_text = field.kind == FieldType::Decimal && (traits.has(Traits::UNFIT) || traits.has(Traits::NAN));
+            let as_text = traits.has(Traits::UNFIT) || traits.has(Traits::NAN);
             if as_text {
+                let unfit = sql_type(field.kind);
                 plan.notes
-                    .note(format_args!("field {name} is written as text, since a REAL cannot hold all its values"));
+                    .note(format_args!("field {name} is written as text, since a {unfit} cannot hold all its values"));
+            } else if traits.has(Traits::NOT_UTC) {
+                plan.notes.note(format_args!("the times in field {name} are written in UTC"));
             }
             let width = plan.fields.len() + usize::from(plan.has_geometry);
             if name.eq_ignore_ascii_case("fid") && field.kind == FieldType::Integer && ascends(staged, width, index)? {
@@ -226,6 +229,10 @@ fn bind(insert: &mut Statement, place: usize, cell: Cell, kind: FieldType) -> Re
         (Some(cell), FieldType::Binary) => {
             bytes = parse_cell(cell, from_hex)?;
             ValueRef::Blob(&bytes)
+        }
+        (Some(cell), FieldType::DateTime) => {
+            bytes = parse_cell(cell, time::to_stored)?.into_bytes();
+            ValueRef::Text(&bytes)
         }
         (Some(cell), _) => ValueRef::Text(cell),
     };

@@ -59,8 +59,7 @@ impl Extent {
 /// A decimal with a point and no exponent, where it can be written so.
 fn fixed_point(number: &str) -> Cow<'_, str> {
     let Some((mantissa, exponent)) = number.split_once(['e', 'E']) else {
-        let is_whole = !number.contains('.') && number.ends_with(|c: char| c.is_ascii_digit());
-        return if is_whole { format!("{number}.0").into() } else { number.into() };
+        return if number.contains('.') { number.into() } else { format!("{number}.0").into() };
     };
     let Some(exponent) = exponent.parse::<i32>().ok().filter(|power| power.unsigned_abs() <= MAX_SPELLED_EXPONENT)
     else {
@@ -85,20 +84,28 @@ impl TableRows {
     /// An error comes with its row.
     pub fn new(fields: &[Field], rows: &Rows, notes: &Notes) -> Result<Self, (usize, Error)> {
         let (mut cells, mut extents) = (Vec::new(), vec![Extent::default(); fields.len()]);
-        let mut blurred = vec![false; fields.len()];
+        let (mut blurred, mut not_finite) = (vec![false; fields.len()], vec![false; fields.len()]);
         for row in 0..rows.len {
             for (n, (field, column)) in fields.iter().zip(&rows.columns).enumerate() {
                 let Some(value) = column.get(row) else {
                     cells.push(0);
                     continue;
                 };
+                let refuse = |what: &str| Err((row, cannot_hold(what).at(format_args!("field {:?}", field.name))));
                 let cell = match field.kind {
+                    FieldType::Decimal if !value.text.ends_with(|last: char| last.is_ascii_digit()) => {
+                        not_finite[n] = true;
+                        cells.push(0);
+                        continue;
+                    }
+                    FieldType::Date if value.text.len() != "YYYY-MM-DD".len() => {
+                        return refuse(&format!("the date {}", value.text));
+                    }
                     FieldType::Boolean => if value.text == "true" { "T" } else { "F" }.into(),
                     FieldType::Decimal => fixed_point(value.text),
                     FieldType::Date => value.text.replace('-', "").into(),
                     _ => Cow::Borrowed(value.text),
                 };
-                let refuse = |what: &str| Err((row, cannot_hold(what).at(format_args!("field {:?}", field.name))));
                 if cell.len() > MAX_WIDTH {
                     return refuse(&format!("a value of {} bytes ({MAX_WIDTH} at most)", cell.len()));
                 } else if cell.contains('\0') {
@@ -113,6 +120,11 @@ impl TableRows {
         for (Field { name, .. }, _) in fields.iter().zip(blurred).filter(|&(_, blurred)| blurred) {
             notes.warn(format_args!(
                 "field {name:?}: in a .dbf, empty text reads as null and spaces around text are lost; a .gpkg keeps them"
+            ));
+        }
+        for (Field { name, .. }, _) in fields.iter().zip(not_finite).filter(|&(_, not_finite)| not_finite) {
+            notes.warn(format_args!(
+                "field {name:?}: in a .dbf, NaN and infinite numbers become null; a .fgb keeps them"
             ));
         }
         Ok(Self { len: rows.len, cells, extents })

@@ -7,7 +7,7 @@ use super::write::{cannot_hold, check_size};
 use crate::error::{Error, Result};
 use crate::format::Rows;
 use crate::format::rings::signed_area;
-use crate::geometry::{Kind, Point, Rect, Role, Shape};
+use crate::geometry::{Kind, Rect, Role, Shape};
 use crate::notes::Notes;
 use crate::storage::Spool;
 
@@ -61,13 +61,11 @@ fn encode(shape: &Shape, code: u32, out: &mut Vec<u8>) {
     if !matches!(code, LINE | POLYGON) {
         return out.extend_from_slice(bytemuck::cast_slice(shape.vertices));
     }
-    // A part with too few vertices repeats its last.
-    let padded = |path: &[Point]| path.len().max(if code == LINE { 2 } else { 4 });
     put(out, shape.parts.len());
-    put(out, shape.paths().map(|(_, path)| padded(path)).sum());
+    put(out, shape.vertices.len());
     shape.paths().fold(0, |start, (_, path)| {
         put(out, start);
-        start + padded(path)
+        start + path.len()
     });
     for (role, path) in shape.paths() {
         if (role == Role::Shell && signed_area(path) > 0.0) || (role == Role::Hole && signed_area(path) < 0.0) {
@@ -75,7 +73,6 @@ fn encode(shape: &Shape, code: u32, out: &mut Vec<u8>) {
         } else {
             out.extend_from_slice(bytemuck::cast_slice(path));
         }
-        (path.len()..padded(path)).for_each(|_| out.extend_from_slice(bytemuck::bytes_of(&path[path.len() - 1])));
     }
 }
 

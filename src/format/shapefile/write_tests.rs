@@ -57,7 +57,7 @@ fn shapes_come_back_and_wind_as_the_format_asks() {
 }
 
 #[test]
-fn points_join_multipoints_and_short_lines_are_padded() {
+fn points_join_multipoints() {
     let folder = tempfile::tempdir().unwrap();
     let back = |shapes: &[Geometry]| {
         features(&*write(&folder.path().join("a.shp"), Plan::default(), &[], shapes).unwrap()).unwrap()
@@ -69,10 +69,6 @@ fn points_join_multipoints_and_short_lines_are_padded() {
         back(&[point, MultiPoint(vec![]).into(), MultiPoint::from(vec![(1.0, 2.0); 2]).into()]),
         [(Kind::MultiPoint, vec![dot()]), (Kind::Null, vec![]), (Kind::MultiPoint, vec![dot(), dot()])]
     );
-    assert_eq!(
-        back(&[LineString::from(vec![(1.0, 2.0)]).into()]),
-        [(Kind::Line, vec![path(Role::Line, &[(1, 2); 2])])]
-    );
 }
 
 #[test]
@@ -83,7 +79,7 @@ fn values_keep_every_digit_under_distinct_names() {
         ("東京都の名前", Text, "東京|null|007"),
         ("b", Boolean, "true|null|false"),
         ("d", Date, "2024-02-29|null|0001-01-01"),
-        ("far", Decimal, "1.5e-300|NaN|2.0"),
+        ("far", Decimal, "1.5e-300|null|2.0"),
         ("dt", DateTime, "2024-02-29T01:02:03Z|null|null"),
         ("j", Json, "[1]|null|{}"),
         ("raw", Binary, "00FF|null|null"),
@@ -100,6 +96,17 @@ fn values_keep_every_digit_under_distinct_names() {
     assert!(made().contains("renamed \"populati_2\"") && made().contains("\"dt\" is written as text"));
     let reader = write(&shp, Plan::default(), &[("x", Decimal, "-1.25e-7|1E+21|3|12.5e1")], &[]).unwrap();
     assert_eq!(values(&*reader, 0).unwrap(), "-0.000000125|1000000000000000000000.0|3.0|125.0");
+}
+
+#[test]
+fn only_what_dbase_can_spell_is_written() {
+    let (folder, (notes, made)) = (tempfile::tempdir().unwrap(), Notes::recording());
+    let shp = folder.path().join("a.shp");
+    let reader = write(&shp, Plan { notes, ..Plan::default() }, &[("x", Decimal, "NaN|-inf|0.5")], &[]).unwrap();
+    assert_eq!(values(&*reader, 0).unwrap(), "null|null|0.5");
+    assert!(made().contains("NaN and infinite numbers become null"));
+    let error = write(&shp, Plan::default(), &[("d", Date, "-0044-03-15")], &[]).err().unwrap();
+    assert!(error.to_string().contains("the date -0044-03-15"));
 }
 
 #[test]
