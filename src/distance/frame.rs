@@ -51,9 +51,9 @@ impl Frame {
     /// The frame once for each instruction set that this processor has.
     #[cfg(test)]
     pub fn at_every_level(self) -> Vec<Self> {
-        let mut levels = vec![Level::baseline(), Level::new()];
+        let levels = [Level::baseline(), Level::new()];
         #[cfg(target_arch = "x86_64")]
-        levels.extend(Level::new().as_avx2().map(Level::Avx2));
+        let levels = levels.into_iter().chain(Level::new().as_avx2().map(Level::Avx2));
         levels.into_iter().map(|level| Self { level, ..self }).collect()
     }
 }

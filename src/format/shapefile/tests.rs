@@ -7,8 +7,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::*;
 use crate::error::Result;
+use crate::format::ReadOptions;
 use crate::format::testing::{Feature, features, path, values};
-use crate::format::{DeclaredCrs, ReadOptions};
 use crate::geometry::{Kind, Point, Role};
 use crate::notes::Notes;
 use crate::table::FieldType;
@@ -165,7 +165,10 @@ fn a_record_moved_past_4_gib_is_found_by_companions_in_any_case() {
     std::fs::write(prj_path, "\u{feff}GEOGCS[]\r\n").unwrap();
     assert_eq!(companions(&path).len(), 2);
     let reader = open(Files::beside(&path).unwrap(), &ReadOptions::default(), &Notes::default()).unwrap();
-    assert_eq!((features(&*reader).unwrap(), reader.crs()), (whole, DeclaredCrs::Text("GEOGCS[]".into())));
+    assert_eq!(
+        (features(&*reader).unwrap(), reader.crs()),
+        (whole, crate::format::DeclaredCrs::Text("GEOGCS[]".into()))
+    );
 }
 
 /// A table with one field.
