@@ -62,6 +62,13 @@ impl Layer {
     }
 }
 
+#[cfg(feature = "internals")]
+impl Layer {
+    pub(crate) fn wrap(inner: layer::Layer) -> Self {
+        Self { notes: inner.notes.clone(), inner }
+    }
+}
+
 impl fmt::Debug for Layer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Layer").field("name", &self.inner.name).field("len", &self.len()).finish()

@@ -102,6 +102,13 @@ impl Layer {
         Self { features, ..Self::blank("geometries".into(), None, options) }
     }
 
+    /// With no source to fall back on.
+    #[cfg(feature = "internals")]
+    pub fn from_sidecar(sidecar: Sidecar) -> Self {
+        let features = Mutex::new(Arc::new(Features::from_sidecar(sidecar)));
+        Self { features, ..Self::blank("sidecar".into(), None, &LayerOptions::default()) }
+    }
+
     pub fn sidecar_path(&self) -> Option<PathBuf> {
         self.input.as_ref()?.path().map(|path| sidecar::path_for(path, self.options.shaping(path).layer.as_deref()))
     }

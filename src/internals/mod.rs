@@ -1,6 +1,8 @@
 //! Doors for this repository's benchmarks and fuzz targets. They are no part of the interface, and
 //! may change in any release.
 
+pub mod fuzz;
+
 use std::path::Path;
 use std::sync::Arc;
 

@@ -1,0 +1,9 @@
+//! GeoJSON, as one text and as a sequence.
+#![no_main]
+
+use lssgis::internals::fuzz;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = fuzz::text(bytes, &["geojson"]);
+    let _ = fuzz::geojson_sequence(bytes);
+});

@@ -1,0 +1,8 @@
+//! An ISIF sheet.
+#![no_main]
+
+use lssgis::internals::fuzz;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = fuzz::text(bytes, &["isif"]);
+});

@@ -1,0 +1,8 @@
+//! Lines of WKT, or CSV, whichever the text looks like.
+#![no_main]
+
+use lssgis::internals::fuzz;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let _ = fuzz::text(bytes, &["wkt", "csv"]);
+});
