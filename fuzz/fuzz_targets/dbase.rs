@@ -14,7 +14,7 @@ fn null_shapes() -> Vec<u8> {
     shp
 }
 
-libfuzzer_sys::fuzz_target!(|dbf: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: fuzz::stay_on_this_thread(), |dbf: &[u8]| {
     let shp = null_shapes();
     let _ = fuzz::shapefile(&shp, [None, Some(dbf), None]);
     let _ = fuzz::shapefile(&shp, [None, Some(dbf), Some(&dbf[dbf.len().saturating_sub(5)..])]);

@@ -3,7 +3,7 @@
 
 use lssgis::internals::fuzz;
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: fuzz::stay_on_this_thread(), |bytes: &[u8]| {
     let second = bytes.windows(4).rposition(|start| start == b"\0\0\x27\x0a").filter(|&at| at > 0);
     let (shp, shx) = bytes.split_at(second.unwrap_or(bytes.len()));
     let _ = fuzz::shapefile(shp, [None; 3]);

@@ -3,6 +3,6 @@
 
 use lssgis::internals::fuzz;
 
-libfuzzer_sys::fuzz_target!(|content: &[u8]| {
+libfuzzer_sys::fuzz_target!(init: fuzz::stay_on_this_thread(), |content: &[u8]| {
     let _ = fuzz::sidecar(content);
 });

@@ -7,6 +7,9 @@ use crate::format::csv::coordinate;
 use crate::format::excerpt;
 use crate::table::number::write_coordinate;
 
+/// Of a second, in what is printed.
+const MOST_DECIMALS: usize = 30;
+
 /// Dates count in seconds from the first one.
 #[derive(Clone, Debug)]
 pub enum Clock {
@@ -45,7 +48,7 @@ impl Clock {
             separator: if first.as_bytes().get(10) == Some(&b' ') { ' ' } else { 'T' },
             fewest_decimals: first
                 .split_once(['.', ','])
-                .map_or(0, |(_, rest)| rest.bytes().take_while(u8::is_ascii_digit).count()),
+                .map_or(0, |(_, rest)| rest.bytes().take(MOST_DECIMALS).take_while(u8::is_ascii_digit).count()),
             zone: zone.to_owned(),
         }
     }

@@ -3,6 +3,7 @@
 //! bucket that its box meets.
 
 use std::io::Write;
+use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
@@ -85,21 +86,31 @@ fn split(sample: Vec<Rect>, region: &Rect, capacity: usize, depth: u32, director
     }
 }
 
-/// Calls `visit` on each bucket under the fork `at` whose region meets `window`.
-fn each_bucket(directory: &Array<Fork>, mut at: usize, window: &Rect, depth: u32, visit: &mut dyn FnMut(u32)) {
+/// Calls `visit` with each bucket under `forks` that meets `window`, and the bucket's share of `region`.
+///
+/// The two sides of a fork have no fork in common, so even a damaged directory is walked only once.
+fn each_bucket(
+    directory: &Array<Fork>,
+    mut forks: Range<usize>,
+    mut region: Rect,
+    window: &Rect,
+    depth: u32,
+    visit: &mut impl FnMut(&Rect, u32),
+) {
     for depth in depth..=DEEPEST {
-        let Some(&Fork { boundary, axis, link }) = directory.get(at) else { return };
+        let Some(&Fork { boundary, axis, link }) = directory.get(forks.start) else { return };
         if axis == BUCKET {
-            return visit(link);
+            return visit(&region, link);
         }
-        if link as usize <= at + 1 {
+        let (lower, upper) = (forks.start + 1..link as usize, link as usize..forks.end);
+        if lower.is_empty() || upper.is_empty() {
             break;
         }
-        let [below, above] = sides(window, axis, boundary);
+        let ([below, above], [low, high]) = (sides(window, axis, boundary), halves(&region, axis, boundary));
         if below && above {
-            each_bucket(directory, at + 1, window, depth + 1, visit);
+            each_bucket(directory, lower.clone(), low, window, depth + 1, visit);
         }
-        at = if above { link as usize } else { at + 1 };
+        (forks, region) = if above { (upper, high) } else { (lower, low) };
     }
     directory.damage::<()>();
 }
@@ -119,8 +130,9 @@ pub fn write(boxes: &AllBoxes, options: &IndexOptions, out: &mut CheckedWriter<i
         &mut buckets,
     );
     let directory = Array::from(directory);
-    let sorted = boxes
-        .sorted(options.budget, |rect, give| each_bucket(&directory, 0, rect, 0, &mut |bucket| give(bucket.into())))?;
+    let sorted = boxes.sorted(options.budget, |rect, give| {
+        each_bucket(&directory, 0..directory.len(), EVERYWHERE, rect, 0, &mut |_, bucket| give(bucket.into()))
+    })?;
 
     let (mut packer, mut roots) = (Packer::new(out)?, Vec::new());
     let mut end_buckets = |packer: &mut Packer<_>, count: usize| {
@@ -148,17 +160,16 @@ impl Index for Grid {
     }
 
     fn branches(&self, window: &Rect, out: &mut Vec<Branch>) {
-        let mut list = |bucket: u32| {
+        self.each_region(EVERYWHERE, window, |_, bucket| {
             out.extend(
                 self.roots.get(bucket as usize).filter(|root| !root.bounds.is_empty() && root.bounds.meets(window)),
             )
-        };
-        each_bucket(&self.directory, 0, window, 0, &mut list);
+        });
     }
 
     /// A feature is reported by the one bucket that holds the low corner of its overlap with the window.
     fn search(&self, window: &Rect, out: &mut Vec<u32>) {
-        self.each_region(0, &EVERYWHERE, window, &mut |region, bucket| {
+        self.each_region(EVERYWHERE, window, |region, bucket| {
             let floor = |edge: f64, own: f64| if edge > own { edge } else { f64::NEG_INFINITY };
             if let Some(root) =
                 self.roots.get(bucket as usize).filter(|root| !root.bounds.is_empty() && root.bounds.meets(window))
@@ -175,7 +186,7 @@ impl Index for Grid {
 
     fn cells(&self) -> Vec<(usize, Rect)> {
         let (mut cells, all) = (Vec::new(), Rect::enclosing(self.roots.all().iter().map(|root| &root.bounds)));
-        self.each_region(0, &all, &EVERYWHERE, &mut |region, _| cells.push((0, *region)));
+        self.each_region(all, &EVERYWHERE, |region, _| cells.push((0, *region)));
         cells
     }
 }
@@ -183,22 +194,8 @@ impl Index for Grid {
 const EVERYWHERE: Rect = Rect::new(f64::NEG_INFINITY, f64::NEG_INFINITY, f64::INFINITY, f64::INFINITY);
 
 impl Grid {
-    fn each_region(&self, at: usize, region: &Rect, window: &Rect, visit: &mut impl FnMut(&Rect, u32)) {
-        let (mut at, mut region) = (at, *region);
-        while let Some(&Fork { boundary, axis, link }) = self.directory.get(at) {
-            if axis == BUCKET {
-                return visit(&region, link);
-            }
-            if link as usize <= at {
-                self.directory.damage::<()>();
-                return;
-            }
-            let ([below, above], [lower, upper]) = (sides(window, axis, boundary), halves(&region, axis, boundary));
-            if below && above {
-                self.each_region(at + 1, &lower, window, visit);
-            }
-            (at, region) = if above { (link as usize, upper) } else { (at + 1, lower) };
-        }
+    fn each_region(&self, region: Rect, window: &Rect, mut visit: impl FnMut(&Rect, u32)) {
+        each_bucket(&self.directory, 0..self.directory.len(), region, window, 0, &mut visit);
     }
 
     /// Leaves out the features that start west or south of `floor`.

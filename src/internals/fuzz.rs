@@ -16,6 +16,12 @@ use crate::table::{FieldType, Value};
 use crate::watch::{Options, Settings, watch};
 use crate::{JoinOptions, MetricChoice, api};
 
+/// Handing work to another thread would cost more than the work, and make coverage vary.
+pub fn stay_on_this_thread() {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread();
+    pool.build_global().expect("no pool has been started");
+}
+
 fn owned(bytes: &[u8]) -> Bytes {
     bytes.to_vec().into()
 }

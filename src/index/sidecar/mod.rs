@@ -13,6 +13,7 @@ pub use write::SidecarWriter;
 use super::grid::{Grid, GridLayout};
 use super::lss::{Lss, LssLayout};
 use super::{Branch, Index, RTree};
+use crate::distance::LANES;
 use crate::format::{DeclaredCrs, ReadOptions};
 use crate::geometry::{Batch, BatchSpans, Oddities};
 use crate::storage::{Array, Bytes, CheckedBytes, Span};
@@ -124,13 +125,16 @@ impl Sidecar {
             let first = batches.last().map_or(0, |before| before.positions().end);
             batches.push(Arc::new(Batch::mapped(&file, spans, first, lender.clone()).filter(|batch| batch.len() > 0)?));
         }
-        // No tree of 32-bit ids is taller, and the searches recurse.
-        let roots =
-            |span| Array::<Branch>::mapped(&file, span).filter(|roots| roots.all().iter().all(|root| root.height < 8));
+        // Trees are packed full. A taller one has nodes in common, and a search of it might never end.
+        let roots = |span, nodes: Span| {
+            let tallest = nodes.len.checked_ilog(LANES as u64).map_or(0, |full| full + 1);
+            Array::<Branch>::mapped(&file, span).filter(|roots| roots.all().iter().all(|root| root.height <= tallest))
+        };
         let index: Arc<dyn Index> = match manifest.index {
-            Layout::Rtree { nodes, root } => {
-                Arc::new(RTree { nodes: Array::mapped(&file, nodes)?, root: roots(root)?.all().first().copied() })
-            }
+            Layout::Rtree { nodes, root } => Arc::new(RTree {
+                nodes: Array::mapped(&file, nodes)?,
+                root: roots(root, nodes)?.all().first().copied(),
+            }),
             Layout::Lss(layout) => {
                 let is_sound =
                     layout.scheme.layers.iter().all(|layer| layer.world.dimensions == 2 && layer.keys().is_some());
@@ -141,7 +145,7 @@ impl Sidecar {
             Layout::Grid(GridLayout { nodes, directory, roots: buckets }) => Arc::new(Grid {
                 nodes: Array::mapped(&file, nodes)?,
                 directory: Array::mapped(&file, directory)?,
-                roots: roots(buckets)?,
+                roots: roots(buckets, nodes)?,
             }),
         };
         let Manifest { origin, totals, .. } = manifest;
