@@ -122,4 +122,11 @@ mod tests {
         }
         assert!(Clock::like("2026-03-01T10:00Z").read("2026-03-01T10:00").is_err());
     }
+
+    #[test]
+    fn endless_decimals_are_cut_short() {
+        let (first, mut text) = (format!("2026-03-01T10:00:00.{}", "0".repeat(70_000)), Vec::new());
+        Clock::like(&first).write(&mut text, 0.0);
+        assert_eq!(text, first.as_bytes()[..20 + MOST_DECIMALS]);
+    }
 }

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::{Pod, Zeroable};
 
@@ -27,6 +28,9 @@ impl Record {
     pub const BORROWED: u16 = 2;
 }
 
+/// Features whose parts are vetted together.
+const VETTED: usize = 32;
+
 /// Features are addressed by their index in the batch; add [`first`](Self::first) for the position.
 pub struct Batch {
     pub first: usize,
@@ -38,6 +42,8 @@ pub struct Batch {
     pub(super) runs: Array<Rect>,
     pub(super) vertices: Array<Point>,
     pub(super) source: Option<Bytes>,
+    /// For each few features, whether their parts have been found to make sense. Empty if all are trusted.
+    pub(super) vetted: Vec<AtomicBool>,
 }
 
 /// A batch as a sidecar's directory lists it.
@@ -79,6 +85,9 @@ impl Batch {
     #[inline(always)]
     fn try_shape(&self, index: usize) -> Option<Shape<'_>> {
         let span = |first: usize, len: usize| first..first.saturating_add(len);
+        if self.vetted.get(index / VETTED).is_some_and(|vetted| !vetted.load(Relaxed)) {
+            self.vet(index / VETTED)?;
+        }
         let record = self.records.get(index)?;
         let parts = self.parts.slice(span(record.first_part as usize, record.parts as usize))?;
         let len = parts.last().map_or(0, |part| part.end as usize);
@@ -101,6 +110,25 @@ impl Batch {
             parts,
             runs,
         })
+    }
+
+    /// Checksums say only that a file is as it was written, and any program may have written it.
+    #[cold]
+    fn vet(&self, group: usize) -> Option<()> {
+        for record in self.records.slice(group * VETTED..self.len().min((group + 1) * VETTED))? {
+            let first = record.first_part as usize;
+            let parts = self.parts.slice(first..first.saturating_add(record.parts as usize))?;
+            if !Kind::ALL.get(record.kind as usize).is_some_and(|kind| kind.allows(parts)) {
+                return self.records.damage();
+            }
+        }
+        self.vetted[group].store(true, Relaxed);
+        Some(())
+    }
+
+    /// Has each feature's parts vetted when it is first read.
+    pub fn distrust(&mut self) {
+        self.vetted.resize_with(self.len().div_ceil(VETTED), AtomicBool::default);
     }
 
     /// Keeps only the features at these indexes.
@@ -156,6 +184,7 @@ impl Batch {
             runs: Array::mapped(file, spans.runs)?,
             vertices: Array::mapped(file, spans.vertices)?,
             source: lender,
+            vetted: Vec::new(),
         })
     }
 }

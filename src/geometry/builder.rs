@@ -171,6 +171,7 @@ impl BatchBuilder {
             runs: self.runs.into(),
             vertices: self.vertices.into(),
             source: self.source,
+            vetted: Vec::new(),
         }
     }
 }

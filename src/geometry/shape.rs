@@ -36,6 +36,22 @@ impl Kind {
         Self::Collection,
         Self::Rings,
     ];
+
+    /// Whether a reader could have given these parts to a feature of this kind.
+    pub fn allows(self, parts: &[Part]) -> bool {
+        let starts = std::iter::once(0).chain(parts.iter().map(|part| part.end));
+        let fits = |(part, start): (&Part, u32)| {
+            let is_of_kind = match self {
+                Self::Null => false,
+                Self::Point | Self::MultiPoint => part.group == Part::POINT,
+                Self::Line | Self::MultiLine => part.group == Part::LINE,
+                Self::Polygon | Self::MultiPolygon | Self::Rings => part.is_ring(),
+                Self::Collection => true,
+            };
+            is_of_kind && start < part.end && (part.group != Part::POINT || part.end - start == 1)
+        };
+        (parts.len() <= 1 || !matches!(self, Self::Point | Self::Line)) && parts.iter().zip(starts).all(fits)
+    }
 }
 
 /// What a run of vertices stands for.

@@ -211,3 +211,16 @@ impl Grid {
         each_lane(lanes).for_each(|lane| self.search_above(&node.child(lane, branch.height), window, floor, out));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn forks_whose_sides_overlap_are_not_walked_twice() {
+        let fork = |at: u32| Fork { boundary: 0.0, axis: if at < 20 { 0 } else { BUCKET }, link: at + 2 };
+        let (directory, mut visits) = (Array::from((0..22).map(fork).collect::<Vec<_>>()), 0);
+        each_bucket(&directory, 0..22, EVERYWHERE, &EVERYWHERE, 0, &mut |_, _| visits += 1);
+        assert_eq!(visits, 1);
+    }
+}

@@ -43,7 +43,7 @@ impl Holder {
         let Some(writer) = self.spilled else { return Ok(Held { batches: self.batches, index: None }) };
         let lender = writer.lender.clone();
         let bytes = writer.finish(&IndexOptions::new(IndexKind::Rtree, self.budget), Origin::default())?.finish()?;
-        let Some(Sidecar { batches, index, .. }) = Sidecar::map(bytes, lender) else {
+        let Some(Sidecar { batches, index, .. }) = Sidecar::temporary(bytes, lender) else {
             bail!("the temporary folder {} did not give back what was written to it", std::env::temp_dir().display());
         };
         Ok(Held { batches, index: Some(index) })

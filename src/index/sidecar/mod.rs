@@ -1,6 +1,8 @@
 //! The `.lssidx` file: an index and its layer's geometry, ready to map. `docs/indexes.md` has the layout.
 
 mod stamp;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::path::{Path, PathBuf};
@@ -106,14 +108,18 @@ impl Sidecar {
     pub fn from_bytes(bytes: Bytes) -> Result<Self, Unusable> {
         match bytes.strip_prefix(&MAGIC).and_then(|rest| rest.first_chunk()).map(|version| u32::from_le_bytes(*version))
         {
-            Some(VERSION) => Self::map(bytes, None).ok_or(Unusable::Damaged),
+            Some(VERSION) => Self::map(bytes, None, Batch::distrust).ok_or(Unusable::Damaged),
             Some(version) if version > VERSION => Err(Unusable::Newer),
             _ => Err(Unusable::Damaged),
         }
     }
 
-    /// `lender` is that of a [temporary](SidecarWriter::temporary) one.
-    pub fn map(bytes: Bytes, lender: Option<Bytes>) -> Option<Self> {
+    /// A [temporary](SidecarWriter::temporary) one, which this process wrote.
+    pub fn temporary(bytes: Bytes, lender: Option<Bytes>) -> Option<Self> {
+        Self::map(bytes, lender, |_| {})
+    }
+
+    fn map(bytes: Bytes, lender: Option<Bytes>, prepare: fn(&mut Batch)) -> Option<Self> {
         let len = bytes.len();
         let file = Arc::new(CheckedBytes::new(bytes)?);
         let end = file.content_len().checked_sub(8)?;
@@ -123,7 +129,9 @@ impl Sidecar {
         let mut batches: Vec<Arc<Batch>> = Vec::new();
         for spans in Array::<BatchSpans>::mapped(&file, manifest.batches)?.all() {
             let first = batches.last().map_or(0, |before| before.positions().end);
-            batches.push(Arc::new(Batch::mapped(&file, spans, first, lender.clone()).filter(|batch| batch.len() > 0)?));
+            let mut batch = Batch::mapped(&file, spans, first, lender.clone()).filter(|batch| batch.len() > 0)?;
+            prepare(&mut batch);
+            batches.push(Arc::new(batch));
         }
         // Trees are packed full. A taller one has nodes in common, and a search of it might never end.
         let roots = |span, nodes: Span| {
