@@ -62,7 +62,11 @@ impl Clock {
         let (time, expected) = match self {
             Self::Numbers => (
                 coordinate(text.as_bytes()).ok().flatten().filter(|time| time.abs() <= super::LARGEST),
-                "a finite number, or ISO 8601 from the first row on",
+                if date(text).is_some() {
+                    "a number, as in the first row"
+                } else {
+                    "a finite number, or ISO 8601 from the first row on"
+                },
             ),
             Self::Dates { origin, zone, .. } => (
                 date(text)

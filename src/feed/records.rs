@@ -14,11 +14,13 @@ pub struct Records {
     /// The row in hand, up to its last cell that holds something.
     cells: Vec<String>,
     width: usize,
+    /// With the empty cells at its end.
+    pub written_width: usize,
     text: Vec<u8>,
     /// Kept for its tables and buffers.
     scanner: Option<Scanner<'static>>,
     encoding: Encoding,
-    notes: Notes,
+    pub notes: Notes,
 }
 
 impl Records {
@@ -31,7 +33,16 @@ impl Records {
     ) -> Result<Option<Self>> {
         let (encoding, notes) =
             (encoding.map_or(Ok(Encoding::UTF_8), Encoding::from_option)?, notes.about(&lines.name));
-        let mut records = Self { lines, cells: Vec::new(), width: 0, text: Vec::new(), scanner: None, encoding, notes };
+        let mut records = Self {
+            lines,
+            cells: Vec::new(),
+            width: 0,
+            written_width: 0,
+            text: Vec::new(),
+            scanner: None,
+            encoding,
+            notes,
+        };
         for _ in 0..MOST_LINES {
             let Some(line) = records.lines.next_line()? else { break };
             records.text = line.to_vec();
@@ -78,7 +89,7 @@ impl Records {
         });
         let Some(mut row) = self.scanner.take().map(|idle| idle.over(decoded.as_bytes())) else { return false };
         let is_whole = row.advance().is_ok();
-        self.width = row.filled_width();
+        (self.width, self.written_width) = (row.filled_width(), row.width());
         self.cells.resize(self.cells.len().max(self.width), String::new());
         for (column, cell) in self.cells[..self.width].iter_mut().enumerate() {
             cell.clear();

@@ -26,6 +26,7 @@ pub struct Tracks {
     position: Vec<usize>,
     velocity: Vec<usize>,
     raw_text: bool,
+    has_met_short_row: bool,
     /// Known from the first row on.
     pub clock: Option<Clock>,
     /// The latest time read, even if the rest of its row was bad.
@@ -70,6 +71,7 @@ impl Tracks {
             position,
             velocity,
             raw_text: options.raw_text,
+            has_met_short_row: false,
             clock: None,
             latest: None,
         }))
@@ -120,7 +122,20 @@ impl Tracks {
                 );
             }
             self.latest = Some(time + 0.0);
+            self.warn_if_short();
             return Ok(true);
+        }
+    }
+
+    /// Such a row reads as a removal, but a feed that was cut off looks the same.
+    fn warn_if_short(&mut self) {
+        let is_short = self.position.iter().all(|&column| column >= self.records.written_width);
+        if is_short && !self.has_met_short_row && self.parse().is_ok() {
+            self.has_met_short_row = true;
+            self.records.notes.warn(format_args!(
+                "line {} ends before its position; it and any like it remove their point",
+                self.records.lines.number
+            ));
         }
     }
 

@@ -7,6 +7,8 @@ pub struct Motion<const D: usize> {
     pub since: f64,
     pub position: [f64; D],
     pub velocity: [f64; D],
+    /// The size of the numbers behind the position, and behind the velocity. Their rounding errors are a share of it.
+    pub sizes: [f64; 2],
 }
 
 #[inline]
@@ -24,9 +26,25 @@ pub fn size<const D: usize>(vector: &[f64; D]) -> f64 {
     vector.iter().map(|part| part.abs()).sum()
 }
 
+/// The size of the numbers behind a place that is passed at `time`. A fraction of a time may have been rounded.
+fn place_size<const D: usize>(time: f64, place: &[f64; D], velocity: &[f64; D]) -> f64 {
+    size(place) + if time.fract() == 0.0 { 0.0 } else { size(velocity) * time.abs() / 2.0 }
+}
+
 impl<const D: usize> Motion<D> {
-    pub fn new(since: f64, [position, velocity]: [[f64; 3]; 2]) -> Self {
-        Self { since, position: from_fn(|axis| position[axis]), velocity: from_fn(|axis| velocity[axis]) }
+    pub fn new(since: f64, course: [[f64; 3]; 2]) -> Self {
+        let [position, velocity] = course.map(|vector| from_fn(|axis| vector[axis]));
+        Self { since, position, velocity, sizes: [place_size(since, &position, &velocity), size(&velocity)] }
+    }
+
+    /// From one timed place to another. It stands still if they have one time.
+    pub fn between(&(since, position): &(f64, [f64; D]), &(end, goal): &(f64, [f64; D])) -> Self {
+        let rate = |amount: f64| if end > since { amount / (end - since) } else { 0.0 };
+        let velocity = minus(&goal, &position).map(rate);
+        let [first, last] = [place_size(since, &position, &velocity), place_size(end, &goal, &velocity)];
+        // Equal places were rounded alike, so standing still is exact.
+        let behind_velocity = if goal == position { 0.0 } else { size(&velocity) + rate(first + last) / 2.0 };
+        Self { since, position, velocity, sizes: [first, behind_velocity] }
     }
 
     #[inline]
@@ -37,7 +55,7 @@ impl<const D: usize> Motion<D> {
     /// The size of the numbers behind [`at`](Self::at), which its rounding error is a share of.
     #[inline]
     pub fn magnitude(&self, time: f64) -> f64 {
-        size(&self.position) + size(&self.velocity) * (time - self.since).abs()
+        self.sizes[0] + self.sizes[1] * (time - self.since).abs()
     }
 
     #[inline]

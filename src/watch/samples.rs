@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::motion::{Motion, minus};
+use super::motion::Motion;
 use crate::error::Result;
 use crate::feed::Tracks;
 
@@ -23,17 +23,12 @@ pub struct Updates<const D: usize> {
     pub updates: Vec<Update<D>>,
 }
 
-fn between<const D: usize>(from: &Sample<D>, to: &Sample<D>) -> Motion<D> {
-    let velocity = minus(&to.1, &from.1).map(|step| if to.0 > from.0 { step / (to.0 - from.0) } else { 0.0 });
-    Motion { since: from.0, position: from.1, velocity }
-}
-
 /// Douglas and Peucker's, but a sample is held against where the line is at the sample's own time.
 fn simplify<const D: usize>(samples: &[Sample<D>], tolerance: f64) -> Vec<Sample<D>> {
     let (mut kept, mut start, mut ends) = (vec![samples[0]], 0, vec![samples.len() - 1]);
     while let Some(&end) = ends.last().filter(|&&end| end > start) {
-        let line = between(&samples[start], &samples[end]);
-        let stray = |n: usize| (line.squared_distance(&between(&samples[n], &samples[n]), samples[n].0), n);
+        let line = Motion::between(&samples[start], &samples[end]);
+        let stray = |n: usize| (line.squared_distance(&Motion::between(&samples[n], &samples[n]), samples[n].0), n);
         // Splitting near an end again and again would take quadratic time.
         let margin = (end - start) / 8;
         match (start + 1..end).map(stray).max_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -76,7 +71,7 @@ pub fn read<const D: usize>(tracks: &mut Tracks, tolerance: Option<f64>) -> Resu
         updates.extend((0..legs).map(|n| Update {
             time: track[n].0,
             point,
-            motion: Some(between(&track[n], &track[last.min(n + 1)])),
+            motion: Some(Motion::between(&track[n], &track[last.min(n + 1)])),
             is_first: n == 0,
         }));
         updates.push(Update { time: track[last].0, point, motion: None, is_first: false });
@@ -102,7 +97,11 @@ mod tests {
         assert!(kept.len() < 400 && kept.last() == samples.last());
         for sample in &samples[1..] {
             let leg = kept.partition_point(|kept| kept.0 < sample.0);
-            assert!(between(&kept[leg - 1], &kept[leg]).squared_distance(&between(sample, sample), sample.0) <= 16.0);
+            assert!(
+                Motion::between(&kept[leg - 1], &kept[leg])
+                    .squared_distance(&Motion::between(sample, sample), sample.0)
+                    <= 16.0
+            );
         }
     }
 }

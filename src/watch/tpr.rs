@@ -6,7 +6,7 @@ use std::array::from_fn;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::motion::{Motion, SLACK, size};
+use super::motion::{Motion, SLACK};
 
 const FANOUT: usize = 8;
 const ABSENT: u32 = u32::MAX;
@@ -111,7 +111,7 @@ impl<const D: usize> TprTree<D> {
     #[inline]
     fn entry(&self, item: u32, motion: &Motion<D>, radius: f64) -> Entry<D> {
         let (at, reach) = (motion.at(self.epoch), radius + 4.0 * SLACK * (radius + motion.magnitude(self.epoch)));
-        let drift = 4.0 * SLACK * size(&motion.velocity);
+        let drift = 4.0 * SLACK * motion.sizes[1];
         Entry {
             sides: [at.map(|at| at - reach), at.map(|at| -at - reach)],
             speeds: [motion.velocity.map(|speed| speed - drift), motion.velocity.map(|speed| -speed - drift)],

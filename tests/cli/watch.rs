@@ -76,3 +76,45 @@ fn a_bad_row_is_named_after_what_is_certain() {
     town.fails("watch degrees.csv --d 5", 1, &["degrees.csv", "planar"]);
     town.fails("watch harbour.csv", 2, &["--k"]);
 }
+
+#[test]
+fn rounded_times_do_not_break_a_tie() {
+    let abreast = "time,set,id,x,y,vx,vy\n1700000000,right,a,0,0,0,10\n1700000000.1,right,b,0,1,0,10\n";
+    let seen = watch("--k 1 --until 1700000009 --no-header", &format!("{abreast}1700000000.1,left,s,0,30,0,0\n"));
+    assert_eq!(seen, "1700000000.1,enter,s,a\n");
+    for start in ["1700000000.1,left,s,0,2", "1700000000.3,left,s,0,4", "1700000000.7,left,s,0,6"] {
+        let rows = format!("time,set,id,x,y,vx,vy\n1700000000,right,a,0,0,0,10\n{start},0,10\n");
+        assert_eq!(watch("--d 1 --until 1700000009 --no-header", &rows).matches("enter").count(), 1, "{start}");
+    }
+}
+
+#[test]
+fn samples_of_one_course_at_different_times_stay_tied() {
+    let sample = |step: u32| {
+        let (time, x) = (1_700_000_000.0 + f64::from(step) / 10.0, 500_000.0 + f64::from(step) * 0.7);
+        let ids = [(1, "left,s", 40), (2, "right,a", 0), (5, "right,b", 0)].into_iter();
+        let due = ids.filter(move |(every, ..)| step.is_multiple_of(*every));
+        due.map(move |(_, id, ahead)| format!("{time:.1},{id},{:.1},4000000\n", x + f64::from(ahead)))
+    };
+    let rows: String = std::iter::once("time,set,id,x,y\n".to_owned()).chain((0..=100).flat_map(sample)).collect();
+    assert_eq!(watch("--k 1 --no-header", &rows), "1700000000,enter,s,a\n");
+}
+
+#[test]
+fn a_brief_pass_after_a_long_approach_is_seen() {
+    let rows = "time,set,id,x,y,vx,vy\n0,left,s,500000,4000000,0,0\n0,right,a,400000,4000000,10,0\n";
+    let seen = watch("--d 0.02 --until 20000 --no-header", rows);
+    let times: Vec<f64> = seen.lines().map(|line| line.split(',').next().unwrap().parse().unwrap()).collect();
+    assert!(
+        matches!(times[..], [enter, leave] if (enter - 9999.998).abs() < 1e-8 && (leave - 10000.002).abs() < 1e-8),
+        "{seen}"
+    );
+}
+
+#[test]
+fn a_row_cut_short_removes_its_point_with_one_warning() {
+    let run = |rows: &str| Town::new().feed("watch --k 1 --until 10", format!("{SHIP}{rows}").as_bytes());
+    let (whole, short) = (run("2,right,a,,,,\n3,right,b,,,,\n"), run("2,right,a\n3,right,b"));
+    assert_eq!((&whole.out, &*whole.err), (&short.out, ""));
+    assert!(short.err.contains("line 5 ends before its position") && short.err.lines().count() == 1, "{}", short.err);
+}

@@ -22,7 +22,7 @@ struct Row {
 fn parse(line: &str) -> Result<Row> {
     let cells: Vec<&str> = line.split(',').collect();
     let number = |column: usize| cells[column].parse::<f64>();
-    let motion = Motion { since: number(0)?, position: [number(3)?, number(4)?], velocity: [number(5)?, number(6)?] };
+    let motion = Motion::new(number(0)?, [[number(3)?, number(4)?, 0.0], [number(5)?, number(6)?, 0.0]]);
     Ok(Row { is_left: cells[1] == "left", id: cells[2].parse()?, motion })
 }
 
