@@ -49,7 +49,7 @@ pub struct Reading {
     no_index: bool,
 
     /// A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine's or container's]
-    #[arg(long, value_name = "SIZE")]
+    #[arg(long, value_name = "SIZE", allow_hyphen_values = true)]
     memory: Option<Budget>,
 }
 

@@ -29,7 +29,11 @@ fn owned(bytes: &[u8]) -> Bytes {
 /// Whatever was read can be written as WKB, and read again.
 fn use_shapes(batch: &Batch) {
     let mut polygons = BatchBuilder::new(0);
-    batch.shapes().for_each(|shape| copy_as_polygons(&shape, &mut polygons));
+    for shape in batch.shapes() {
+        // Otherwise its sidecar would be taken for a damaged one.
+        assert!(shape.kind.allows(shape.parts));
+        copy_as_polygons(&shape, &mut polygons);
+    }
     for shape in polygons.finish().shapes() {
         let mut bytes = Vec::new();
         wkb::write(&shape, &mut bytes);

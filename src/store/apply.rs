@@ -5,7 +5,7 @@ use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
 
 use super::writer::{Outcome, Writer};
-use crate::error::{Context, Error, Result, bail};
+use crate::error::{Context, Error, ErrorKind, Result, bail};
 use crate::feed::{Lines, Operation, parse_ahead, write_ids};
 use crate::notes::Notes;
 use crate::storage::Destination;
@@ -42,6 +42,15 @@ impl Verdict {
     }
 }
 
+/// A reader that has seen enough, as `head` does, must not cost the store the rest of the workload.
+fn unless_closed(written: Result<()>) -> Result<()> {
+    written.or_else(|error| if error.kind() == ErrorKind::ClosedPipe { Ok(()) } else { Err(error) })
+}
+
+fn print(out: &mut Destination, text: &mut Vec<u8>) -> Result<()> {
+    unless_closed(out.put(&std::mem::take(text)).and_then(|()| Ok(out.flush()?)))
+}
+
 /// `store` names the store in errors.
 pub fn apply(
     writer: &mut Writer,
@@ -76,13 +85,13 @@ pub fn apply(
                 Outcome::Refused(error) => refusal = Some(error.at(format_args!("{name}: line {line}"))),
             }
             if text.len() > 1 << 20 {
-                refusal = refusal.or(out.put(&std::mem::take(&mut text)).err());
+                refusal = refusal.or(print(&mut out, &mut text).err());
             }
             if refusal.is_some() {
                 break;
             }
         }
-        let printed = out.put(&std::mem::take(&mut text)).and_then(|()| Ok(out.flush()?));
+        let printed = print(&mut out, &mut text);
         if let Some(error) = refusal.or(printed.err()) {
             break Err(error);
         }
@@ -92,7 +101,7 @@ pub fn apply(
         }
     };
     writer.finish().at(store)?;
-    stopped.and_then(|()| out.finish())?;
+    stopped.and_then(|()| unless_closed(out.finish()))?;
     if verdict.unanswered > 0 {
         notes.warn(format_args!("{name}: {} queries carry no answer, and were not verified", verdict.unanswered));
     }

@@ -126,3 +126,14 @@ fn a_full_disk_loses_nothing_committed() {
     assert_eq!(town.numbers("store range a.lssdb --bbox 0,0,1e9,1e9").len() as u64, info["objects"].as_u64().unwrap());
     assert!(info["modifications"].as_u64().unwrap() >= 3);
 }
+
+#[test]
+fn a_closed_pipe_costs_the_store_nothing() {
+    let town = Town::new();
+    let mut child = town.command("store apply a.lssdb -").spawn().unwrap();
+    drop(child.stdout.take());
+    let rows: String = (0..50_000).map(|id| format!("i\t{id}\t0\t{id},0\t{id},1\nr\t0,0\t1,1\n")).collect();
+    child.stdin.take().unwrap().write_all(rows.as_bytes()).unwrap();
+    assert!(child.wait().unwrap().success());
+    assert_eq!(town.json("store info a.lssdb --json")["modifications"], 50_000);
+}
