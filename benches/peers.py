@@ -102,7 +102,7 @@ def floor(job: Job, options: argparse.Namespace) -> float:
             out.unlink()
             start = time.perf_counter()
             for layer in job.layers:
-                with open(layer, "rb", buffering=0) as source:
+                with Path(layer).open("rb", buffering=0) as source:
                     while source.readinto(block):
                         pass
             with out.open("wb", buffering=0) as sink:
