@@ -74,14 +74,16 @@ pub struct Reach {
 impl Reach {
     /// For coordinates whose unit is `unit` long: the largest square that prints as at most `limit`.
     pub fn planar(limit: f64, unit: f64) -> Self {
-        let within = |squared: f64| squared.sqrt() * unit <= limit;
-        let mut squared = (limit / unit).powi(2).min(f64::MAX);
-        while squared > 0.0 && !within(squared) {
-            squared = squared.next_down();
+        // Floats that are not negative sort as their bits do. The guess is only far off at the ends of their range.
+        let within = |bits: u64| f64::from_bits(bits).sqrt() * unit <= limit;
+        let (guess, end) = ((limit / unit).powi(2).min(f64::MAX).to_bits(), f64::INFINITY.to_bits());
+        let mut inside = Some(guess.saturating_sub(8)).filter(|&bits| within(bits)).unwrap_or(0);
+        let mut outside = Some(guess + 8).filter(|&bits| bits < end && !within(bits)).unwrap_or(end);
+        while outside - inside > 1 {
+            let middle = inside.midpoint(outside);
+            *(if within(middle) { &mut inside } else { &mut outside }) = middle;
         }
-        while squared < f64::MAX && within(squared.next_up()) {
-            squared = squared.next_up();
-        }
+        let squared = f64::from_bits(inside);
         Self { frame: Frame::unit(), limit, stretch: 1.0, accept: squared, reject: squared }
     }
 
@@ -106,6 +108,16 @@ mod tests {
                 let limit = Reach::planar(printed, unit).accept;
                 assert!(squared <= limit && limit.next_up().sqrt() * unit > printed);
             }
+        }
+    }
+
+    #[test]
+    fn absurd_limits_and_units_still_give_a_reach() {
+        assert_eq!(Reach::planar(-5.0, 1.0).accept, 0.0);
+        assert_eq!(Reach::planar(f64::INFINITY, 1.0).accept, f64::MAX);
+        for (limit, unit) in [(0.0, 1e-320), (1e-320, 1e-320), (1e-300, 1e300)] {
+            let squared = Reach::planar(limit, unit).accept;
+            assert!(squared.sqrt() * unit <= limit && squared.next_up().sqrt() * unit > limit);
         }
     }
 }
