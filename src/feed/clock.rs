@@ -59,27 +59,21 @@ impl Clock {
     }
 
     pub fn read(&self, text: &str) -> Result<f64> {
-        let (time, expected) = match self {
-            Self::Numbers => (
-                coordinate(text.as_bytes()).ok().flatten().filter(|time| time.abs() <= super::LARGEST),
-                if date(text).is_some() {
-                    "a number, as in the first row"
-                } else {
-                    "a finite number, or ISO 8601 from the first row on"
-                },
-            ),
-            Self::Dates { origin, zone, .. } => (
-                date(text)
-                    .filter(|(_, offset)| offset.is_some() != zone.is_empty())
-                    .map(|(time, _)| (time - *origin).as_seconds_f64()),
-                if zone.is_empty() {
-                    "ISO 8601 with no zone, as in the first row"
-                } else {
-                    "ISO 8601 with a zone, as in the first row"
-                },
-            ),
+        let time = match self {
+            Self::Numbers => coordinate(text.as_bytes()).ok().flatten().filter(|time| time.abs() <= super::LARGEST),
+            Self::Dates { origin, zone, .. } => date(text)
+                .filter(|(_, offset)| offset.is_some() != zone.is_empty())
+                .map(|(time, _)| (time - *origin).as_seconds_f64()),
         };
-        time.ok_or_else(|| Error::data(format_args!("the time {} is not {expected}", excerpt(text.as_bytes()))))
+        time.ok_or_else(|| {
+            let expected = match self {
+                Self::Numbers if date(text).is_some() => "a number, as in the first row",
+                Self::Numbers => "a finite number, or ISO 8601 from the first row on",
+                Self::Dates { zone, .. } if zone.is_empty() => "ISO 8601 with no zone, as in the first row",
+                Self::Dates { .. } => "ISO 8601 with a zone, as in the first row",
+            };
+            Error::data(format_args!("the time {} is not {expected}", excerpt(text.as_bytes())))
+        })
     }
 
     pub fn write(&self, out: &mut Vec<u8>, time: f64) {
