@@ -5,7 +5,8 @@ use std::path::Path;
 
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::format::{Input, ReadOptions};
+use crate::format::ReadOptions;
+use crate::input::Input;
 use crate::join::{Buffer, Encode, Found, Join, MetricChoice, Nearest, Query, Space, Want};
 use crate::layer::{self, LayerOptions};
 use crate::notes::Notes;
@@ -58,7 +59,7 @@ impl Layer {
 
     /// The notes and warnings that the command line would have printed about this layer so far.
     pub fn notes(&self) -> Vec<String> {
-        self.notes.made()
+        self.notes.made().iter().map(ToString::to_string).collect()
     }
 }
 

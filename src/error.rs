@@ -1,7 +1,9 @@
-//! The one error type, whose text is ready to show to a user.
+//! The one error type.
 
 use std::fmt::Display;
 use std::io;
+
+use crate::message::{Message, Setting};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -20,12 +22,13 @@ pub enum ErrorKind {
     ClosedPipe,
 }
 
-/// A failure, with a message that names the file, the place and the cause.
+/// A failure. Its [`Message`] has the file, the place, the cause and the options that help.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
-    message: String,
+    /// Boxed, so that a `Result` stays small where records are parsed.
+    message: Box<Message>,
 }
 
 impl Error {
@@ -34,26 +37,46 @@ impl Error {
         self.kind
     }
 
-    fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, message: message.to_string() }
+    /// What it says, part by part.
+    pub fn message(&self) -> &Message {
+        &self.message
     }
 
-    pub(crate) fn usage(message: impl Display) -> Self {
-        Self::new(ErrorKind::Usage, message)
+    #[cold]
+    fn new(kind: ErrorKind, cause: impl Display) -> Self {
+        Self { kind, message: Box::new(Message::new(cause)) }
     }
 
-    pub(crate) fn data(message: impl Display) -> Self {
-        Self::new(ErrorKind::Data, message)
+    pub(crate) fn usage(cause: impl Display) -> Self {
+        Self::new(ErrorKind::Usage, cause)
     }
 
-    /// As [`at`](Self::at), unless the message starts with that name already.
-    pub(crate) fn naming(self, name: &str) -> Self {
-        if self.message.starts_with(name) { self } else { self.at(name) }
+    pub(crate) fn data(cause: impl Display) -> Self {
+        Self::new(ErrorKind::Data, cause)
     }
 
-    /// Puts a file, record or line in front of the message.
+    /// The same message, as another kind of error.
+    pub(crate) fn into_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// See [`Message::advise`].
+    pub(crate) fn advise(self, advice: &'static str, settings: &[Setting]) -> Self {
+        self.change(|message| message.advise(advice, settings))
+    }
+
+    /// See [`Message::at`].
     pub(crate) fn at(self, place: impl Display) -> Self {
-        Self::new(self.kind, format_args!("{place}: {}", self.message))
+        self.change(|message| message.at(place))
+    }
+
+    /// See [`Message::in_file`].
+    pub(crate) fn in_file(self, file: impl Display) -> Self {
+        self.change(|message| message.in_file(file))
+    }
+
+    fn change(self, change: impl FnOnce(Message) -> Message) -> Self {
+        Self { kind: self.kind, message: Box::new(change(*self.message)) }
     }
 }
 
@@ -66,12 +89,19 @@ impl From<io::Error> for Error {
 
 /// Says where a failure happened.
 pub trait Context<T> {
+    /// At this record, line or field.
     fn at(self, place: impl Display) -> Result<T>;
+
+    fn in_file(self, file: impl Display) -> Result<T>;
 }
 
 impl<T, E: Into<Error>> Context<T> for Result<T, E> {
     fn at(self, place: impl Display) -> Result<T> {
         self.map_err(|error| error.into().at(place))
+    }
+
+    fn in_file(self, file: impl Display) -> Result<T> {
+        self.map_err(|error| error.into().in_file(file))
     }
 }
 

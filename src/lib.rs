@@ -12,34 +12,39 @@
 compile_error!("lssgis maps little-endian files straight into memory");
 
 mod api;
+#[cfg(feature = "cli")]
 mod cli;
 mod crs;
 mod distance;
 mod error;
-mod feed;
 mod format;
-mod generate;
 mod geometry;
 mod index;
+mod input;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
 mod join;
 mod layer;
 mod lss;
+mod message;
+#[cfg(feature = "cli")]
+mod moving;
 mod notes;
-mod ordered;
+mod parallel;
+#[cfg(feature = "plot")]
 mod plot;
-mod report;
+mod rows;
 mod storage;
-mod store;
 mod table;
 #[cfg(test)]
 mod testing;
-mod watch;
 
 pub use api::{JoinOptions, Layer, OpenOptions, Pair, buffer, nearest};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use join::MetricChoice;
+pub use message::{Message, Setting};
+pub use notes::Note;

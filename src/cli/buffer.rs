@@ -21,18 +21,18 @@ pub struct Args {
     pub(super) join: JoinArgs,
 
     /// Which filters may settle a candidate before the exact step
-    #[arg(long, value_enum, default_value_t, help_heading = "Method")]
+    #[arg(long, default_value = "all", value_parser = super::choices::filters(), help_heading = "Method")]
     filters: Filters,
 
     /// How the exact step searches two features' segments
-    #[arg(long, value_enum, default_value_t, help_heading = "Method")]
+    #[arg(long, default_value = "auto", value_parser = super::choices::refine(), help_heading = "Method")]
     refine: Refine,
 }
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         self.join.run(console, |space| {
-            let distance = space.length(self.d, "--d", &console.notes)?;
+            let distance = space.length(self.d, crate::message::Setting::Distance, &console.notes)?;
             Ok(Query::Buffer(Buffer { distance, filters: self.filters, refine: self.refine }))
         })
     }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::join::Stats;
+use crate::message::Setting;
 use crate::notes::Notes;
 
 /// Work shorter than this shows no progress bar.
@@ -17,6 +18,15 @@ pub struct Console {
     pub notes: Notes,
     pub started: Instant,
     bars: Option<MultiProgress>,
+}
+
+/// An option as it is typed.
+pub fn flag(setting: Setting, value: Option<&str>) -> String {
+    let flag = format!("--{}", setting.name().replace('_', "-"));
+    match value {
+        Some(value) => format!("{flag} {value}"),
+        None => flag,
+    }
 }
 
 /// A closed stderr is no reason to fail, let alone to panic.
@@ -29,7 +39,11 @@ impl Console {
     pub fn new(quiet: bool) -> Self {
         let bars = (!quiet && std::io::stderr().is_terminal()).then(MultiProgress::new);
         let shared = bars.clone();
-        let notes = if quiet { Notes::default() } else { Notes::to(move |line| print_above(shared.as_ref(), line)) };
+        let notes = if quiet {
+            Notes::default()
+        } else {
+            Notes::to(move |note| print_above(shared.as_ref(), note.spelled(flag)))
+        };
         Self { notes, started: Instant::now(), bars }
     }
 

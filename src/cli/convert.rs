@@ -7,7 +7,7 @@ use super::reading::Reading;
 use super::writing::Writing;
 use crate::error::Result;
 use crate::format::Format;
-use crate::report::convert;
+use crate::rows::convert;
 
 /// Write a layer in another format
 #[derive(clap::Args)]

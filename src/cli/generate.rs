@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::error::Result;
-use crate::generate::{self, COMMENTED, Mix, Scenario, Sink};
+use crate::moving::generate::{self, COMMENTED, Mix, Scenario, Sink};
 use crate::storage::Destination;
 
 /// Make repeatable moving data

@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use super::Console;
 use super::reading::Reading;
 use crate::error::{Error, Result};
-use crate::format::Input;
 use crate::geometry::Rect;
 use crate::index::{IndexKind, IndexOptions};
 use crate::layer::Layer;
@@ -23,7 +22,7 @@ pub struct Args {
     files: Vec<PathBuf>,
 
     /// The structure to search by
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "rtree", value_parser = super::choices::index_kind())]
     kind: IndexKind,
 
     /// For lss: each layer's divisions, such as 50x3,41x3,1 [default: chosen from the features' sizes]
@@ -52,7 +51,7 @@ impl Args {
             ..IndexOptions::new(self.kind, self.reading.budget())
         };
         for file in &self.files {
-            let input = Input::from_argument(file);
+            let input = crate::format::input_named(file);
             if input.path().is_none() {
                 return Err(Error::usage(format_args!("{input}: only a file can have a sidecar")));
             }

@@ -2,17 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-
 use super::Console;
 use super::reading::Reading;
 use super::writing::Writing;
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::format::{Format, Input};
+use crate::format::Format;
 use crate::join::{Join, MetricChoice, Query, Space};
 use crate::layer::Layer;
-use crate::report::{Emit, Geometry, Layout, Measures, write_join};
+use crate::rows::{Emit, Layout, Measures, RowGeometry, write_join};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Extra {
@@ -22,20 +20,6 @@ enum Extra {
     Points,
     /// Degrees clockwise from north, from the left point to the right one.
     Bearing,
-}
-
-/// Not derived, as that would make clap part of the library's interface.
-fn metric() -> impl TypedValueParser<Value = MetricChoice> {
-    let names = [
-        ("auto", "Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar"),
-        ("planar", "Straight lines in the left layer's coordinates; on lon/lat, in degrees"),
-        ("geodesic", "Metres on the WGS 84 ellipsoid"),
-    ];
-    PossibleValuesParser::new(names.map(|(name, help)| PossibleValue::new(name).help(help))).map(|name| match &*name {
-        "planar" => MetricChoice::Planar,
-        "geodesic" => MetricChoice::Geodesic,
-        _ => MetricChoice::Auto,
-    })
 }
 
 #[derive(clap::Args)]
@@ -51,7 +35,7 @@ pub struct JoinArgs {
     on: Option<String>,
 
     /// How distances are measured
-    #[arg(long, default_value = "auto", value_parser = metric())]
+    #[arg(long, default_value = "auto", value_parser = super::choices::metric())]
     metric: MetricChoice,
 
     /// Measure to polygons' outlines, also from inside
@@ -96,7 +80,7 @@ pub struct JoinArgs {
 #[command(next_help_heading = "Rows")]
 struct RowArgs {
     /// What to print
-    #[arg(long, value_enum, default_value_t)]
+    #[arg(long, default_value = "pairs", value_parser = super::choices::emit())]
     emit: Emit,
 
     /// Columns to add to each pair
@@ -120,8 +104,8 @@ struct RowArgs {
     right_fields: Vec<String>,
 
     /// Each row's geometry [default: none in CSV; else link for pairs, and left otherwise]
-    #[arg(long, value_enum)]
-    geometry: Option<Geometry>,
+    #[arg(long, value_parser = super::choices::pair_geometry())]
+    geometry: Option<RowGeometry>,
 }
 
 impl RowArgs {
@@ -130,7 +114,7 @@ impl RowArgs {
         let about_pairs = [
             ("--with", !self.with.is_empty()),
             ("--right-fields", !self.right_fields.is_empty()),
-            ("this --geometry", matches!(self.geometry, Some(Geometry::Link | Geometry::Right))),
+            ("this --geometry", matches!(self.geometry, Some(RowGeometry::Link | RowGeometry::Right))),
         ];
         if let Some((flag, _)) = about_pairs.iter().find(|(_, given)| *given && !is_pairs) {
             return Err(Error::usage(format_args!("{flag} describes pairs, so it needs --emit pairs")));
@@ -139,7 +123,7 @@ impl RowArgs {
             return Err(Error::usage(format_args!("--emit total is one number, which {} cannot hold", format.name())));
         }
         let (rank, with) = (is_ranked && is_pairs, |extra| self.with.contains(&extra));
-        let usual = if is_pairs { Geometry::Link } else { Geometry::Left };
+        let usual = if is_pairs { RowGeometry::Link } else { RowGeometry::Left };
         Ok(Layout {
             emit: self.emit,
             measures: Measures {
@@ -150,7 +134,7 @@ impl RowArgs {
             },
             ids: [self.left_id.clone(), self.right_id.clone()],
             fields: [self.left_fields.clone(), self.right_fields.clone()],
-            geometry: self.geometry.unwrap_or(if format.is_table() { Geometry::None } else { usual }),
+            geometry: self.geometry.unwrap_or(if format.is_table() { RowGeometry::None } else { usual }),
         })
     }
 }
@@ -159,7 +143,7 @@ impl JoinArgs {
     fn open(&self, argument: &Path, crs: &Option<Crs>, layer: &Option<String>, console: &Console) -> Result<Layer> {
         let mut options = self.reading.options(console);
         (options.crs, options.read.layer) = (crs.clone().or(options.crs), layer.clone().or(options.read.layer));
-        Layer::open(Input::from_argument(argument), &options)
+        Layer::open(crate::format::input_named(argument), &options)
     }
 
     pub fn run(&self, console: &Console, query: impl FnOnce(&Space) -> Result<Query>) -> Result<()> {
@@ -179,7 +163,7 @@ impl JoinArgs {
         let layout = self.rows.layout(options.format, matches!(query, Query::Nearest(_)))?;
         let on =
             self.on.as_deref().map(|on| <[&str; 2]>::from(on.split_once('=').unwrap_or((on, on))).map(str::to_owned));
-        let needs_right_shapes = layout.geometry == Geometry::Right;
+        let needs_right_shapes = layout.geometry == RowGeometry::Right;
         let join = Join {
             left: &left,
             right: right.as_ref(),

@@ -1,6 +1,7 @@
 //! The command line: one file a subcommand. Errors are printed here and nowhere else.
 
 mod buffer;
+mod choices;
 mod completions;
 mod console;
 mod convert;
@@ -118,7 +119,7 @@ pub fn run_command_line() -> ExitCode {
     let console = Console::new(cli.quiet);
     match cli.run(&console) {
         Err(error) if error.kind() != ErrorKind::ClosedPipe => {
-            console.print(format_args!("error: {error}"));
+            console.print(format_args!("error: {}", error.message().spelled(console::flag)));
             ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,

@@ -31,7 +31,10 @@ pub struct Args {
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         self.join.run(console, |space| {
-            let limit = self.max_d.map(|length| space.length(length, "--max-d", &console.notes)).transpose()?;
+            let limit = self
+                .max_d
+                .map(|length| space.length(length, crate::message::Setting::MaxDistance, &console.notes))
+                .transpose()?;
             Ok(Query::Nearest(Nearest { k: self.k as usize, max_distance: limit.unwrap_or(f64::MAX), ties: self.ties }))
         })
     }

@@ -8,8 +8,8 @@ use super::Console;
 use super::range::window;
 use super::reading::Reading;
 use crate::error::{Error, Result};
-use crate::format::Input;
 use crate::geometry::Rect;
+use crate::input::Input;
 use crate::plot::{ColorBy, Picture, Plot, Source};
 use crate::storage::Destination;
 
@@ -65,11 +65,11 @@ impl Args {
         if picture == Picture::Wrl && (self.bbox.is_some() || self.cells) {
             return Err(Error::usage("--bbox and --cells are for PNG and SVG"));
         }
-        let inputs: Vec<_> = self.files.iter().map(|file| Input::from_argument(file)).collect();
+        let inputs: Vec<_> = self.files.iter().map(|file| crate::format::input_named(file)).collect();
         if inputs.iter().filter(|input| matches!(input, Input::Stdin)).count() > 1 {
             return Err(Error::usage("stdin can be read only once"));
         }
-        let files: Vec<_> = inputs.iter().flat_map(Input::files).collect();
+        let files: Vec<_> = inputs.iter().flat_map(crate::format::files_of).collect();
         let destination = Destination::open(Some(&self.output), &files)?;
 
         let options = self.reading.options(console);

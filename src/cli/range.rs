@@ -7,11 +7,12 @@ use super::convert::OwnGeometry;
 use super::reading::Reading;
 use super::writing::Writing;
 use crate::error::{Context, Error, Result};
-use crate::format::{Format, read_text};
+use crate::format::Format;
 use crate::geometry::Rect;
+use crate::input::text::read_text;
 use crate::join::Range;
 use crate::lss::Region;
-use crate::report::{RangeLayout, write_range};
+use crate::rows::{RangeLayout, write_range};
 
 /// Find the features that meet a window
 #[derive(clap::Args)]
@@ -85,7 +86,7 @@ impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let layer = &self.reading.open(&self.file, console)?;
         let windows = &match &self.windows {
-            Some(path) => read_windows(path).at(path.display())?,
+            Some(path) => read_windows(path).in_file(path.display())?,
             None => self.bbox.into_iter().collect(),
         };
         let mut options =

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Console;
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::format::{Input, IsifClosed, ReadOptions};
+use crate::format::{IsifClosed, ReadOptions};
 use crate::layer::{Layer, LayerOptions};
 use crate::storage::Budget;
 
@@ -41,7 +41,7 @@ pub struct Reading {
     pub raw_text: bool,
 
     /// What a closed ring in an ISIF sheet is
-    #[arg(long, value_enum, default_value_t, value_name = "AS")]
+    #[arg(long, default_value = "polygon", value_parser = super::choices::isif_closed(), value_name = "AS")]
     isif_closed: IsifClosed,
 
     /// Ignore sidecars
@@ -78,6 +78,6 @@ impl Reading {
     }
 
     pub fn open(&self, argument: &Path, console: &Console) -> Result<Layer> {
-        Layer::open(Input::from_argument(argument), &self.options(console))
+        Layer::open(crate::format::input_named(argument), &self.options(console))
     }
 }

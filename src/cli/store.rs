@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use super::Console;
 use super::info::Display;
 use crate::error::{Context, Error, Result};
-use crate::feed::Lines;
 use crate::lss::{Divisions, Region};
+use crate::moving::feed::Lines;
+use crate::moving::store::{Database, Reading, Writer, apply};
 use crate::storage::Destination;
-use crate::store::{Database, Reading, Writer, apply};
 
 /// Keep moving regions in a database, and search them
 #[derive(clap::Args)]
@@ -123,7 +123,7 @@ impl Rows {
 }
 
 fn read<T>(db: &Path, ask: impl FnOnce(Reading) -> Result<T>) -> Result<T> {
-    Reading::open(db).and_then(ask).at(db.display())
+    Reading::open(db).and_then(ask).in_file(db.display())
 }
 
 impl Args {
@@ -156,9 +156,9 @@ impl Apply {
             .map(|(divisions, world)| divisions.over(&world).map(|scheme| (scheme, world)))
             .transpose()?;
         let (lines, name) = (Lines::open(&self.workload)?, self.db.display().to_string());
-        let database = Database::open(&self.db, fixed.as_ref()).at(&name)?;
+        let database = Database::open(&self.db, fixed.as_ref()).in_file(&name)?;
         let out = Destination::open(self.output.as_deref(), &[self.db, self.workload])?;
-        let mut writer = Writer::new(&database).at(&name)?;
+        let mut writer = Writer::new(&database).in_file(&name)?;
         if fixed.is_some_and(|(scheme, _)| !writer.is_fixed_as(&scheme)) {
             console.notes.warn(format_args!(
                 "{name}: it keeps the layers it was created with, so --divisions and --world are ignored"

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::Console;
 use crate::error::Result;
-use crate::feed::{Lines, Tracks};
 use crate::format::ReadOptions;
 use crate::format::csv::TextCells;
+use crate::moving::feed::{Lines, Tracks};
+use crate::moving::watch::{Options, Rule, Settings, watch};
 use crate::storage::Destination;
-use crate::watch::{Options, Rule, Settings, watch};
 
 /// Keep a join on moving points current, and print each change at its exact time
 #[derive(clap::Args)]

@@ -8,13 +8,13 @@ use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::layer::{Layer, Shard};
-use crate::report::OutputOptions;
+use crate::rows::OutputOptions;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Writing")]
 pub struct Writing {
     /// The format to write [default: by the file's extension]
-    #[arg(long, value_enum, ignore_case = true)]
+    #[arg(long, value_parser = super::choices::format(), ignore_case = true)]
     format: Option<Format>,
 
     /// Reproject the geometry: EPSG:n, WKT, or a .prj's path

@@ -9,7 +9,7 @@ use super::{Boxes, Frame, Mask, Reach};
 use crate::geometry::{Point, Rect, Shape, segments_of};
 
 /// Which filters may settle a candidate before the exact step.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Filters {
     /// The 0-object filter (two boxes), then the 1-object filter (one feature and a box).

@@ -7,7 +7,7 @@ use super::{Frame, Link, Refiner, contain, frontier, segment};
 use crate::geometry::{Point, Rect, Shape, lesser, segments_of};
 
 /// How the exact step searches two features' segments. All three give the same distance.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refine {
     /// The fastest for each pair.

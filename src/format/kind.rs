@@ -2,52 +2,108 @@
 
 use std::path::Path;
 
+use crate::error::Error;
+
 /// A file format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-#[value(rename_all = "lower")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Format {
+    /// Comma-separated text.
     Csv,
+    /// Tab-separated text.
     Tsv,
-    #[value(alias = "shp")]
+    /// A `.shp` file and its companions.
     Shapefile,
-    #[value(alias = "json")]
+    /// One feature collection.
     GeoJson,
-    #[value(alias = "geojsons", alias = "geojsonseq", alias = "ndjson", alias = "jsonl")]
+    /// GeoJSON with one feature a line.
     GeoJsonL,
-    #[value(alias = "sif")]
+    /// Intergraph's Standard Interchange Format.
     Isif,
+    /// Well-known text, one geometry a line.
     Wkt,
-    #[value(alias = "gpkg")]
+    /// Needs the cargo feature `sqlite`.
     GeoPackage,
-    #[value(alias = "fgb")]
+    /// A `.fgb` file.
     FlatGeobuf,
-    #[value(alias = "parquet")]
+    /// Needs the cargo feature `parquet`.
     GeoParquet,
-    /// Read as a layer, but written only by `store`.
-    #[value(skip)]
+    /// A `.lssdb` store, which is read as a layer but never written as one. Needs the cargo feature `sqlite`.
     Store,
 }
 
 impl Format {
-    /// An extension is any of a format's names.
-    pub fn of_path(path: &Path) -> Option<Self> {
-        let extension = path.extension()?.to_str()?;
-        clap::ValueEnum::from_str(extension, true)
-            .ok()
-            .or(extension.eq_ignore_ascii_case("lssdb").then_some(Self::Store))
+    pub(crate) const ALL: [Self; 11] = [
+        Self::Csv,
+        Self::Tsv,
+        Self::Shapefile,
+        Self::GeoJson,
+        Self::GeoJsonL,
+        Self::Isif,
+        Self::Wkt,
+        Self::GeoPackage,
+        Self::FlatGeobuf,
+        Self::GeoParquet,
+        Self::Store,
+    ];
+
+    /// Its name in lower case, as in `geoparquet`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Csv => "csv",
+            Self::Tsv => "tsv",
+            Self::Shapefile => "shapefile",
+            Self::GeoJson => "geojson",
+            Self::GeoJsonL => "geojsonl",
+            Self::Isif => "isif",
+            Self::Wkt => "wkt",
+            Self::GeoPackage => "geopackage",
+            Self::FlatGeobuf => "flatgeobuf",
+            Self::GeoParquet => "geoparquet",
+            Self::Store => "lssdb",
+        }
     }
 
-    pub fn name(self) -> String {
-        clap::ValueEnum::to_possible_value(&self).map_or("lssdb".into(), |value| value.get_name().to_owned())
+    pub(crate) fn other_names(self) -> &'static [&'static str] {
+        match self {
+            Self::Shapefile => &["shp"],
+            Self::GeoJson => &["json"],
+            Self::GeoJsonL => &["geojsons", "geojsonseq", "ndjson", "jsonl"],
+            Self::Isif => &["sif"],
+            Self::GeoPackage => &["gpkg"],
+            Self::FlatGeobuf => &["fgb"],
+            Self::GeoParquet => &["parquet"],
+            Self::Csv | Self::Tsv | Self::Wkt | Self::Store => &[],
+        }
+    }
+
+    /// The format with this name or extension, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        let name = name.to_ascii_lowercase();
+        Self::ALL.into_iter().find(|format| format.name() == name || format.other_names().contains(&name.as_str()))
+    }
+
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        Self::named(path.extension()?.to_str()?)
     }
 
     /// Whether its rows have no geometry unless that is asked for.
-    pub fn is_table(self) -> bool {
+    pub(crate) fn is_table(self) -> bool {
         matches!(self, Self::Csv | Self::Tsv)
     }
 
+    pub(crate) fn is_text(self) -> bool {
+        matches!(self, Self::Csv | Self::Tsv | Self::GeoJson | Self::GeoJsonL | Self::Isif | Self::Wkt)
+    }
+
+    /// The error for a format that a cargo feature has left out.
+    pub(crate) fn not_built(self) -> Error {
+        let feature = if self == Self::GeoParquet { "parquet" } else { "sqlite" };
+        Error::usage(format_args!("{} needs a build of lssgis with the cargo feature `{feature}`", self.name()))
+    }
+
     /// By a binary file's first bytes.
-    pub fn of_magic(bytes: &[u8]) -> Option<Self> {
+    pub(crate) fn of_magic(bytes: &[u8]) -> Option<Self> {
         let magic: [(&[u8], _); 4] = [
             (b"\0\0\x27\x0a", Self::Shapefile),
             (b"SQLite format 3\0", Self::GeoPackage),
@@ -57,8 +113,8 @@ impl Format {
         magic.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, format)| format)
     }
 
-    /// `text` has been through [`normalise`](super::text::normalise).
-    pub fn of_text(text: &[u8]) -> Option<Self> {
+    /// `text` has been through [`normalise`](crate::input::text::normalise).
+    pub(crate) fn of_text(text: &[u8]) -> Option<Self> {
         match text.trim_ascii_start() {
             [b'{' | b'[' | 0x1e, ..] => Some(Self::GeoJson),
             [a, b, c, b'/', ..] if [a, b, c].iter().all(|letter| letter.is_ascii_alphabetic()) => Some(Self::Isif),

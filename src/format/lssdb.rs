@@ -14,7 +14,7 @@ use super::{Chunker, Reader};
 use crate::error::{Result, bail};
 use crate::geometry::{BatchBuilder, Kind, Rect, Role};
 use crate::storage::{Bytes, Keyed, Sorter, Spool};
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType, Value};
 
 pub const APPLICATION_ID: i32 = i32::from_be_bytes(*b"LSSG");
 pub const VERSION: i32 = 1;
@@ -126,11 +126,15 @@ impl Reader for Snapshot {
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
         let column = |&field: &usize| {
-            let mut column = Column::default();
+            let mut column = ColumnBuilder::new(&self.fields[field], 0);
             self.objects(chunk).for_each(|object| {
-                if field == 0 { column.push_integer(object.id) } else { column.push_decimal(object.time) }
+                if field == 0 {
+                    column.push(Value::Integer(object.id))
+                } else {
+                    column.push(Value::Double(object.time))
+                }
             });
-            column
+            column.finish()
         };
         Ok(fields.iter().map(column).collect())
     }

@@ -1,17 +1,20 @@
 //! One file or folder a format: bytes to batches of features.
 
+mod create;
 pub mod csv;
 pub mod encoding;
 pub mod flatgeobuf;
 pub mod geojson;
+#[cfg(feature = "sqlite")]
 pub mod geopackage;
+#[cfg(feature = "parquet")]
 pub mod geoparquet;
-mod input;
 pub mod isif;
 mod kind;
 mod lines;
+#[cfg(feature = "sqlite")]
 pub mod lssdb;
-mod output;
+mod open;
 mod reader;
 mod rings;
 #[cfg(test)]
@@ -20,7 +23,6 @@ pub mod shapefile;
 mod staging;
 #[cfg(test)]
 mod testing;
-mod text;
 mod text_writer;
 #[cfg(test)]
 mod text_writer_tests;
@@ -30,10 +32,10 @@ pub mod wkt;
 mod write_testing;
 mod writer;
 
-pub use input::Input;
+pub use create::create;
 pub use kind::Format;
 pub use lines::excerpt;
+pub use open::{files_of, input_named, open};
 pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};
 pub use rings::copy_as_polygons;
-pub use text::{marked_encoding, read_text};
 pub use writer::{Append, Plan, Rows, Writer};

@@ -12,7 +12,7 @@ use crate::table::{Column, Field};
 pub const MAX_NESTING: usize = 100;
 
 /// What a closed ring in an ISIF sheet is.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum IsifClosed {

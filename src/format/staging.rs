@@ -3,13 +3,15 @@
 use std::io::Write;
 use std::sync::Mutex;
 
-use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, Timelike};
+use chrono::{NaiveDate, Timelike};
 
 use super::{Append, Rows};
 use crate::error::{Context, Error, Result, bail};
 use crate::geometry::{Kind, Rect, Shape};
-use crate::ordered::lock;
+use crate::parallel::lock;
 use crate::storage::{Bytes, Spool};
+use crate::table::number::fits_double;
+pub use crate::table::time::instant;
 use crate::table::{Field, FieldType};
 
 /// The length that stands for a null cell.
@@ -56,26 +58,6 @@ impl Traits {
     }
 }
 
-/// A time, in UTC if it has a zone, and that zone's offset in seconds.
-pub fn instant(text: &str) -> Option<(NaiveDateTime, Option<i32>)> {
-    let zoned = |time: DateTime<FixedOffset>| (time.naive_utc(), Some(time.offset().local_minus_utc()));
-    text.parse().map(|time| (time, None)).or_else(|_| text.parse().map(zoned)).ok()
-}
-
-/// Whether the nearest double gives every one of these digits back.
-fn fits_double(text: &str) -> bool {
-    let Ok(value) = text.parse::<f64>() else { return false };
-    if (text.len() <= 15 && value.is_normal()) || zmij::Buffer::new().format(value) == text {
-        return true;
-    }
-    let digits = |text: &str| {
-        let mantissa = text.chars().take_while(|letter| !matches!(letter, 'e' | 'E'));
-        mantissa.filter(char::is_ascii_digit).collect::<String>().trim_matches('0').to_owned()
-    };
-    let wanted = digits(text);
-    wanted == digits(&format!("{value:.*e}", wanted.len().clamp(1, 800) - 1))
-}
-
 /// What the rows hold, as a whole.
 pub struct Survey {
     /// One for each field.
@@ -118,8 +100,8 @@ impl Staging {
         for row in 0..rows.len {
             for ((field, column), traits) in self.fields.iter().zip(&rows.columns).zip(&mut survey.traits) {
                 let cell = push_cell(&mut cells, column.get(row), |value, cells| {
-                    traits.0 |= Traits::of(field.kind, value.text).0;
-                    cells.extend_from_slice(value.text.as_bytes());
+                    traits.0 |= Traits::of(field.kind, &value.text()).0;
+                    value.print(cells);
                 });
                 cell.at(format_args!("field {}", field.name))?;
             }
@@ -200,19 +182,4 @@ pub fn parse_cell<T>(cell: &[u8], parse: impl FnOnce(&str) -> Option<T>) -> Resu
 /// The bytes that a binary value's digits stand for.
 pub fn from_hex(text: &str) -> Option<Vec<u8>> {
     (0..text.len()).step_by(2).map(|at| u8::from_str_radix(text.get(at..at + 2)?, 16).ok()).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_double_fits_only_if_no_digit_is_lost() {
-        for text in ["0", "-0.0", "1.50", "0.10000000000000001", "1234.567000000000007", "1E300", "inf", "NaN"] {
-            assert!(fits_double(text), "{text}");
-        }
-        for text in ["9007199254740993", "0.12345678901234567890", "1e999", "1e-999"] {
-            assert!(!fits_double(text), "{text}");
-        }
-    }
 }

@@ -33,7 +33,9 @@ pub fn values(reader: &dyn Reader, field: usize) -> Result<String> {
     let mut values = Vec::new();
     for chunk in 0..reader.chunks().len() {
         let columns = reader.read_values(chunk, &[field])?;
-        values.extend(columns[0].values().map(|value| value.map_or("null", |value| value.text).to_owned()));
+        values.extend(
+            columns[0].values().map(|value| value.map_or("null".to_owned(), |value| value.text().into_owned())),
+        );
     }
     Ok(values.join("|"))
 }

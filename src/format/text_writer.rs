@@ -7,7 +7,7 @@ use super::{Append, Plan, Rows, Writer};
 use crate::error::{Context, Error, Result};
 use crate::geometry::Shape;
 use crate::notes::Notes;
-use crate::ordered::lock;
+use crate::parallel::lock;
 use crate::storage::Destination;
 use crate::table::Field;
 

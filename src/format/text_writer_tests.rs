@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::geometry::{Batch, BatchBuilder, Kind, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, Field, FieldType};
+use crate::table::{ColumnBuilder, Field, FieldType};
 use crate::testing::awkward_batch;
 
 type Create = fn(&Plan) -> Result<Box<dyn Writer>>;
@@ -57,9 +57,10 @@ fn bare(geometry: Batch) -> Rows {
 
 /// A point for each text, and one more with a null.
 fn write_field(format: (Create, Open), name: &str, kind: FieldType, texts: &[&str]) -> Written {
-    let mut column = Column::default();
-    texts.iter().for_each(|text| column.push(kind, text));
+    let mut column = ColumnBuilder::new(&Field::new(name, kind), 0);
+    texts.iter().for_each(|text| column.push_written(kind, text));
     column.push_null();
+    let column = column.finish();
     let points = bare(batch(&vec!["POINT(1 2.5)"; column.len()]));
     write(format, &[Field::new(name, kind)], vec![Rows { columns: vec![column], ..points }]).unwrap()
 }

@@ -3,13 +3,19 @@
 use super::{Rows, Writer};
 use crate::error::Result;
 use crate::geometry::Batch;
-use crate::table::{Column, Field, FieldType, Value};
+use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
 /// Each field's name, type and values, as `a|null|c`.
 pub fn table(given: &[(&str, FieldType, &str)]) -> (Vec<Field>, Vec<Column>) {
     let field = |&(name, kind, cells): &(&str, FieldType, &str)| {
-        let column: Column = cells.split('|').map(|text| (text != "null").then_some(Value { kind, text })).collect();
-        (Field::new(name, kind), column)
+        let values = || cells.split('|').map(|text| (text != "null").then_some(Value::Written(kind, text)));
+        let mut survey = TypeSurvey::default();
+        survey.add_type(kind);
+        values().flatten().for_each(|value| survey.add(value));
+        let field = survey.field(name);
+        let mut column = ColumnBuilder::new(&field, 0);
+        values().for_each(|value| column.push_option(value));
+        (field, column.finish())
     };
     given.iter().map(field).unzip()
 }

@@ -11,7 +11,7 @@ use super::{Branch, Index, IndexKind, IndexOptions, Node};
 use crate::distance::{LANES, each_lane};
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::lss::{Layer, Quality, Region, Scheme, Sizes, Survey, TOP_KEY};
+use crate::lss::{LssLayer, Quality, Region, Scheme, Sizes, Survey, TOP_KEY};
 use crate::storage::{Array, CheckedWriter, Span};
 
 /// A layer with so few leaves is quicker to scan than to cut into intervals.
@@ -99,7 +99,7 @@ pub fn write(boxes: &AllBoxes, options: &IndexOptions, out: &mut CheckedWriter<i
     packer.end_leaf()?;
     let (Packer { nodes, leaves, .. }, quality) = (packer, survey.finish());
     let mut directory = Vec::new();
-    let layers = scheme.layers.iter().filter_map(Layer::keys).chain(std::iter::once(TOP_KEY..TOP_KEY + 1));
+    let layers = scheme.layers.iter().filter_map(LssLayer::keys).chain(std::iter::once(TOP_KEY..TOP_KEY + 1));
     let shelves = layers.map(|layer| shelve(layer, &keys, &mut directory)).collect();
     let (keys, bounds, directory) = (out.array(&keys)?, out.array(&leaves)?, out.array(&directory)?);
     Ok(LssLayout { nodes, keys, bounds, directory, scheme, shelves, quality })

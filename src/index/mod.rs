@@ -21,7 +21,7 @@ use crate::lss::{Divisions, Quality, Region};
 use crate::storage::{Array, Budget};
 
 /// The structure that a sidecar searches by.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum IndexKind {
     /// A Hilbert-packed R-tree.

@@ -4,16 +4,17 @@ use std::io::{Cursor, sink};
 
 use crate::distance::meets_window;
 use crate::error::Result;
-use crate::feed::{Lines, Operation, Snapshot, Tracks};
 use crate::format::csv::TextCells;
-use crate::format::{Format, Input, ReadOptions, Reader, copy_as_polygons, geojson, shapefile, wkb};
+use crate::format::{Format, ReadOptions, Reader, copy_as_polygons, geojson, shapefile, wkb};
 use crate::geometry::{Batch, BatchBuilder, Rect};
 use crate::index::sidecar::Sidecar;
+use crate::input::Input;
 use crate::layer::Layer;
+use crate::moving::feed::{Lines, Operation, Snapshot, Tracks};
+use crate::moving::watch::{Options, Settings, watch};
 use crate::notes::Notes;
 use crate::storage::{Bytes, CheckedWriter};
 use crate::table::{FieldType, Value};
-use crate::watch::{Options, Settings, watch};
 use crate::{JoinOptions, MetricChoice, api};
 
 /// Handing work to another thread would cost more than the work, and make coverage vary.
@@ -42,19 +43,20 @@ fn use_shapes(batch: &Batch) {
 }
 
 /// Writers copy a value's text as it stands, so it must be what its type promises.
-fn check_value(Value { kind, text }: Value) {
+fn check_value(value: Value) {
+    let text = &*value.text();
     let is_number = || {
         text.starts_with(|c: char| c == '-' || c.is_ascii_digit())
             && serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok()
     };
-    let is_sound = match kind {
+    let is_sound = match value.kind() {
         FieldType::Boolean => matches!(text, "true" | "false"),
         FieldType::Integer => is_number() && text.parse::<i64>().is_ok(),
         FieldType::Decimal => is_number() || matches!(text, "NaN" | "inf" | "-inf"),
         FieldType::Json => serde_json::from_str::<serde::de::IgnoredAny>(text).is_ok(),
         _ => true,
     };
-    assert!(is_sound, "{text:?} is no {kind:?}");
+    assert!(is_sound, "{text:?} is no {:?}", value.kind());
 }
 
 /// Geometry and attributes are read apart, so an error in one does not hide the other.
@@ -91,7 +93,7 @@ pub fn text(bytes: &[u8], formats: &[&str]) -> Result<()> {
         return Ok(());
     }
     let (format, reader) =
-        Input::Piped("text".into(), owned(bytes)).open(&ReadOptions::default(), &Notes::default())?;
+        crate::format::open(&Input::Piped("text".into(), owned(bytes)), &ReadOptions::default(), &Notes::default())?;
     if formats.contains(&&*format.name()) { read_all(&*reader) } else { Ok(()) }
 }
 

@@ -7,21 +7,21 @@ use std::path::Path;
 use std::sync::Arc;
 
 use crate::Result;
-use crate::format::Input;
 use crate::geometry::{Rect, Shapes};
 use crate::index::Index;
+use crate::input::Input;
 use crate::layer::{Layer, LayerOptions};
 
-pub use crate::feed::Operation;
-pub use crate::lss::{Divisions, Layer as LssLayer, Region};
-pub use crate::store::apply::BATCH;
-pub use crate::store::writer::Outcome;
-pub use crate::store::{Database, Writer};
-pub use crate::watch::contest::Contest;
-pub use crate::watch::engine::Engine;
-pub use crate::watch::motion::Motion;
-pub use crate::watch::tpr::TprTree;
-pub use crate::watch::{Rule, Settings};
+pub use crate::lss::{Divisions, LssLayer, Region};
+pub use crate::moving::feed::Operation;
+pub use crate::moving::store::apply::BATCH;
+pub use crate::moving::store::writer::Outcome;
+pub use crate::moving::store::{Database, Writer};
+pub use crate::moving::watch::contest::Contest;
+pub use crate::moving::watch::engine::Engine;
+pub use crate::moving::watch::motion::Motion;
+pub use crate::moving::watch::tpr::TprTree;
+pub use crate::moving::watch::{Rule, Settings};
 
 /// A layer that has a fresh sidecar.
 pub struct Indexed {

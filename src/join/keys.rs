@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::error::{Context, Result};
 use crate::layer::{Attributes, Layer};
-use crate::ordered::map_in_order;
+use crate::parallel::map_in_order;
 use crate::table::{FieldType, Value};
 
 /// For a null, and for a left value that no right feature has.
@@ -24,12 +24,13 @@ pub struct Keys<'a> {
 
 /// Values are equal when they print alike, once decimals have lost their trailing zeros.
 fn spelling(value: Value<'_>) -> Cow<'_, str> {
-    match value.kind {
-        FieldType::Decimal if value.text.contains(['e', 'E']) => {
-            value.text.parse::<f64>().map_or(value.text.into(), |number| number.to_string().into())
+    let text = value.text();
+    match value.kind() {
+        FieldType::Decimal if text.contains(['e', 'E']) => {
+            text.parse::<f64>().map_or(text, |number| number.to_string().into())
         }
-        FieldType::Decimal if value.text.contains('.') => value.text.trim_end_matches('0').trim_end_matches('.').into(),
-        _ => value.text.into(),
+        FieldType::Decimal if text.contains('.') => text.trim_end_matches('0').trim_end_matches('.').to_owned().into(),
+        _ => text,
     }
 }
 
@@ -38,7 +39,7 @@ impl<'a> Keys<'a> {
         let fields = [layers[0].field(&names[0])?, layers[1].field(&names[1])?];
         let (mut numbers, mut right, reader) = (HashMap::<String, u32>::new(), Vec::new(), layers[1].reader()?);
         layers[1].budget.reserve(FEATURE_BYTES * layers[1].features().len(), "for --on, whose index cannot spill")?;
-        let read = |chunk| reader.read_values(chunk, &fields[1..]).at(&layers[1].name);
+        let read = |chunk| reader.read_values(chunk, &fields[1..]).in_file(&layers[1].name);
         map_in_order(0..reader.chunks().len(), read, |columns| {
             let mut number = |text: Cow<str>| {
                 let next = numbers.len() as u32;
@@ -51,8 +52,8 @@ impl<'a> Keys<'a> {
     }
 
     pub fn of_left(&self, positions: Range<usize>) -> Result<Vec<u32>> {
-        let window = self.left.window(positions.clone())?;
-        let number = |position| self.numbers.get(&*spelling(window.get(position, 0)?)).copied();
-        Ok(positions.map(|position| number(position).unwrap_or(NO_KEY)).collect())
+        let columns = self.left.pick(positions)?;
+        let number = |value: Option<Value>| self.numbers.get(&*spelling(value?)).copied();
+        Ok(columns[0].values().map(|value| number(value).unwrap_or(NO_KEY)).collect())
     }
 }

@@ -38,8 +38,8 @@ use self::scope::{Overflow, Scope};
 use self::target::Needs;
 use crate::distance::Metric;
 use crate::error::Result;
-use crate::layer::{Features, Layer, Shard, check_sound, despite_damage};
-use crate::ordered::{Deliver, in_order, map_in_order};
+use crate::layer::{Features, Layer, Shard, stop_if_damaged, with_sidecar_fallback};
+use crate::parallel::{Deliver, in_order, map_in_order};
 
 #[derive(Clone, Debug)]
 pub enum Query {
@@ -102,7 +102,7 @@ impl<'a> Join<'a> {
         let keys = self.on.as_ref().map(|names| Keys::new(layers, names)).transpose()?;
         let wanted = self.shard.of(self.left.features().len());
         let (mut stats, mut done) = (Stats::default(), wanted.start);
-        despite_damage(&layers, || {
+        with_sidecar_fallback(&layers, || {
             let [left, right] = layers.map(Layer::features);
             let needs = Needs {
                 view: &self.space.right,
@@ -120,7 +120,7 @@ impl<'a> Join<'a> {
             let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
                 self.work(worker, &task, &shared, &mut |found, counters| {
                     let piece = encoder.encode(found)?;
-                    check_sound(&[&left, &right])?;
+                    stop_if_damaged(&[&left, &right])?;
                     deliver((piece, found.positions().end, counters))
                 })
             };

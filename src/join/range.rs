@@ -9,8 +9,8 @@ use super::{Stats, Target};
 use crate::distance::meets_window;
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::layer::{Layer, Shard, check_sound, despite_damage};
-use crate::ordered::map_in_order;
+use crate::layer::{Layer, Shard, stop_if_damaged, with_sidecar_fallback};
+use crate::parallel::map_in_order;
 
 /// Candidates in one task.
 const TASK: usize = 4096;
@@ -34,8 +34,8 @@ impl Range<'_> {
         mut write: impl FnMut(P, usize) -> Result<()> + Send,
     ) -> Result<Stats> {
         let (mut stats, mut written) = (Stats::default(), None);
-        let view = &View { name: self.layer.name.clone(), flag: "--crs", way: Way::AsItIs };
-        despite_damage(&[self.layer], || {
+        let view = &View { name: self.layer.name.clone(), crs_setting: crate::message::Setting::Crs, way: Way::AsItIs };
+        with_sidecar_fallback(&[self.layer], || {
             let features = self.layer.features();
             let [of_windows, of_features] =
                 if self.windows.len() == 1 { [Shard::WHOLE, self.shard] } else { [self.shard, Shard::WHOLE] };
@@ -65,7 +65,7 @@ impl Range<'_> {
                 let (candidates, last) = (hits.len(), hits.last().map(|&(number, id)| (number, target.position(id))));
                 hits.retain(|&(number, id)| self.boxes_only || meets_window(&target.shape(id), &self.windows[number]));
                 let piece = encode(target, &hits)?;
-                check_sound(&[&features])?;
+                stop_if_damaged(&[&features])?;
                 Ok((piece, candidates, hits.len(), last))
             };
             let outcome = map_in_order(tasks, refine, |(piece, candidates, hits, last)| {

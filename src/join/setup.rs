@@ -3,10 +3,11 @@
 use super::space::{Space, View, Way};
 use crate::crs::{Crs, Transform};
 use crate::distance::{Metric, course};
-use crate::error::{Context, Error, Result, bail};
-use crate::format::Input;
+use crate::error::{Context, Error, Result};
 use crate::geometry::{Point, Rect};
+use crate::input::Input;
 use crate::layer::{Layer, is_on_globe};
+use crate::message::{Message, Setting};
 use crate::notes::Notes;
 
 /// How distances are measured.
@@ -25,13 +26,13 @@ pub enum MetricChoice {
 impl Space {
     pub fn new(left: &Layer, right: Option<&Layer>, choice: MetricChoice, boundary: bool) -> Result<Self> {
         let layers = [left, right.unwrap_or(left)];
-        let flags = if right.is_some() { ["--left-crs", "--right-crs"] } else { ["--crs"; 2] };
-        let crs = match [layers[0].crs(flags[0])?, layers[1].crs(flags[1])?] {
-            [None, Some(crs)] => [Some(borrow(layers[0], layers[1], &crs, flags[0])?), Some(crs)],
-            [Some(crs), None] => [Some(crs.clone()), Some(borrow(layers[1], layers[0], &crs, flags[1])?)],
+        let settings = if right.is_some() { [Setting::LeftCrs, Setting::RightCrs] } else { [Setting::Crs; 2] };
+        let crs = match [layers[0].crs(settings[0])?, layers[1].crs(settings[1])?] {
+            [None, Some(crs)] => [Some(borrow(layers[0], layers[1], &crs, settings[0])?), Some(crs)],
+            [Some(crs), None] => [Some(crs.clone()), Some(borrow(layers[1], layers[0], &crs, settings[1])?)],
             both => both,
         };
-        let view = |side: usize, way| View { name: layers[side].name.clone(), flag: flags[side], way };
+        let view = |side: usize, way| View { name: layers[side].name.clone(), crs_setting: settings[side], way };
         let planar = Metric::Planar { unit: 1.0 };
         let mut space = Self {
             metric: planar,
@@ -43,16 +44,15 @@ impl Space {
         };
         let [Some(own), Some(other)] = &crs else {
             if choice == MetricChoice::Geodesic {
-                return Err(Error::usage("--metric geodesic needs to know the layers' CRS; give it with --crs"));
+                return Err(Error::usage("the layers' CRS is unknown")
+                    .advise("{=geodesic} needs it, so give it with {}", &[Setting::Metric, Setting::Crs]));
             }
             return Ok(space);
         };
         let transform = |side: usize, from: &Crs, to: &Crs| {
             Transform::new(from, to, &layers[side].notes)
-                .map_err(|error| {
-                    Error::data(format_args!("{error}; reproject the layer, or correct its CRS with {}", flags[side]))
-                })
-                .at(&layers[side].name)
+                .map_err(|error| error.advise("reproject the layer, or correct its CRS with {}", &[settings[side]]))
+                .in_file(&layers[side].name)
         };
         let same = own.same_as(other);
         if choice == MetricChoice::Geodesic
@@ -81,23 +81,21 @@ impl Space {
     }
 
     /// A distance as typed, in the unit that the join measures in.
-    pub fn length(&self, length: Length, flag: &str, notes: &Notes) -> Result<f64> {
+    pub fn length(&self, length: Length, setting: Setting, notes: &Notes) -> Result<f64> {
         let is_planar = self.metric != Metric::Geodesic;
         match (length.metres_per_unit, &self.crs[0]) {
-            (Some(_), None) => {
-                Err(Error::usage(format_args!("{flag} has a unit, but the layers' CRS is unknown; give it with --crs")))
-            }
+            (Some(_), None) => Err(Error::usage("the layers' CRS is unknown")
+                .advise("{} has a unit, so give the CRS with {}", &[setting, Setting::Crs])),
             (Some(_), Some(crs)) if is_planar && crs.is_geographic() => {
-                Err(Error::usage(format_args!("{flag} has a unit, but --metric planar on lon/lat measures in degrees")))
+                Err(Error::usage("a planar distance on lon/lat is in degrees")
+                    .advise("{} can have no unit with {=planar}", &[setting, Setting::Metric]))
             }
             (Some(unit), _) => Ok((length.value * unit).min(f64::MAX)),
             (None, crs) => {
                 if let Some(crs) = crs.as_ref().filter(|crs| !crs.is_geographic() && crs.unit() != 1.0) {
                     let unit = if (crs.unit() - 0.3048).abs() < 1e-4 { "feet" } else { "another unit" };
-                    notes.note(format_args!(
-                        "{crs} is in {unit}, but {flag} {} is in metres; a unit may follow it, as in 50ft",
-                        length.value
-                    ));
+                    let cause = format!("{crs} is in {unit}, but the distance {} is in metres", length.value);
+                    notes.note(Message::new(cause).advise("a unit may follow {}, as in 50ft", &[setting]));
                 }
                 Ok(length.value)
             }
@@ -127,23 +125,28 @@ impl std::str::FromStr for Length {
 }
 
 /// A layer with no CRS takes the other's, unless it plainly cannot be in it.
-pub fn borrow(layer: &Layer, other: &Layer, crs: &Crs, flag: &str) -> Result<Crs> {
+pub fn borrow(layer: &Layer, other: &Layer, crs: &Crs, setting: Setting) -> Result<Crs> {
     let (bounds, is_literal) = (layer.bounds()?, matches!(layer.input, Some(Input::Literal(_))));
     let (name, other_name) = (&layer.name, &other.name);
     if crs.is_geographic() && !bounds.is_empty() && bounds.magnitude() > 360.0 {
-        bail!(
-            "{name}: it has no CRS, and its coordinates cannot be lon/lat like those of {other_name}; give its CRS with {flag}"
-        );
+        let cause = format!("it has no CRS, and its coordinates cannot be lon/lat like those of {other_name}");
+        return Err(Error::data(cause).in_file(name).advise("give its CRS with {}", &[setting]));
     }
     if !crs.is_geographic() && !bounds.is_empty() && is_on_globe(&bounds) {
         let theirs = other.rough_bounds()?;
         let (x, y) = bounds.gaps(&theirs);
-        let advice =
-            format!("looks like lon/lat and lies outside {other_name} ({crs}); if it is, add {flag} EPSG:4326");
+        let cause = format!("looks like lon/lat and lies outside {other_name} ({crs})");
+        let advice = "if it is, add {=EPSG:4326}";
         match x.hypot(y) * crs.unit() {
             _ if theirs.is_empty() => {}
-            apart if is_literal && apart > 0.0 => layer.notes.warn(format_args!("it {advice}")),
-            apart if apart > 100_000.0 => bail!("{name}: it has no CRS, but {advice}"),
+            apart if is_literal && apart > 0.0 => {
+                layer.notes.warn(Message::new(format_args!("it {cause}")).advise(advice, &[setting]))
+            }
+            apart if apart > 100_000.0 => {
+                return Err(Error::data(format_args!("it has no CRS, but {cause}"))
+                    .in_file(name)
+                    .advise(advice, &[setting]));
+            }
             _ => {}
         }
     }

@@ -7,6 +7,7 @@ use crate::distance::{Metric, Unprojector};
 use crate::error::{Error, Result};
 use crate::geometry::{Batch, BatchBuilder, Point};
 use crate::layer::{is_on_globe, reproject};
+use crate::message::Setting;
 
 pub struct Space {
     pub metric: Metric,
@@ -21,8 +22,8 @@ pub struct Space {
 
 pub struct View {
     pub name: String,
-    /// The flag that sets this layer's CRS.
-    pub flag: &'static str,
+    /// The option that sets this layer's CRS.
+    pub crs_setting: Setting,
     pub way: Way,
 }
 
@@ -53,7 +54,7 @@ impl View {
             Way::Unproject { transform, areas } => unproject(batch, transform, *areas).map(Some),
         };
         converted.map_err(|error| {
-            Error::data(format_args!("{}: {error}; if its CRS is wrong, set it with {}", self.name, self.flag))
+            error.in_file(&self.name).advise("if its CRS is wrong, set it with {}", &[self.crs_setting])
         })
     }
 

@@ -12,7 +12,7 @@ use crate::error::{Result, bail};
 use crate::geometry::{Rect, Shape, Shapes};
 use crate::index::{Branch, Index, KeyedTree, RTree};
 use crate::layer::Features;
-use crate::ordered::map_in_order;
+use crate::parallel::map_in_order;
 use crate::storage::{Budget, Bytes, Spool};
 
 /// A feature's id is its position, unless features out of all reach were left out: then the rest

@@ -1,19 +1,19 @@
 //! A layer's attributes, read only for the fields that are asked for.
 
 use std::collections::VecDeque;
-use std::io::Write;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, OnceLock};
 
+use arrow_array::UInt32Array;
+
 use super::Layer;
 use crate::error::{Context, Error, Result};
-use crate::ordered::{lock, map_in_order};
-use crate::storage::{Bytes, Spool};
-use crate::table::{Column, Field, FieldType, Value};
+use crate::parallel::{lock, map_in_order};
+use crate::table::{Column, ColumnBuilder, ColumnSpool, Field};
 
 impl Layer {
     pub fn fields(&self) -> Result<&[Field]> {
-        if self.input.is_none() { Ok(&[]) } else { self.reader()?.fields().at(&self.name) }
+        if self.input.is_none() { Ok(&[]) } else { self.reader()?.fields().in_file(&self.name) }
     }
 
     /// The field of exactly this name, or else the only one that differs in letter case alone.
@@ -29,7 +29,7 @@ impl Layer {
             (None, []) => format!("it has no field `{name}`; its fields are: {}", list(&mut (0..fields.len()))),
             (None, _) => format!("`{name}` could be any of the fields {}", list(&mut alike.iter().copied())),
         };
-        Err(Error::data(problem).at(&self.name))
+        Err(Error::data(problem).in_file(&self.name))
     }
 
     /// The field to print as a feature's id, if that is not its position.
@@ -46,26 +46,15 @@ impl Layer {
     }
 }
 
-type Decoded = Arc<OnceLock<Result<Arc<Vec<Column>>>>>;
+/// A chunk's columns, which the first thread to need them decodes.
+type Decoded = Arc<OnceLock<Result<Arc<[Column]>>>>;
 
-/// Some fields of a layer that is read in order. It keeps the few chunks that threads are working on.
+/// Some fields of a layer that is read more or less in order. It keeps the few chunks that threads are working on.
 pub struct Attributes<'a> {
     layer: &'a Layer,
     fields: Vec<usize>,
+    /// By chunk number, the latest first.
     recent: Mutex<VecDeque<(usize, Decoded)>>,
-}
-
-/// The values for a range of positions.
-#[derive(Default)]
-pub struct Window(Vec<(usize, Arc<Vec<Column>>)>);
-
-impl Window {
-    /// `field` counts among those asked for.
-    #[inline]
-    pub fn get(&self, position: usize, field: usize) -> Option<Value<'_>> {
-        let (first, columns) = self.0.iter().rfind(|(first, _)| *first <= position)?;
-        columns[field].get(position - first)
-    }
 }
 
 impl<'a> Attributes<'a> {
@@ -73,73 +62,73 @@ impl<'a> Attributes<'a> {
         Self { layer, fields, recent: Mutex::default() }
     }
 
-    pub fn window(&self, positions: Range<usize>) -> Result<Window> {
+    /// A column for each field, with a row for each of `positions`, which may repeat.
+    pub fn pick(&self, positions: impl Iterator<Item = usize> + Clone) -> Result<Vec<Column>> {
         if self.fields.is_empty() {
-            return Ok(Window::default());
+            return Ok(Vec::new());
         }
         let chunks = self.layer.reader()?.chunks();
-        let first = chunks.partition_point(|chunk| chunk.end <= positions.start);
-        let needed = (first..chunks.len()).take_while(|&chunk| chunks[chunk].start < positions.end);
-        needed.map(|chunk| Ok((chunks[chunk].start, self.chunk(chunk)?))).collect::<Result<_>>().map(Window)
-    }
-
-    fn chunk(&self, chunk: usize) -> Result<Arc<Vec<Column>>> {
-        let mut recent = lock(&self.recent);
-        let decoded =
-            recent.iter().find(|(number, _)| *number == chunk).map(|(_, decoded)| decoded.clone()).unwrap_or_else(
-                || {
-                    recent.truncate(rayon::current_num_threads());
-                    recent.push_front((chunk, Decoded::default()));
-                    recent[0].1.clone()
-                },
-            );
-        drop(recent);
-        let decode = || self.layer.reader()?.read_values(chunk, &self.fields).map(Arc::new).at(&self.layer.name);
-        decoded.get_or_init(decode).clone()
-    }
-}
-
-/// Some fields of a whole layer, for access in any order. When large, they lie in temporary files.
-pub struct Lookup {
-    width: usize,
-    /// Each value as a byte for its type and then its text; a null as nothing.
-    cells: Bytes,
-    /// A leading zero, then where each value ends, row by row.
-    ends: Bytes,
-}
-
-impl Lookup {
-    pub fn new(layer: &Layer, fields: &[usize]) -> Result<Self> {
-        let (mut cells, mut ends, mut len) = (Spool::default(), Spool::default(), 0u64);
-        ends.write_all(&len.to_le_bytes())?;
-        let chunks = if fields.is_empty() { 0 } else { layer.reader()?.chunks().len() };
-        let flatten = |chunk| {
-            let columns = layer.reader()?.read_values(chunk, fields).at(&layer.name)?;
-            let (mut cells, mut ends) = (Vec::new(), Vec::new());
-            for value in (0..columns[0].len()).flat_map(|row| columns.iter().map(move |column| column.get(row))) {
-                if let Some(Value { kind, text }) = value {
-                    cells.push(kind as u8);
-                    cells.extend_from_slice(text.as_bytes());
-                }
-                ends.push(cells.len() as u64);
+        if let Some(first) = positions.clone().next() {
+            let chunk = chunks.partition_point(|chunk| chunk.end <= first);
+            let held = &chunks[chunk];
+            if positions.clone().all(|position| held.contains(&position)) {
+                let rows = UInt32Array::from_iter_values(positions.map(|position| (position - held.start) as u32));
+                return Ok(self.chunk(chunk)?.iter().map(|column| column.pick(&rows)).collect());
             }
-            Ok((cells, ends))
-        };
-        map_in_order(0..chunks, flatten, |(more, mut their_ends)| {
-            their_ends.iter_mut().for_each(|end| *end += len);
-            len += more.len() as u64;
-            cells.write_all(&more)?;
-            Ok(ends.write_all(bytemuck::cast_slice(&their_ends))?)
-        })?;
-        Ok(Self { width: fields.len(), cells: cells.finish()?, ends: ends.finish()? })
+        }
+        self.copy_from_chunks(positions, chunks)
     }
 
-    /// `field` counts among those asked for.
-    #[inline]
-    pub fn get(&self, position: usize, field: usize) -> Option<Value<'_>> {
-        let [start, end]: [u64; 2] =
-            bytemuck::pod_read_unaligned(self.ends.get((position * self.width + field) * 8..)?.get(..16)?);
-        let (&kind, text) = self.cells[start as usize..end as usize].split_first()?;
-        Some(Value { kind: FieldType::ALL[usize::from(kind)], text: str::from_utf8(text).ok()? })
+    /// For rows that lie in several chunks.
+    fn copy_from_chunks(&self, positions: impl Iterator<Item = usize>, chunks: &[Range<usize>]) -> Result<Vec<Column>> {
+        let schema = self.layer.fields()?;
+        let mut builders: Vec<_> = self.fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();
+        let mut held = 0..0;
+        let mut columns: Arc<[Column]> = Arc::default();
+        for position in positions {
+            if !held.contains(&position) {
+                let chunk = chunks.partition_point(|chunk| chunk.end <= position);
+                held = chunks[chunk].clone();
+                columns = self.chunk(chunk)?;
+            }
+            for (builder, column) in builders.iter_mut().zip(columns.iter()) {
+                builder.push_option(column.get(position - held.start));
+            }
+        }
+        Ok(builders.into_iter().map(ColumnBuilder::finish).collect())
+    }
+
+    fn chunk(&self, chunk: usize) -> Result<Arc<[Column]>> {
+        let mut recent = lock(&self.recent);
+        let decoded = match recent.iter().find(|(number, _)| *number == chunk) {
+            Some((_, decoded)) => decoded.clone(),
+            None => {
+                recent.truncate(rayon::current_num_threads());
+                recent.push_front((chunk, Decoded::default()));
+                recent[0].1.clone()
+            }
+        };
+        drop(recent);
+        decoded.get_or_init(|| self.layer.read_values(chunk, &self.fields).map(Arc::from)).clone()
+    }
+}
+
+impl Layer {
+    /// A column for each of `fields`, for one of the reader's chunks.
+    pub fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
+        self.reader()?.read_values(chunk, fields).in_file(&self.name)
+    }
+
+    /// Whole columns, for access in any order. When large, they lie in temporary files.
+    pub fn whole_columns(&self, fields: &[usize]) -> Result<Vec<Column>> {
+        if fields.is_empty() {
+            return Ok(Vec::new());
+        }
+        let schema = self.fields()?;
+        let mut spools: Vec<_> = fields.iter().map(|&field| ColumnSpool::new(&schema[field])).collect();
+        let append =
+            |columns: Vec<Column>| spools.iter_mut().zip(&columns).try_for_each(|(spool, column)| spool.append(column));
+        map_in_order(0..self.reader()?.chunks().len(), |chunk| self.read_values(chunk, fields), append)?;
+        spools.into_iter().map(ColumnSpool::finish).collect()
     }
 }

@@ -9,7 +9,7 @@ use crate::error::{Context, Result};
 use crate::format::Reader;
 use crate::geometry::{Batch, BatchBuilder, Oddities, Rect};
 use crate::index::sidecar::Sidecar;
-use crate::ordered::map_in_order;
+use crate::parallel::map_in_order;
 
 pub struct Features {
     name: String,
@@ -67,7 +67,7 @@ impl Features {
         let mut builder = BatchBuilder::new(self.chunks[chunk].start);
         builder.reserve(self.chunks[chunk].len());
         if let Some(reader) = &self.reader {
-            reader.read_geometry(chunk, &mut builder).at(&self.name)?;
+            reader.read_geometry(chunk, &mut builder).in_file(&self.name)?;
         }
         let batch = builder.finish();
         self.oddities[chunk].get_or_init(|| batch.oddities);

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 
 use super::{Layer, LayerOptions};
 use crate::error::{Context, Result};
-use crate::format::Input;
 use crate::index::IndexOptions;
 use crate::index::sidecar::{self, Origin, SidecarWriter, Stamp};
-use crate::ordered::map_in_order;
+use crate::input::Input;
+use crate::parallel::map_in_order;
 use crate::storage::AtomicFile;
 
 impl Layer {
@@ -19,10 +19,10 @@ impl Layer {
         mut progress: impl FnMut(usize, usize) + Send,
     ) -> Result<(PathBuf, usize)> {
         let input = Input::File(source.to_owned());
-        let files = input.files().iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
+        let files = crate::format::files_of(&input).iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
         let layer = Self::open(input, &LayerOptions { no_index: true, ..options.clone() })?;
         let path = sidecar::path_for(source, options.read.shaping(source).layer.as_deref());
-        let mut writer = AtomicFile::create(&path).and_then(SidecarWriter::new).at(path.display())?;
+        let mut writer = AtomicFile::create(&path).and_then(SidecarWriter::new).in_file(path.display())?;
 
         let features = layer.features();
         map_in_order(
@@ -30,12 +30,18 @@ impl Layer {
             |chunk| features.batch(chunk),
             |batch| {
                 progress(batch.first, features.len());
-                writer.add(&batch).at(path.display())
+                writer.add(&batch).in_file(path.display())
             },
         )?;
-        let notes = layer.reader_notes.warnings();
-        let origin = Origin { files, options: options.read.shaping(source), crs: layer.declared_crs.clone(), notes };
-        writer.finish(index, origin).and_then(|file| Ok(file.commit()?)).at(path.display())?;
+        let warnings = layer.reader_notes.warnings();
+        let origin = Origin {
+            files,
+            options: options.read.shaping(source),
+            crs: layer.declared_crs.clone(),
+            warnings,
+            notes: Vec::new(),
+        };
+        writer.finish(index, origin).and_then(|file| Ok(file.commit()?)).in_file(path.display())?;
         layer.report_oddities();
         Ok((path, features.len()))
     }

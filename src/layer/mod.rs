@@ -10,7 +10,7 @@ mod summary;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub use attributes::{Attributes, Lookup};
+pub use attributes::Attributes;
 pub use features::Features;
 pub use placement::{is_on_globe, reproject};
 pub use shard::Shard;
@@ -18,11 +18,12 @@ pub use shard::Shard;
 use crate::crs::Crs;
 
 use crate::error::{Context, Error, Result};
-use crate::format::{DeclaredCrs, Format, Input, ReadOptions, Reader};
+use crate::format::{DeclaredCrs, Format, ReadOptions, Reader};
 use crate::geometry::BatchBuilder;
 use crate::index::sidecar::{self, Sidecar, Unusable};
+use crate::input::Input;
 use crate::notes::Notes;
-use crate::ordered::lock;
+use crate::parallel::lock;
 use crate::storage::Budget;
 
 #[derive(Clone, Debug, Default)]
@@ -79,7 +80,8 @@ impl Layer {
         {
             Some(Ok(sidecar)) => {
                 layer.declared_crs = sidecar.origin.crs.clone();
-                sidecar.origin.notes.iter().for_each(|warning| layer.notes.warn(warning));
+                sidecar.origin.notes.iter().for_each(|warning| layer.notes.warn(warning.as_str()));
+                sidecar.origin.warnings.iter().for_each(|warning| layer.notes.warn(warning.clone()));
                 layer.features = Mutex::new(Arc::new(Features::from_sidecar(sidecar)));
             }
             unusable => {
@@ -118,7 +120,7 @@ impl Layer {
     }
 
     pub fn files(&self) -> Vec<PathBuf> {
-        self.input.as_ref().map(Input::files).unwrap_or_default()
+        self.input.as_ref().map(crate::format::files_of).unwrap_or_default()
     }
 
     fn fresh_sidecar(&self, path: &std::path::Path) -> Result<Sidecar, Unusable> {
@@ -143,8 +145,9 @@ impl Layer {
     fn source(&self) -> Result<&(Format, Arc<dyn Reader>)> {
         let open = || {
             let input = self.input.as_ref().ok_or_else(|| Error::data("there is no file to read"));
-            let (format, reader) =
-                input.and_then(|input| input.open(&self.options, &self.reader_notes)).at(&self.name)?;
+            let (format, reader) = input
+                .and_then(|input| crate::format::open(input, &self.options, &self.reader_notes))
+                .in_file(&self.name)?;
             Ok((format, reader.into()))
         };
         self.reader.get_or_init(open).as_ref().map_err(Error::clone)
@@ -169,7 +172,7 @@ impl Layer {
 
 /// Runs `attempt`, and again from the source files if it met a damaged sidecar. An attempt must
 /// hand on nothing that it computed after [`Features::is_damaged`] turned true.
-pub fn despite_damage<T>(layers: &[&Layer], mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
+pub fn with_sidecar_fallback<T>(layers: &[&Layer], mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
     loop {
         let outcome = attempt();
         let damaged: Vec<_> = layers.iter().filter(|layer| layer.features().is_damaged()).collect();
@@ -181,7 +184,7 @@ pub fn despite_damage<T>(layers: &[&Layer], mut attempt: impl FnMut() -> Result<
 }
 
 /// Ends an attempt that has met damage.
-pub fn check_sound(features: &[&Features]) -> Result<()> {
+pub fn stop_if_damaged(features: &[&Features]) -> Result<()> {
     if features.iter().any(|features| features.is_damaged()) {
         Err(Error::data("a sidecar is damaged"))
     } else {

@@ -2,9 +2,10 @@
 
 use super::Layer;
 use crate::crs::{Crs, Transform};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::format::DeclaredCrs;
 use crate::geometry::{Batch, BatchBuilder, Point, Rect};
+use crate::message::Setting;
 
 /// Whether a box can be longitude and latitude. Real files overshoot the poles by a rounding.
 pub fn is_on_globe(bounds: &Rect) -> bool {
@@ -12,14 +13,14 @@ pub fn is_on_globe(bounds: &Rect) -> bool {
 }
 
 impl Layer {
-    /// `flag` is the one that overrides it, for messages.
-    pub fn crs(&self, flag: &str) -> Result<Option<Crs>> {
+    /// `setting` is the one that overrides it, for messages.
+    pub fn crs(&self, setting: Setting) -> Result<Option<Crs>> {
         match &self.declared_crs {
             _ if self.crs_override.is_some() => Ok(self.crs_override.clone()),
             DeclaredCrs::Unknown => Ok(None),
-            DeclaredCrs::Text(text) => Crs::parse(text)
-                .map(Some)
-                .map_err(|error| Error::data(format_args!("{}: {error}; give the right one with {flag}", self.name))),
+            DeclaredCrs::Text(text) => Crs::parse(text).map(Some).map_err(|error| {
+                error.into_kind(ErrorKind::Data).in_file(&self.name).advise("give the right one with {}", &[setting])
+            }),
             DeclaredCrs::LonLatIfItFits if is_on_globe(&self.bounds()?) => Ok(Some(Crs::wgs84())),
             DeclaredCrs::LonLatIfItFits => {
                 self.notes.note("it names no CRS and its coordinates cannot be lon/lat, so its CRS is unknown");

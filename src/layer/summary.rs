@@ -2,13 +2,13 @@
 
 use serde::Serialize;
 
-use super::{Layer, despite_damage};
+use super::{Layer, with_sidecar_fallback};
 use crate::error::{Context, Result};
 use crate::geometry::Rect;
 use crate::index::IndexKind;
 use crate::index::sidecar::{Sidecar, Totals};
 use crate::lss::Quality;
-use crate::ordered::map_in_order;
+use crate::parallel::map_in_order;
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -34,19 +34,23 @@ pub struct IndexSummary {
 
 impl Layer {
     pub fn summary(&self) -> Result<Summary> {
-        let (totals, bounds) = despite_damage(&[self], || self.totals())?;
+        let (totals, bounds) = with_sidecar_fallback(&[self], || self.totals())?;
         let (format, reader) = self.source()?;
-        let fields = reader.fields().at(&self.name)?;
+        let fields = reader.fields().in_file(&self.name)?;
         let index = self.sidecar_path().and_then(|path| Sidecar::open(&path).ok()).map(|sidecar| IndexSummary {
             kind: sidecar.index.kind(),
             state: if self.check_fresh(&sidecar).is_ok() && sidecar.verify() { "fresh" } else { "stale" },
             bytes: sidecar.bytes,
             quality: sidecar.index.quality().cloned(),
         });
-        let crs = self.crs("--crs").inspect_err(|error| self.root_notes.warn(error)).ok().flatten();
+        let crs = self
+            .crs(crate::message::Setting::Crs)
+            .inspect_err(|error| self.root_notes.warn(error.message().clone()))
+            .ok()
+            .flatten();
         self.report_oddities();
         Ok(Summary {
-            format: format.name(),
+            format: format.name().to_owned(),
             features: self.features().len(),
             empty: totals.empty,
             vertices: totals.vertices,

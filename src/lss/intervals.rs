@@ -3,7 +3,7 @@
 use super::curve::Curve;
 
 use super::layer::for_dimensions;
-use super::{Layer, Region};
+use super::{LssLayer, Region};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Interval {
@@ -14,7 +14,7 @@ pub struct Interval {
 }
 
 struct Cutter<'a, const N: usize> {
-    layer: &'a Layer,
+    layer: &'a LssLayer,
     curve: &'static Curve,
     /// The cells of the window's corners, on each sub-layer.
     low: [[u64; N]; 5],
@@ -25,7 +25,7 @@ struct Cutter<'a, const N: usize> {
     give: &'a mut dyn FnMut(Interval),
 }
 
-impl Layer {
+impl LssLayer {
     /// Gives, in ascending order, intervals that hold the key of every box on this layer that meets `window`.
     ///
     /// The window's edge is followed to about `2^-detail` of its size. More detail gives more

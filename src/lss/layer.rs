@@ -26,7 +26,7 @@ pub(super) use for_dimensions;
 /// A grid over a world, with its shifted copies. A cell's key is
 /// `first_key + its place on the curve * shifts + its sub-layer`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Layer {
+pub struct LssLayer {
     pub divisions: u32,
     /// The number of sub-layers: 1 when it is not shifted.
     pub shifts: u32,
@@ -34,7 +34,7 @@ pub struct Layer {
     pub first_key: u64,
 }
 
-impl Layer {
+impl LssLayer {
     /// Cells along an axis: shifting uncovers a strip that one more must fill.
     #[inline]
     pub(super) fn side(&self) -> u64 {
@@ -117,7 +117,7 @@ impl Layer {
 /// Layers, finest first, under the top layer.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Scheme {
-    pub layers: Vec<Layer>,
+    pub layers: Vec<LssLayer>,
 }
 
 impl Scheme {
@@ -130,7 +130,7 @@ impl Scheme {
     /// As [`key`](Self::key), but a region stays in its old cell while no finer one holds it.
     #[inline]
     pub fn key_after(&self, old: u64, region: &Region) -> u64 {
-        let on = |layer: &Layer| {
+        let on = |layer: &LssLayer| {
             let preferred = (old.saturating_sub(layer.first_key) % u64::from(layer.shifts)) as u32;
             for_dimensions!(layer.world.dimensions, layer.key_in(region, preferred))
         };
@@ -139,14 +139,14 @@ impl Scheme {
 
     /// Gives a layer the lowest keys that are free, and puts it in its place, which it returns.
     pub fn add(&mut self, divisions: u32, shifts: u32, world: Region) -> Option<usize> {
-        let taken: Vec<_> = self.layers.iter().filter_map(Layer::keys).collect();
-        let tried = taken.iter().map(|keys| keys.end).chain([TOP_KEY + 1]).map(|first_key| Layer {
+        let taken: Vec<_> = self.layers.iter().filter_map(LssLayer::keys).collect();
+        let tried = taken.iter().map(|keys| keys.end).chain([TOP_KEY + 1]).map(|first_key| LssLayer {
             divisions,
             shifts,
             world,
             first_key,
         });
-        let is_free = |layer: &Layer| {
+        let is_free = |layer: &LssLayer| {
             layer.keys().is_some_and(|own| taken.iter().all(|keys| keys.end <= own.start || own.end <= keys.start))
         };
         let layer = tried.filter(is_free).min_by_key(|layer| layer.first_key)?;

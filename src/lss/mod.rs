@@ -13,7 +13,7 @@ mod region;
 
 pub use divisions::Divisions;
 
-pub use layer::{Layer, Scheme, TOP_KEY};
+pub use layer::{LssLayer, Scheme, TOP_KEY};
 pub use planner::Sizes;
 pub use quality::{Quality, Survey};
 pub use region::{MOST_DIMENSIONS, Region};

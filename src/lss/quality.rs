@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Layer, Region, Scheme};
+use super::{LssLayer, Region, Scheme};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct LayerUse {
@@ -35,7 +35,7 @@ impl<'a> Survey<'a> {
     pub fn new(scheme: &'a Scheme, world: Region) -> Self {
         let layers = scheme.layers.iter().map(|layer| (layer.divisions, layer.shifts)).chain([(1, 1)]);
         let layers = layers.map(|(divisions, shifts)| LayerUse { divisions, shifts, objects: 0 }).collect();
-        let keys = scheme.layers.iter().filter_map(Layer::keys).collect();
+        let keys = scheme.layers.iter().filter_map(LssLayer::keys).collect();
         Self { scheme, keys, world, sums: Quality { layers, dead_space: 0.0, selectivity: 0.0 } }
     }
 

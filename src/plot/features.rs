@@ -11,7 +11,7 @@ use crate::crs::Transform;
 use crate::error::{Error, Result};
 use crate::geometry::{Batch, Oddities, Point, Rect, Role, Shape};
 use crate::layer::{Features, Layer, reproject};
-use crate::ordered::map_in_order;
+use crate::parallel::map_in_order;
 
 /// A feature under this many pixels across has no shape worth tracing.
 const SPECK: f64 = 1.5;

@@ -73,7 +73,9 @@ impl Plot {
     }
 
     fn first_crs(&self) -> Result<Option<(&Layer, Crs)>> {
-        self.layers().find_map(|layer| layer.crs("--crs").map(|crs| Some((layer, crs?))).transpose()).transpose()
+        self.layers()
+            .find_map(|layer| layer.crs(crate::message::Setting::Crs).map(|crs| Some((layer, crs?))).transpose())
+            .transpose()
     }
 
     fn items(&self, anchor: Option<&(&Layer, Crs)>) -> Result<Vec<Item<'_>>> {
@@ -127,10 +129,10 @@ impl Plot {
 
 /// `None` if the layer is in the map's CRS already.
 fn transform_to(crs: &Crs, first: &Layer, layer: &Layer) -> Result<Option<Transform>> {
-    match layer.crs("--crs")? {
+    match layer.crs(crate::message::Setting::Crs)? {
         Some(own) if own.same_as(crs) => Ok(None),
-        Some(own) => Transform::new(&own, crs, &layer.notes).map(Some).at(&layer.name),
+        Some(own) => Transform::new(&own, crs, &layer.notes).map(Some).in_file(&layer.name),
         // Here --crs would change the other layers too.
-        None => borrow_crs(layer, first, crs, "lssgis convert --crs").map(|_| None),
+        None => borrow_crs(layer, first, crs, crate::message::Setting::Crs).map(|_| None),
     }
 }

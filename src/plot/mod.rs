@@ -21,7 +21,7 @@ use self::paths::Paths;
 pub use self::source::Source;
 use crate::error::{Result, bail};
 use crate::geometry::Rect;
-use crate::layer::{Layer, despite_damage};
+use crate::layer::{Layer, with_sidecar_fallback};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Picture {
@@ -57,7 +57,7 @@ impl Plot {
         if self.picture == Picture::Wrl {
             return self.scene();
         }
-        let bytes = despite_damage(&self.layers().collect::<Vec<_>>(), || self.map(&mut progress))?;
+        let bytes = with_sidecar_fallback(&self.layers().collect::<Vec<_>>(), || self.map(&mut progress))?;
         self.layers().for_each(Layer::report_oddities);
         Ok(bytes)
     }

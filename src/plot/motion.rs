@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::tracks;
 use crate::error::{Result, bail};
-use crate::feed::{Lines, Operation, Snapshot, Tracks};
 use crate::layer::LayerOptions;
+use crate::moving::feed::{Lines, Operation, Snapshot, Tracks};
 use crate::storage::Bytes;
 
 /// Where an object's centre was, on the first three axes.

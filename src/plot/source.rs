@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::motion::Motion;
 use crate::error::{Context, Result};
-use crate::format::Input;
+use crate::input::Input;
 use crate::layer::{Layer, LayerOptions};
 use crate::storage::Bytes;
 
@@ -24,8 +24,8 @@ impl Source {
         let name = input.to_string();
         let label = input.path().and_then(Path::file_name).map_or(name.clone(), |name| name.display().to_string());
         let text = match &input {
-            Input::File(path) if path.exists() && !path.is_dir() => Some(Bytes::open(path).at(&name)?),
-            Input::Stdin => Some(Bytes::read(std::io::stdin().lock()).at(&name)?),
+            Input::File(path) if path.exists() && !path.is_dir() => Some(Bytes::open(path).in_file(&name)?),
+            Input::Stdin => Some(Bytes::read(std::io::stdin().lock()).in_file(&name)?),
             _ => None,
         };
         if let Some(text) = text {

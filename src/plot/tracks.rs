@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::motion::{Fix, Motion, Recorder};
 use crate::error::Result;
-use crate::feed::Tracks;
+use crate::moving::feed::Tracks;
 
 /// A point as its latest row left it.
 #[derive(Clone, Copy)]

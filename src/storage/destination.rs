@@ -39,17 +39,17 @@ impl Destination {
             Ok(metadata) if !metadata.is_file() => File::options().write(true).open(path).map(Stream::Direct),
             _ => AtomicFile::create(path).map(Stream::Atomic),
         };
-        Ok(Self { name: path.display().to_string(), stream: stream.at(path.display())? })
+        Ok(Self { name: path.display().to_string(), stream: stream.in_file(path.display())? })
     }
 
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
-        self.write_all(bytes).at(&self.name)
+        self.write_all(bytes).in_file(&self.name)
     }
 
     pub fn finish(mut self) -> Result<()> {
-        self.flush().at(&self.name)?;
+        self.flush().in_file(&self.name)?;
         match self.stream {
-            Stream::Atomic(file) => file.commit().at(&self.name),
+            Stream::Atomic(file) => file.commit().in_file(&self.name),
             _ => Ok(()),
         }
     }

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use tempfile::TempPath;
 
-use crate::ordered::lock;
+use crate::parallel::lock;
 
 static IN_USE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use crate::error::Result;
 use crate::format::encoding::Encoding;
-use crate::format::text::transcode;
+use crate::input::text::transcode;
 use crate::notes::Notes;
 use crate::storage::{Bytes, Spool};
 

@@ -17,7 +17,7 @@ use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Point, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType};
 
 struct Table {
     bytes: Bytes,
@@ -33,7 +33,7 @@ struct Table {
     fields: OnceLock<Result<Vec<Field>>>,
 }
 
-/// `bytes` have been through [`normalise`](crate::format::text::normalise).
+/// `bytes` have been through [`normalise`](crate::input::text::normalise).
 pub fn open(bytes: Bytes, tab_by_extension: bool, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
     let bytes = to_utf8(bytes, options.encoding.as_deref(), notes)?;
     let header = header::find(&bytes, tab_by_extension, options)?;
@@ -153,23 +153,24 @@ impl Reader for Table {
         if fields.is_empty() {
             return Ok(Vec::new());
         }
-        let (schema, mut columns) = (self.fields()?, vec![Column::default(); fields.len()]);
+        let schema = self.fields()?;
+        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();
         self.each_row(chunk, |row| {
             for (column, &field) in columns.iter_mut().zip(fields) {
                 let text = row.cell_text(self.columns[field]);
                 match schema[field].kind {
                     _ if text.is_empty() => column.push_null(),
                     FieldType::Text => {
-                        column.push(FieldType::Text, if self.raw_text { &text } else { without_guard(&text) });
+                        column.push_written(FieldType::Text, if self.raw_text { &text } else { without_guard(&text) });
                     }
                     _ => {
                         let (kind, text) = typed(&text, self.decimal_comma);
-                        column.push(kind, &text);
+                        column.push_written(kind, &text);
                     }
                 }
             }
             Ok(())
         })?;
-        Ok(columns)
+        Ok(columns.into_iter().map(ColumnBuilder::finish).collect())
     }
 }

@@ -6,7 +6,7 @@ use crate::format::text_writer::{self, Encoder, note_lost_crs, shape_of};
 use crate::format::{Plan, Rows, Writer, wkt};
 use crate::geometry::{Kind, Shape};
 use crate::notes::Notes;
-use crate::table::{FieldType, Names, Value};
+use crate::table::{FieldType, Names};
 
 const GEOMETRY_COLUMN: &str = "wkt";
 
@@ -59,10 +59,8 @@ impl Encoder for Table {
         for column in &rows.columns {
             match column.get(row) {
                 None => {}
-                Some(Value { kind: FieldType::Integer | FieldType::Decimal, text }) => {
-                    out.extend_from_slice(text.as_bytes());
-                }
-                Some(value) => self.0.write(value.text, out),
+                Some(value) if matches!(value.kind(), FieldType::Integer | FieldType::Decimal) => value.print(out),
+                Some(value) => self.0.write(&value.text(), out),
             }
             out.push(self.0.delimiter);
         }

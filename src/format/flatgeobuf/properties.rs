@@ -4,7 +4,7 @@ use flatgeobuf::ColumnType as Type;
 
 use crate::error::{Result, bail};
 use crate::format::staging::from_hex;
-use crate::table::{Column, FieldType};
+use crate::table::{ColumnBuilder, FieldType, Value};
 
 pub fn field_type(stored: Type) -> FieldType {
     match stored {
@@ -58,22 +58,26 @@ fn bits(cell: &[u8]) -> u64 {
     cell.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte))
 }
 
-pub fn read(cell: &[u8], stored: Type, out: &mut Column) -> Result<()> {
+pub fn read(cell: &[u8], stored: Type, out: &mut ColumnBuilder) -> Result<()> {
     match stored {
-        Type::Bool => out.push(FieldType::Boolean, if cell == [0] { "false" } else { "true" }),
-        Type::Byte => out.push_integer((bits(cell) as i8).into()),
-        Type::Short => out.push_integer((bits(cell) as i16).into()),
-        Type::Int => out.push_integer((bits(cell) as i32).into()),
+        Type::Bool => out.push_written(FieldType::Boolean, if cell == [0] { "false" } else { "true" }),
+        Type::Byte => out.push(Value::Integer((bits(cell) as i8).into())),
+        Type::Short => out.push(Value::Integer((bits(cell) as i16).into())),
+        Type::Int => out.push(Value::Integer((bits(cell) as i32).into())),
         Type::ULong if bits(cell) > i64::MAX as u64 => {
-            out.push(FieldType::Decimal, itoa::Buffer::new().format(bits(cell)))
+            out.push_written(FieldType::Decimal, itoa::Buffer::new().format(bits(cell)))
         }
-        Type::UByte | Type::UShort | Type::UInt | Type::Long | Type::ULong => out.push_integer(bits(cell) as i64),
-        Type::Float => out.push(FieldType::Decimal, zmij::Buffer::new().format(f32::from_bits(bits(cell) as u32))),
-        Type::Double => out.push_decimal(f64::from_bits(bits(cell))),
-        Type::Binary => out.push_binary(cell),
+        Type::UByte | Type::UShort | Type::UInt | Type::Long | Type::ULong => {
+            out.push(Value::Integer(bits(cell) as i64))
+        }
+        Type::Float => {
+            out.push_written(FieldType::Decimal, zmij::Buffer::new().format(f32::from_bits(bits(cell) as u32)))
+        }
+        Type::Double => out.push(Value::Double(f64::from_bits(bits(cell)))),
+        Type::Binary => out.push(Value::Binary(cell)),
         _ => {
             let Ok(text) = str::from_utf8(cell) else { bail!("the feature is corrupt: its text is not UTF-8") };
-            out.push(type_of_text(text, stored), text);
+            out.push_written(type_of_text(text, stored), text);
         }
     }
     Ok(())

@@ -13,7 +13,7 @@ use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType};
 
 struct FlatGeobuf {
     bytes: Bytes,
@@ -151,11 +151,12 @@ impl FlatGeobuf {
         let is_open =
             |&column: &usize| matches!(self.types[column], ColumnType::ULong | ColumnType::DateTime | ColumnType::Json);
         let open: Vec<usize> = (0..self.types.len()).filter(is_open).collect();
+        let as_text = vec![Field::new("", FieldType::Text); self.types.len()];
         let mut seen: Vec<Option<FieldType>> = vec![None; self.types.len()];
         for chunk in (0..self.chunks.len()).filter(|_| !open.is_empty()) {
-            for (&field, column) in open.iter().zip(self.read_values(chunk, &open)?) {
+            for (&field, column) in open.iter().zip(self.read_as(chunk, &open, &as_text)?) {
                 seen[field] =
-                    column.values().flatten().map(|value| value.kind).chain(seen[field]).reduce(FieldType::widen);
+                    column.values().flatten().map(|value| value.kind()).chain(seen[field]).reduce(FieldType::widen);
             }
         }
         let kinds = seen.iter().zip(&self.types).map(|(seen, &stored)| seen.unwrap_or(properties::field_type(stored)));
@@ -192,7 +193,14 @@ impl Reader for FlatGeobuf {
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
-        let (mut columns, mut cells) = (vec![Column::default(); fields.len()], vec![None; self.types.len()]);
+        self.read_as(chunk, fields, self.fields()?)
+    }
+}
+
+impl FlatGeobuf {
+    fn read_as(&self, chunk: usize, fields: &[usize], schema: &[Field]) -> Result<Vec<Column>> {
+        let mut cells = vec![None; self.types.len()];
+        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();
         self.each_feature(chunk, |feature| {
             self.check_columns(feature)?;
             properties::split(feature.properties().map_or(&[], |bytes| bytes.bytes()), &self.types, &mut cells)?;
@@ -204,6 +212,6 @@ impl Reader for FlatGeobuf {
             }
             Ok(())
         })?;
-        Ok(columns)
+        Ok(columns.into_iter().map(ColumnBuilder::finish).collect())
     }
 }

@@ -10,7 +10,7 @@ use super::{MAGIC, geometry, properties};
 use crate::error::{Error, Result, bail};
 use crate::format::{Append, Plan, Rows, Writer};
 use crate::geometry::{Rect, Shape};
-use crate::ordered::lock;
+use crate::parallel::lock;
 use crate::storage::{Destination, Spool};
 use crate::table::{Field, FieldType};
 
@@ -67,7 +67,7 @@ impl FlatGeobufWriter {
             for (n, (field, column)) in self.plan.fields.iter().zip(&rows.columns).enumerate() {
                 let Some(value) = column.get(row) else { continue };
                 values.extend((n as u16).to_le_bytes());
-                rounded[n] |= properties::write(value.text, field.kind, &mut values)
+                rounded[n] |= properties::write(&value.text(), field.kind, &mut values)
                     .map_err(|error| (row, error.at(format_args!("field {:?}", field.name))))?;
             }
             let shape = rows.geometry.as_ref().map_or(Shape::NULL, |batch| batch.shape(row));

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::cursor::{Cursor, Parsed, Token};
 use super::text::{Decoder, Quoted};
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType};
 
 /// Where in a feature a value comes from.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -137,15 +137,16 @@ fn widen(types: &mut Vec<Option<FieldType>>, number: usize, kind: Option<FieldTy
 /// Fills a column for each of some sources.
 pub struct Columns<'a> {
     scanner: Scanner<'a>,
-    columns: Vec<(usize, Column)>,
+    columns: Vec<(usize, ColumnBuilder)>,
     /// The open feature's values, by the number of their source.
     row: Vec<Token<'a>>,
 }
 
 impl<'a> Columns<'a> {
-    pub fn new(wanted: impl Iterator<Item = Source>) -> Self {
+    pub fn new<'f>(wanted: impl Iterator<Item = (Source, &'f Field)>) -> Self {
         let mut scanner = Scanner::default();
-        let columns = wanted.map(|source| (scanner.sources.number(source), Column::default())).collect();
+        let columns =
+            wanted.map(|(source, field)| (scanner.sources.number(source), ColumnBuilder::new(field, 0))).collect();
         Self { row: vec![Token::Null; scanner.sources.in_order.len()], scanner, columns }
     }
 
@@ -159,7 +160,7 @@ impl<'a> Columns<'a> {
         for (number, column) in &mut self.columns {
             let token = self.row[*number];
             match type_of(token) {
-                Some(kind) => column.push(kind, text_of(token, &mut self.scanner.decoder)),
+                Some(kind) => column.push_written(kind, text_of(token, &mut self.scanner.decoder)),
                 None => column.push_null(),
             }
         }
@@ -171,7 +172,7 @@ impl<'a> Columns<'a> {
     }
 
     pub fn finish(self) -> Vec<Column> {
-        self.columns.into_iter().map(|(_, column)| column).collect()
+        self.columns.into_iter().map(|(_, column)| column.finish()).collect()
     }
 }
 

@@ -123,8 +123,8 @@ impl Reader for GeoJson {
         if fields.is_empty() {
             return Ok(Vec::new());
         }
-        let (_, sources) = self.schema()?;
-        let mut columns = Columns::new(fields.iter().map(|&field| sources[field].clone()));
+        let (schema, sources) = self.schema()?;
+        let mut columns = Columns::new(fields.iter().map(|&field| (sources[field].clone(), &schema[field])));
         self.each_feature(chunk, |json| columns.feature(json))?;
         self.warn_of_encoding(columns.saw_invalid_utf8());
         Ok(columns.finish())

@@ -35,7 +35,7 @@ fn column(reader: &dyn Reader, name: &str) -> Vec<Option<(FieldType, String)>> {
     for chunk in 0..reader.chunks().len() {
         let twice = reader.read_values(chunk, &[field, field]).unwrap();
         assert!(twice[0].values().eq(twice[1].values()));
-        values.extend(twice[0].values().map(|value| value.map(|value| (value.kind, value.text.to_owned()))));
+        values.extend(twice[0].values().map(|value| value.map(|value| (value.kind(), value.text().into_owned()))));
     }
     values
 }

@@ -68,8 +68,9 @@ impl<const IN_COLLECTION: bool> Features<IN_COLLECTION> {
     }
 
     fn write_value(&self, value: Option<Value>, out: &mut Vec<u8>) {
-        let Some(Value { kind, text }) = value else { return out.extend_from_slice(b"null") };
-        match kind {
+        let Some(value) = value else { return out.extend_from_slice(b"null") };
+        let text = &*value.text();
+        match value.kind() {
             FieldType::Decimal if !text.ends_with(|last: char| last.is_ascii_digit()) => {
                 self.not_finite.add();
                 out.extend_from_slice(b"null");

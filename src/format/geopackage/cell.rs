@@ -5,9 +5,9 @@ use rusqlite::types::ValueRef;
 use serde::de::IgnoredAny;
 
 use super::time::from_stored;
-use crate::format::staging::instant;
 use crate::notes::Notes;
-use crate::table::{Column, FieldType};
+use crate::table::time::instant;
+use crate::table::{ColumnBuilder, FieldType, Value};
 
 pub fn declared_type(sql_type: &str) -> Option<FieldType> {
     Some(match sql_type.split('(').next()?.trim().to_ascii_uppercase().as_str() {
@@ -40,25 +40,23 @@ pub fn type_of(value: ValueRef, declared: Option<FieldType>) -> Option<FieldType
     })
 }
 
-pub fn push(value: ValueRef, declared: Option<FieldType>, out: &mut Column, notes: &Notes) {
+pub fn push(value: ValueRef, declared: Option<FieldType>, out: &mut ColumnBuilder, notes: &Notes) {
     let Some(kind) = type_of(value, declared) else { return out.push_null() };
     match value {
         ValueRef::Null => out.push_null(),
         ValueRef::Integer(flag) if kind == FieldType::Boolean => {
-            out.push(kind, if flag == 0 { "false" } else { "true" })
+            out.push_written(kind, if flag == 0 { "false" } else { "true" })
         }
-        ValueRef::Integer(integer) => out.push_integer(integer),
-        ValueRef::Real(decimal) => out.push_decimal(decimal),
-        ValueRef::Blob(bytes) => out.push_binary(bytes),
+        ValueRef::Integer(integer) => out.push(Value::Integer(integer)),
+        ValueRef::Real(decimal) => out.push(Value::Double(decimal)),
+        ValueRef::Blob(bytes) => out.push(Value::Binary(bytes)),
         ValueRef::Text(bytes) => match str::from_utf8(bytes) {
-            Ok(text) if kind == FieldType::DateTime => out.push(kind, &from_stored(text)),
+            Ok(text) if kind == FieldType::DateTime => out.push_written(kind, &from_stored(text)),
             Ok(text) if kind == FieldType::Json => out.push_json(text),
-            Ok(text) => out.push(kind, text),
+            Ok(text) => out.push_written(kind, text),
             Err(_) => {
-                if notes.warnings().iter().all(|warning| warning != NOT_UTF8) {
-                    notes.warn(NOT_UTF8);
-                }
-                out.push(kind, &encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0);
+                notes.warn(NOT_UTF8);
+                out.push_written(kind, &encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0);
             }
         },
     }

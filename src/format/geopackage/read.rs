@@ -14,8 +14,8 @@ use crate::error::{Context, Result, bail};
 use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
-use crate::ordered::lock;
-use crate::table::{Column, Field, FieldType};
+use crate::parallel::lock;
+use crate::table::{Column, ColumnBuilder, Field, FieldType};
 
 /// A view may grow to this many times its file's size, and a gigabyte more, so that an endless one stops.
 const VIEW_GROWTH: u64 = 100;
@@ -222,10 +222,11 @@ impl Reader for GeoPackage {
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
-        let mut columns = vec![Column::default(); fields.len()];
+        let schema = self.fields()?;
+        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();
         self.each_value(chunk, fields, |place, value| {
             cell::push(value, self.attributes[fields[place]].declared, &mut columns[place], &self.notes);
         })?;
-        Ok(columns)
+        Ok(columns.into_iter().map(ColumnBuilder::finish).collect())
     }
 }

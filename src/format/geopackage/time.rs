@@ -2,7 +2,7 @@
 
 use chrono::Timelike;
 
-use crate::format::staging::instant;
+use crate::table::time::instant;
 
 /// A time with no zone cannot be put in UTC, so it gets no `Z`. Finer digits are kept.
 pub fn to_stored(text: &str) -> Option<String> {

@@ -89,7 +89,7 @@ impl Writer for GeoPackageWriter {
         self.file.commit()?;
         // SQLite would apply the old file's journal to the new one.
         for journal in journals(&self.path).iter().filter(|journal| journal.exists()) {
-            fs::remove_file(journal).at(journal.display())?;
+            fs::remove_file(journal).in_file(journal.display())?;
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use serde::de::IgnoredAny;
 
 use super::pages::Cell;
 use crate::error::{Error, Result, bail};
-use crate::table::{Column, FieldType};
+use crate::table::{ColumnBuilder, FieldType, Value};
 
 const MILLI: i64 = 1000;
 const MICRO: i64 = 1_000_000;
@@ -74,11 +74,11 @@ impl Meaning {
         }
     }
 
-    pub fn push(self, cell: &Cell, out: &mut Column) -> Result<()> {
+    pub fn push(self, cell: &Cell, out: &mut ColumnBuilder) -> Result<()> {
         match *cell {
             Cell::Null => out.push_null(),
-            Cell::Boolean(flag) => out.push(FieldType::Boolean, if flag { "true" } else { "false" }),
-            Cell::Int32(value) if self == Self::Unsigned => out.push_integer(value.cast_unsigned().into()),
+            Cell::Boolean(flag) => out.push_written(FieldType::Boolean, if flag { "true" } else { "false" }),
+            Cell::Int32(value) if self == Self::Unsigned => out.push(Value::Integer(value.cast_unsigned().into())),
             Cell::Int32(value) => self.push_integer(value.into(), out)?,
             Cell::Int64(value) => self.push_integer(value, out)?,
             Cell::Int96(value) => {
@@ -88,29 +88,29 @@ impl Meaning {
                 push_timestamp(seconds, nanoseconds.rem_euclid(NANO) as u32, false, out)?;
             }
             Cell::Float(value) => push_float(value, out),
-            Cell::Double(value) => out.push_decimal(value),
+            Cell::Double(value) => out.push(Value::Double(value)),
             Cell::Bytes(ref bytes) => self.push_bytes(bytes.data(), out)?,
         }
         Ok(())
     }
 
-    fn push_integer(self, value: i64, out: &mut Column) -> Result<()> {
+    fn push_integer(self, value: i64, out: &mut ColumnBuilder) -> Result<()> {
         let split = |per_second: i64| {
             (value.div_euclid(per_second), (value.rem_euclid(per_second) * (NANO / per_second)) as u32)
         };
         match self {
             Self::Unsigned if value < 0 => {
-                out.push(FieldType::Decimal, itoa::Buffer::new().format(value.cast_unsigned()))
+                out.push_written(FieldType::Decimal, itoa::Buffer::new().format(value.cast_unsigned()))
             }
             Self::Decimal { scale } => push_scaled(itoa::Buffer::new().format(value), scale, out)?,
             Self::Date => {
                 let date = NaiveDate::from_epoch_days(value as i32).ok_or_else(out_of_range)?;
-                out.push(FieldType::Date, &date.to_string());
+                out.push_written(FieldType::Date, &date.to_string());
             }
             Self::Time { per_second } => {
                 let (seconds, nanoseconds) = split(per_second);
                 let time = |seconds| NaiveTime::from_num_seconds_from_midnight_opt(seconds, nanoseconds);
-                out.push(
+                out.push_written(
                     FieldType::Text,
                     &seconds.try_into().ok().and_then(time).ok_or_else(out_of_range)?.to_string(),
                 );
@@ -119,15 +119,15 @@ impl Meaning {
                 let (seconds, nanoseconds) = split(per_second);
                 push_timestamp(seconds, nanoseconds, utc, out)?;
             }
-            _ => out.push_integer(value),
+            _ => out.push(Value::Integer(value)),
         }
         Ok(())
     }
 
-    fn push_bytes(self, bytes: &[u8], out: &mut Column) -> Result<()> {
+    fn push_bytes(self, bytes: &[u8], out: &mut ColumnBuilder) -> Result<()> {
         let text = || str::from_utf8(bytes).map_err(|_| Error::data("the text is not UTF-8"));
         match (self, bytes) {
-            (Self::Text, _) => out.push(FieldType::Text, text()?),
+            (Self::Text, _) => out.push_written(FieldType::Text, text()?),
             (Self::Json, _) => match serde_json::from_slice::<IgnoredAny>(bytes) {
                 Ok(_) => out.push_json(text()?),
                 Err(error) => bail!("the value is not JSON: {error}"),
@@ -140,9 +140,9 @@ impl Meaning {
             (Self::Uuid, _) => {
                 let dash = |index| if matches!(index, 4 | 6 | 8 | 10) { "-" } else { "" };
                 let pairs = bytes.iter().enumerate().map(|(index, byte)| format!("{}{byte:02x}", dash(index)));
-                out.push(FieldType::Text, &pairs.collect::<String>());
+                out.push_written(FieldType::Text, &pairs.collect::<String>());
             }
-            _ => out.push_binary(bytes),
+            _ => out.push(Value::Binary(bytes)),
         }
         Ok(())
     }
@@ -152,18 +152,18 @@ fn out_of_range() -> Error {
     Error::data("the date or time is out of range")
 }
 
-fn push_float(value: f32, out: &mut Column) {
-    out.push(FieldType::Decimal, zmij::Buffer::new().format(value));
+fn push_float(value: f32, out: &mut ColumnBuilder) {
+    out.push_written(FieldType::Decimal, zmij::Buffer::new().format(value));
 }
 
-fn push_timestamp(seconds: i64, nanoseconds: u32, utc: bool, out: &mut Column) -> Result<()> {
+fn push_timestamp(seconds: i64, nanoseconds: u32, utc: bool, out: &mut ColumnBuilder) -> Result<()> {
     let time = DateTime::from_timestamp(seconds, nanoseconds).ok_or_else(out_of_range)?.naive_utc();
-    out.push(FieldType::DateTime, &format!("{}T{}{}", time.date(), time.time(), if utc { "Z" } else { "" }));
+    out.push_written(FieldType::DateTime, &format!("{}T{}{}", time.date(), time.time(), if utc { "Z" } else { "" }));
     Ok(())
 }
 
 /// Puts the point `scale` digits from the end of an integer.
-fn push_scaled(integer: &str, scale: usize, out: &mut Column) -> Result<()> {
+fn push_scaled(integer: &str, scale: usize, out: &mut ColumnBuilder) -> Result<()> {
     if scale > DECIMAL_LIMIT {
         bail!("the decimal has over {DECIMAL_LIMIT} places");
     }
@@ -172,6 +172,6 @@ fn push_scaled(integer: &str, scale: usize, out: &mut Column) -> Result<()> {
     if scale > 0 {
         text.insert(text.len() - scale, '.');
     }
-    out.push(FieldType::Decimal, &text);
+    out.push_written(FieldType::Decimal, &text);
     Ok(())
 }

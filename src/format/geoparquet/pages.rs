@@ -16,7 +16,7 @@ use super::check::is_sound;
 use super::source::{Source, corrupt};
 use crate::error::{Context, Result};
 use crate::format::Chunker;
-use crate::ordered::lock;
+use crate::parallel::lock;
 
 pub enum Cell {
     Null,

@@ -17,7 +17,7 @@ use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader, wkb};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType};
 
 /// A page of up to this many chunks' worth stays whole, so that no thread waits on another for it.
 const WHOLE_PAGE: usize = 5;
@@ -147,11 +147,12 @@ impl Reader for GeoParquet {
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
         let read = |&field: &usize| {
-            let (attributes, mut column) = (self.attributes()?, Column::default());
+            let attributes = self.attributes()?;
+            let mut column = ColumnBuilder::new(&attributes.fields[field], 0);
             let (meaning, pages) = &attributes.columns[field];
             let filled =
                 pages.each_cell(&self.file, self.chunks[chunk].clone(), |cell| meaning.push(cell, &mut column));
-            filled.map(|()| column).at(format_args!("field {}", attributes.fields[field].name))
+            filled.map(|()| column.finish()).at(format_args!("field {}", attributes.fields[field].name))
         };
         fields.iter().map(read).collect()
     }

@@ -17,7 +17,7 @@ use crate::format::testing::{features, path};
 use crate::geometry::{Kind, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, FieldType};
+use crate::table::{ColumnBuilder, FieldType};
 use crate::testing::awkward_batch;
 
 const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, &Notes::default()) };
@@ -104,9 +104,9 @@ fn logical_types_keep_every_digit() {
         (Meaning::Plain, Cell::Float(0.1), "0.1"),
         (Meaning::Time { per_second: 1000 }, Cell::Int32(61_500), "00:01:01.500"),
     ] {
-        let mut column = Column::default();
+        let mut column = ColumnBuilder::new(&crate::table::Field::new("a", FieldType::Text), 0);
         meaning.push(&cell, &mut column).unwrap();
-        assert_eq!(column.get(0).unwrap().text, text);
+        assert_eq!(column.finish().get(0).unwrap().text(), text);
     }
 }
 

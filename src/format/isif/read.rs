@@ -9,7 +9,7 @@ use crate::format::{Chunker, IsifClosed, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Point, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType};
 
 /// The z of a vertex that has none.
 const NO_HEIGHT: f64 = -32769.0;
@@ -151,7 +151,7 @@ impl Reader for Sheet {
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
-        let (mut column, mut in_force, mut code) = (Column::default(), None, String::new());
+        let (mut column, mut in_force, mut code) = (ColumnBuilder::new(&self.fields[0], 0), None, String::new());
         self.each_in(chunk, |entry| {
             if entry.code != in_force {
                 in_force = entry.code;
@@ -161,10 +161,10 @@ impl Reader for Sheet {
             if code.is_empty() {
                 column.push_null()
             } else {
-                column.push(self.fields[0].kind, &code)
+                column.push_written(self.fields[0].kind, &code)
             }
             Ok(())
         })?;
-        Ok(vec![column; fields.len()])
+        Ok(vec![column.finish(); fields.len()])
     }
 }

@@ -35,7 +35,7 @@ impl Encoder for Sheet {
             bail!("ISIF cannot hold {unfit}; choose another --format");
         }
         if let Some(column) = self.code_column {
-            let code = rows.columns[column].get(row).map_or("", |value| value.text);
+            let code = rows.columns[column].get(row).map(|value| value.text()).unwrap_or_default();
             if code.contains(char::is_control) || code.trim_ascii() != code {
                 bail!("ISIF cannot hold the code {code:?}, for its blanks or line breaks; choose another --format");
             }

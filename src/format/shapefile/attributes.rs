@@ -9,7 +9,7 @@ use super::cell::{Cell, Storage};
 use super::dbf::{Dbf, Descriptor};
 use crate::format::encoding::Encoding;
 use crate::notes::Notes;
-use crate::table::{Column, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType};
 
 /// Rows that a thread surveys at a time: few enough to stay in its cache from field to field.
 const BLOCK_ROWS: usize = 1024;
@@ -54,27 +54,27 @@ impl Attributes {
     pub fn column(&self, field: usize, positions: Range<usize>) -> Column {
         let (descriptor, encoding) = (&self.dbf.fields[field], self.encoding());
         let (storage, mut column, mut buffer) =
-            (Storage::of(descriptor), Column::with_capacity(positions.len()), String::new());
+            (Storage::of(descriptor), ColumnBuilder::new(&self.fields()[field], positions.len()), String::new());
         if storage == Storage::Memo {
             let name = &self.fields()[field].name;
             self.notes.warn(format_args!("field {name:?} is null: its values are in a memo file, which is not read"));
         }
         for cell in self.dbf.cells(descriptor, positions) {
             if let Some(text) = cell.and_then(|cell| storage.verbatim(cell)) {
-                column.push(storage.field_type(), text);
+                column.push_written(storage.field_type(), text);
                 continue;
             }
             match cell.map_or(Cell::Null, |cell| storage.read(cell, &mut buffer)) {
                 Cell::Null => column.push_null(),
-                Cell::Formatted(kind) => column.push(kind, &buffer),
+                Cell::Formatted(kind) => column.push_written(kind, &buffer),
                 Cell::Text(text) => {
                     // Only stray text in a field of another type can fail to decode.
                     let decoded = encoding.decode_clipped(text).unwrap_or_else(|| String::from_utf8_lossy(text));
-                    column.push(FieldType::Text, &decoded);
+                    column.push_written(FieldType::Text, &decoded);
                 }
             }
         }
-        column
+        column.finish()
     }
 
     fn blocks(&self) -> impl ParallelIterator<Item = Range<usize>> {

@@ -21,8 +21,9 @@ impl Files {
     /// The .shp at `path`, and those of its companions that exist.
     pub fn beside(path: &Path) -> Result<Self> {
         let shp = Bytes::open(path)?;
-        let [shx, dbf, prj, cpg] = COMPANIONS
-            .map(|extension| companion(path, extension).map(|path| Bytes::open(&path).at(path.display())).transpose());
+        let [shx, dbf, prj, cpg] = COMPANIONS.map(|extension| {
+            companion(path, extension).map(|path| Bytes::open(&path).in_file(path.display())).transpose()
+        });
         Ok(Self { shp, shx: shx?, dbf: dbf?, prj: prj?, cpg: cpg? })
     }
 }

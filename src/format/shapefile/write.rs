@@ -11,7 +11,7 @@ use super::write_shp::{Records, Shapes};
 use crate::error::{Context, Error, Result, bail};
 use crate::format::{Append, Plan, Rows, Writer};
 use crate::notes::Notes;
-use crate::ordered::lock;
+use crate::parallel::lock;
 use crate::storage::{Destination, refuse_inputs};
 use crate::table::Field;
 
@@ -118,7 +118,7 @@ impl Writer for ShapefileWriter {
         // Only now is the old layer touched. Removal comes first because, where letter case is
         // ignored, a stale name is also a new file's.
         for old in self.stale.iter().filter(|old| old.exists()) {
-            fs::remove_file(old).at(old.display())?;
+            fs::remove_file(old).in_file(old.display())?;
         }
         self.labels.into_iter().chain(files).try_for_each(Destination::finish)
     }

@@ -91,20 +91,21 @@ impl TableRows {
                     cells.push(0);
                     continue;
                 };
+                let text = &*value.text();
                 let refuse = |what: &str| Err((row, cannot_hold(what).at(format_args!("field {:?}", field.name))));
                 let cell = match field.kind {
-                    FieldType::Decimal if !value.text.ends_with(|last: char| last.is_ascii_digit()) => {
+                    FieldType::Decimal if !text.ends_with(|last: char| last.is_ascii_digit()) => {
                         not_finite[n] = true;
                         cells.push(0);
                         continue;
                     }
-                    FieldType::Date if value.text.len() != "YYYY-MM-DD".len() => {
-                        return refuse(&format!("the date {}", value.text));
+                    FieldType::Date if text.len() != "YYYY-MM-DD".len() => {
+                        return refuse(&format!("the date {}", text));
                     }
-                    FieldType::Boolean => if value.text == "true" { "T" } else { "F" }.into(),
-                    FieldType::Decimal => fixed_point(value.text),
-                    FieldType::Date => value.text.replace('-', "").into(),
-                    _ => Cow::Borrowed(value.text),
+                    FieldType::Boolean => if text == "true" { "T" } else { "F" }.into(),
+                    FieldType::Decimal => fixed_point(text),
+                    FieldType::Date => text.replace('-', "").into(),
+                    _ => Cow::Borrowed(text),
                 };
                 if cell.len() > MAX_WIDTH {
                     return refuse(&format!("a value of {} bytes ({MAX_WIDTH} at most)", cell.len()));
@@ -167,7 +168,7 @@ impl Table {
         } else if fields.len() > 255 {
             notes.note("some programs read only the first 255 fields of a Shapefile; a .gpkg is safer");
         }
-        let shortened = |(Field { name, kind }, short): (&Field, String)| {
+        let shortened = |(Field { name, kind, .. }, short): (&Field, String)| {
             if short != *name {
                 notes.note(format_args!(
                     "field {name:?} is renamed {short:?}: a Shapefile's names are distinct and at most {MAX_NAME} bytes"
@@ -234,7 +235,7 @@ impl Table {
         header.extend((self.rows as u32).to_le_bytes());
         header.extend([self.header_size(), self.row_size()].map(|size| (size as u16).to_le_bytes()).as_flattened());
         header.resize(BLOCK, 0);
-        for (Field { name, kind }, extent) in &self.fields {
+        for (Field { name, kind, .. }, extent) in &self.fields {
             let mut block = [0; BLOCK];
             block[..name.len()].copy_from_slice(name.as_bytes());
             (block[11], block[16], block[17]) =
@@ -249,7 +250,7 @@ impl Table {
         if self.fields.is_empty() {
             self.add_positions()?;
         }
-        for (Field { name, kind }, extent) in &self.fields {
+        for (Field { name, kind, .. }, extent) in &self.fields {
             if *kind == FieldType::Integer && extent.longest > WIDEST_GDAL_INTEGER {
                 notes.warn(format_args!(
                     "field {name:?} keeps every digit, but GDAL rounds integers of over {WIDEST_GDAL_INTEGER} characters \

@@ -76,7 +76,7 @@ pub fn open_zip(bytes: Bytes, options: &ReadOptions, notes: &Notes) -> Result<Bo
             total >> 20
         );
     }
-    let mut unpack = |entry: &Entry| expand(&mut archive, entry.index).at(entry.file_name());
+    let mut unpack = |entry: &Entry| expand(&mut archive, entry.index).in_file(entry.file_name());
     let shp = unpack(shp)?;
     let [shx, dbf, prj, cpg] = companions.map(|entry| entry.map(&mut unpack).transpose());
     open(Files { shp, shx: shx?, dbf: dbf?, prj: prj?, cpg: cpg? }, options, notes)

@@ -18,6 +18,7 @@ use super::{Branch, Index, RTree};
 use crate::distance::LANES;
 use crate::format::{DeclaredCrs, ReadOptions};
 use crate::geometry::{Batch, BatchSpans, Oddities};
+use crate::message::Message;
 use crate::storage::{Array, Bytes, CheckedBytes, Span};
 
 const MAGIC: [u8; 8] = *b"LSSGISIX";
@@ -29,7 +30,10 @@ pub struct Origin {
     pub files: Vec<Stamp>,
     pub options: ReadOptions,
     pub crs: DeclaredCrs,
-    /// What reading the source had to say, to be said again on each use.
+    /// The warnings that reading the source gave, to be given again on each use.
+    #[serde(default)]
+    pub warnings: Vec<Message>,
+    /// The same as plain text, which is how sidecars without `warnings` hold them.
     pub notes: Vec<String>,
 }
 

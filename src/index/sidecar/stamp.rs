@@ -67,10 +67,15 @@ fn hash(path: &Path) -> io::Result<u64> {
 impl Stamp {
     /// Take stamps before reading the files: an edit in between then makes the sidecar stale.
     pub fn take(path: &Path) -> Result<Self> {
-        let metadata = fs::metadata(path).at(path.display())?;
+        let metadata = fs::metadata(path).in_file(path.display())?;
         let identity = Identity::of(&metadata);
         identity.inspect(Identity::outwait_tick);
-        Ok(Self { extension: extension(path), size: metadata.len(), identity, hash: hash(path).at(path.display())? })
+        Ok(Self {
+            extension: extension(path),
+            size: metadata.len(),
+            identity,
+            hash: hash(path).in_file(path.display())?,
+        })
     }
 
     fn fits(&self, path: &Path) -> bool {

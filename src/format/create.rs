@@ -1,0 +1,28 @@
+//! Creating the right writer for a format.
+
+use super::{Format, Plan, Writer, csv, flatgeobuf, geojson, isif, shapefile, wkt};
+use crate::error::{Error, Result};
+use crate::message::Setting;
+
+pub fn create(format: Format, plan: &Plan) -> Result<Box<dyn Writer>> {
+    match format {
+        Format::Csv => csv::create(plan, b','),
+        Format::Tsv => csv::create(plan, b'\t'),
+        Format::Shapefile => shapefile::create(plan),
+        Format::GeoJson => geojson::create(plan),
+        Format::GeoJsonL => geojson::create_sequence(plan),
+        Format::Isif => isif::create(plan),
+        Format::Wkt => wkt::create(plan),
+        Format::FlatGeobuf => flatgeobuf::create(plan),
+        #[cfg(feature = "sqlite")]
+        Format::GeoPackage => super::geopackage::create(plan),
+        #[cfg(not(feature = "sqlite"))]
+        Format::GeoPackage => Err(format.not_built()),
+        #[cfg(feature = "parquet")]
+        Format::GeoParquet => super::geoparquet::create(plan),
+        #[cfg(not(feature = "parquet"))]
+        Format::GeoParquet => Err(format.not_built()),
+        Format::Store => Err(Error::usage("a store is written by `lssgis store apply`")
+            .advise("see {} for what rows can be written as", &[Setting::Format])),
+    }
+}

@@ -1,0 +1,89 @@
+//! The options that a message may point to.
+
+use serde::{Deserialize, Serialize};
+
+macro_rules! settings {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// An option that a message points to. Each front end spells it in its own way.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum Setting {
+            $($(#[$doc])* #[serde(rename = $name)] $variant,)*
+        }
+
+        impl Setting {
+            #[cfg(all(test, feature = "cli"))]
+            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The option's name, as in `left_crs`. The command's flag is the same with dashes.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+settings! {
+    /// The window of a range query or a picture.
+    Bbox = "bbox",
+    /// Whether a picture outlines an index's cells.
+    Cells = "cells",
+    /// A layer's CRS.
+    Crs = "crs",
+    /// The distance of a buffer join.
+    Distance = "d",
+    /// The layers of an LSS index.
+    Divisions = "divisions",
+    /// Which rows a join gives.
+    Emit = "emit",
+    /// The encoding of a file's text.
+    Encoding = "encoding",
+    /// The format to write.
+    Format = "format",
+    /// Each row's geometry.
+    Geometry = "geometry",
+    /// What a closed ring in an ISIF sheet is.
+    IsifClosed = "isif_closed",
+    /// The layer to read from a file that has several.
+    Layer = "layer",
+    /// The left layer's CRS.
+    LeftCrs = "left_crs",
+    /// The layer to read from the left file.
+    LeftLayer = "left_layer",
+    /// How far a search for neighbours looks.
+    MaxDistance = "max_d",
+    /// The budget for the heap.
+    Memory = "memory",
+    /// How distances are measured.
+    Metric = "metric",
+    /// The fields that must be equal.
+    On = "on",
+    /// The CRS of the result.
+    OutCrs = "out_crs",
+    /// Whether CSV text is left unguarded.
+    RawText = "raw_text",
+    /// The right layer's CRS.
+    RightCrs = "right_crs",
+    /// The right fields to add.
+    RightFields = "right_fields",
+    /// The layer to read from the right file.
+    RightLayer = "right_layer",
+    /// The number of threads.
+    Threads = "threads",
+    /// How far a watched point may stray from its samples.
+    Tolerance = "tolerance",
+    /// When a continuous join ends.
+    Until = "until",
+    /// A picture's width.
+    Width = "width",
+    /// The columns that describe a pair.
+    With = "with",
+    /// The CSV column that holds WKT.
+    WktColumn = "wkt_column",
+    /// The CSV column that holds x.
+    XColumn = "x_column",
+    /// The CSV column that holds y.
+    YColumn = "y_column",
+}
