@@ -20,6 +20,8 @@ pub enum ErrorKind {
     Io,
     /// Whoever was reading the output has gone.
     ClosedPipe,
+    /// The caller asked for the work to end.
+    Stopped,
 }
 
 /// A failure. Its [`Message`] has the file, the place, the cause and the options that help.
@@ -53,6 +55,10 @@ impl Error {
 
     pub(crate) fn data(cause: impl Display) -> Self {
         Self::new(ErrorKind::Data, cause)
+    }
+
+    pub(crate) fn stopped() -> Self {
+        Self::new(ErrorKind::Stopped, "the work was stopped")
     }
 
     /// The same message, as another kind of error.

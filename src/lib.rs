@@ -1,6 +1,13 @@
 //! Exact, fast distance joins straight from GIS files.
 //!
-//! Open a [`Layer`], run [`buffer`] or [`nearest`], and read the [`Pair`]s:
+//! A [`Request`] does all that the commands `buffer`, `nearest`, `range` and `convert` do. It gives Arrow
+//! record batches, or writes a file:
+//!
+//! ```
+#![doc = include_str!("../examples/request.rs")]
+//! ```
+//!
+//! For bare pairs, open a [`Layer`], run [`buffer`] or [`nearest`], and read the [`Pair`]s:
 //!
 //! ```
 #![doc = include_str!("../examples/join_in_memory.rs")]
@@ -40,11 +47,18 @@ mod table;
 #[cfg(test)]
 mod testing;
 
-pub use api::{JoinOptions, Layer, OpenOptions, Pair, buffer, nearest};
+pub use api::{
+    Batches, JoinOptions, Layer, Observer, OpenOptions, Operation, Pair, PairColumn, Pairs, Report, Request, Source,
+    Windows, WriteOptions, buffer, buffer_pairs, nearest, nearest_pairs,
+};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use distance::{Filters, Refine};
 pub use error::{Error, ErrorKind, Result};
-pub use join::MetricChoice;
+pub use format::{Format, IsifClosed};
+pub use join::{Counters, Length, MetricChoice, Seconds, Stats};
+pub use layer::Shard;
 pub use message::{Message, Setting};
 pub use notes::Note;
+pub use rows::{Emit, RowGeometry};

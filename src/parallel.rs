@@ -18,13 +18,15 @@ pub fn in_order<T, P: Send, State: Default>(
 ) -> Result<()> {
     let threads = rayon::current_num_threads();
     let tasks = Mutex::new(tasks.fuse().enumerate());
-    let line = Line { queue: Mutex::default(), moved: Condvar::new(), sink: Mutex::new(sink), room: 2 * threads };
+    let sequencer =
+        Sequencer { queue: Mutex::default(), moved: Condvar::new(), sink: Mutex::new(sink), room: 2 * threads };
     let worker = || {
+        let _guard = StopOnPanic { queue: &sequencer.queue, moved: &sequencer.moved };
         let mut state = State::default();
         loop {
             let Some((ticket, task)) = lock(&tasks).next() else { break };
-            let outcome = work(&mut state, task, &mut |piece| line.join(ticket, Item::Piece(piece)));
-            if line.join(ticket, Item::End(outcome)).is_err() {
+            let outcome = work(&mut state, task, &mut |piece| sequencer.hand_in(ticket, Delivery::Piece(piece)));
+            if sequencer.hand_in(ticket, Delivery::End(outcome)).is_err() {
                 break;
             }
         }
@@ -36,7 +38,7 @@ pub fn in_order<T, P: Send, State: Default>(
         }
         worker();
     });
-    let outcome = lock(&line.queue).failure.take();
+    let outcome = lock(&sequencer.queue).failure.take();
     outcome.map_or(Ok(()), Err)
 }
 
@@ -53,7 +55,8 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-enum Item<P> {
+/// What a task hands in: any number of pieces, and then its outcome.
+enum Delivery<P> {
     Piece(P),
     End(Result<()>),
 }
@@ -61,8 +64,9 @@ enum Item<P> {
 struct Queue<P> {
     /// The task whose turn it is, and what it and each later task have handed in.
     head: usize,
-    waiting: VecDeque<VecDeque<Item<P>>>,
+    waiting: VecDeque<VecDeque<Delivery<P>>>,
     pieces: usize,
+    /// Whether some thread is passing pieces to the sink.
     draining: bool,
     failure: Option<Error>,
 }
@@ -73,17 +77,36 @@ impl<P> Default for Queue<P> {
     }
 }
 
-struct Line<P, Sink> {
+/// Takes pieces from all threads, and passes them to the sink in the order of their tasks.
+struct Sequencer<P, Sink> {
     queue: Mutex<Queue<P>>,
     moved: Condvar,
     sink: Mutex<Sink>,
+    /// How many pieces may wait.
     room: usize,
 }
 
-impl<P, Sink: FnMut(P) -> Result<()>> Line<P, Sink> {
-    fn join(&self, ticket: usize, item: Item<P>) -> Result<()> {
+/// Releases the other threads when one panics, as they would wait for its task for ever.
+struct StopOnPanic<'a, P> {
+    queue: &'a Mutex<Queue<P>>,
+    moved: &'a Condvar,
+}
+
+impl<P> Drop for StopOnPanic<'_, P> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            lock(self.queue).failure.get_or_insert_with(|| Error::data("a thread has panicked"));
+            self.moved.notify_all();
+        }
+    }
+}
+
+impl<P, Sink: FnMut(P) -> Result<()>> Sequencer<P, Sink> {
+    /// `ticket` is the task's number. This waits while too many pieces are ahead of their turn.
+    fn hand_in(&self, ticket: usize, item: Delivery<P>) -> Result<()> {
         let mut queue = lock(&self.queue);
-        let (place, is_end) = (ticket - queue.head, matches!(item, Item::End(_)));
+        let place = ticket - queue.head;
+        let is_end = matches!(item, Delivery::End(_));
         if queue.waiting.len() <= place {
             queue.waiting.resize_with(place + 1, VecDeque::new);
         }
@@ -108,20 +131,20 @@ impl<P, Sink: FnMut(P) -> Result<()>> Line<P, Sink> {
             && let Some(item) = queue.waiting.front_mut().and_then(VecDeque::pop_front)
         {
             let outcome = match item {
-                Item::Piece(piece) => {
+                Delivery::Piece(piece) => {
                     drop(queue);
                     let outcome = lock(&self.sink)(piece);
                     queue = lock(&self.queue);
                     queue.pieces -= 1;
                     outcome
                 }
-                Item::End(outcome) => {
+                Delivery::End(outcome) => {
                     queue.waiting.pop_front();
                     queue.head += 1;
                     outcome
                 }
             };
-            queue.failure = outcome.err();
+            queue.failure = queue.failure.take().or(outcome.err());
             self.moved.notify_all();
         }
         queue.draining = false;
@@ -152,6 +175,12 @@ mod tests {
 
     fn pieces_of(tasks: usize) -> Vec<(usize, usize)> {
         (0..tasks).flat_map(|task| (0..task % 23).map(move |piece| (task, piece))).collect()
+    }
+
+    #[test]
+    fn a_panic_in_a_task_unwinds_to_the_caller() {
+        let fails = |task| if task == 40 { panic!("on purpose") } else { false };
+        assert!(std::panic::catch_unwind(|| run(4, fails)).is_err());
     }
 
     #[test]

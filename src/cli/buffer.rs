@@ -2,9 +2,10 @@
 
 use super::Console;
 use super::join::JoinArgs;
+use crate::api::Request;
 use crate::distance::{Filters, Refine};
 use crate::error::Result;
-use crate::join::{Buffer, Length, Query};
+use crate::join::Length;
 
 /// Find the pairs of features within a distance of each other
 #[derive(clap::Args)]
@@ -31,9 +32,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        self.join.run(console, |space| {
-            let distance = space.length(self.d, crate::message::Setting::Distance, &console.notes)?;
-            Ok(Query::Buffer(Buffer { distance, filters: self.filters, refine: self.refine }))
-        })
+        let (left, right) = self.join.sources();
+        let mut request = Request::buffer(left, right, self.d);
+        request.filters = self.filters;
+        request.refine = self.refine;
+        self.join.run(request, console)
     }
 }

@@ -2,6 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
+use crate::api::PairColumn;
 use crate::distance::{Filters, Refine};
 use crate::format::{Format, IsifClosed};
 use crate::index::IndexKind;
@@ -61,6 +62,14 @@ pub fn emit() -> impl TypedValueParser<Value = Emit> {
         (word("unmatched", "One row for each left feature that has none"), Emit::Unmatched),
         (word("counts", "Every left feature, with its number of matches"), Emit::Counts),
         (word("total", "The number of pairs"), Emit::Total),
+    ])
+}
+
+pub fn pair_column() -> impl TypedValueParser<Value = PairColumn> {
+    one_of(vec![
+        (word("distance", "The distance"), PairColumn::Distance),
+        (word("points", "The closest points, in the left CRS"), PairColumn::Points),
+        (word("bearing", "Degrees clockwise from north, from the left point to the right one"), PairColumn::Bearing),
     ])
 }
 

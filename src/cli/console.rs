@@ -2,23 +2,18 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write};
-use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::join::Stats;
+use crate::api::{Observer, Request, WriteOptions};
+use crate::error::Result;
 use crate::message::Setting;
-use crate::notes::Notes;
+use crate::notes::{Note, Notes};
 
 /// Work shorter than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);
-
-pub struct Console {
-    pub notes: Notes,
-    pub started: Instant,
-    bars: Option<MultiProgress>,
-}
 
 /// An option as it is typed.
 pub fn flag(setting: Setting, value: Option<&str>) -> String {
@@ -29,52 +24,80 @@ pub fn flag(setting: Setting, value: Option<&str>) -> String {
     }
 }
 
-/// A closed stderr is no reason to fail, let alone to panic.
-fn print_above(bars: Option<&MultiProgress>, line: impl Display) {
-    let print = || _ = writeln!(std::io::stderr(), "{line}");
-    bars.map_or_else(print, |bars| bars.suspend(print));
+/// Stderr, for one run of the program.
+#[derive(Clone)]
+pub struct Console {
+    pub notes: Notes,
+    pub started: Instant,
+    is_quiet: bool,
+    /// `None` when no bar is to be shown.
+    bars: Option<MultiProgress>,
 }
 
 impl Console {
-    pub fn new(quiet: bool) -> Self {
-        let bars = (!quiet && std::io::stderr().is_terminal()).then(MultiProgress::new);
-        let shared = bars.clone();
-        let notes = if quiet {
-            Notes::default()
-        } else {
-            Notes::to(move |note| print_above(shared.as_ref(), note.spelled(flag)))
-        };
-        Self { notes, started: Instant::now(), bars }
+    pub fn new(is_quiet: bool) -> Self {
+        let bars = (!is_quiet && std::io::stderr().is_terminal()).then(MultiProgress::new);
+        let console = Self { notes: Notes::default(), started: Instant::now(), is_quiet, bars };
+        let listener = console.clone();
+        Self { notes: Notes::to(move |note| listener.print_note(note)), ..console }
     }
 
-    /// Prints even when quiet.
+    /// Prints even when quiet. A closed stderr is no reason to fail, let alone to panic.
     pub fn print(&self, line: impl Display) {
-        print_above(self.bars.as_ref(), line);
+        let print = || _ = writeln!(std::io::stderr(), "{line}");
+        match &self.bars {
+            Some(bars) => bars.suspend(print),
+            None => print(),
+        }
     }
 
-    pub fn print_stats(&self, mut stats: Stats) {
-        stats.seconds.total = self.started.elapsed().as_secs_f64();
-        self.print(serde_json::json!(stats));
+    fn print_note(&self, note: &Note) {
+        if !self.is_quiet {
+            self.print(note.spelled(flag));
+        }
     }
 
-    /// As [`progress`](Self::progress), for a function to call with the position reached.
-    pub fn progress_through(&self, positions: Range<usize>) -> impl FnMut(usize) + Send {
-        let mut progress = self.progress(positions.len());
-        move |position| progress(position - positions.start)
+    /// Runs a request, showing its notes and progress, and then its stats if `shows_stats`.
+    pub fn write(&self, request: &Request, options: &WriteOptions, shows_stats: bool) -> Result<()> {
+        let report = request.write_observed(options, Arc::new(self.task()))?;
+        if shows_stats {
+            self.print(serde_json::json!(report.stats));
+        }
+        Ok(())
     }
 
     /// A function to call with how much of `total` is done. The bar goes when it is dropped.
-    pub fn progress(&self, total: usize) -> impl FnMut(usize) + Send {
-        let mut bar: Option<ProgressBar> = None;
-        move |done| {
-            if let Some(bars) = self.bars.as_ref().filter(|_| self.started.elapsed() > PATIENCE) {
-                let show = || {
-                    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len}, {eta} left");
-                    let bar = ProgressBar::new(total as u64).with_finish(ProgressFinish::AndClear);
-                    bars.add(bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())))
-                };
-                bar.get_or_insert_with(show).set_position(done as u64);
-            }
+    pub fn progress(&self, total: usize) -> impl FnMut(usize) + Send + use<> {
+        let task = self.task();
+        move |done| task.progress(done, total)
+    }
+
+    fn task(&self) -> ShownTask {
+        ShownTask { console: self.clone(), bar: OnceLock::new() }
+    }
+}
+
+/// One piece of work on the console, with the bar that it gets if it takes long.
+struct ShownTask {
+    console: Console,
+    bar: OnceLock<ProgressBar>,
+}
+
+impl Observer for ShownTask {
+    fn note(&self, note: &Note) {
+        self.console.print_note(note);
+    }
+
+    fn progress(&self, done: usize, total: usize) {
+        let Some(bars) = &self.console.bars else { return };
+        if self.console.started.elapsed() > PATIENCE {
+            self.bar.get_or_init(|| bars.add(new_bar(total))).set_position(done as u64);
         }
     }
+}
+
+fn new_bar(total: usize) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len}, {eta} left");
+    let bar = ProgressBar::new(total as u64).with_finish(ProgressFinish::AndClear);
+    bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::Console;
 use super::reading::Reading;
 use super::writing::Writing;
+use crate::api::Request;
 use crate::error::Result;
-use crate::format::Format;
-use crate::rows::convert;
+use crate::rows::RowGeometry;
 
 /// Write a layer in another format
 #[derive(clap::Args)]
@@ -29,8 +29,8 @@ pub struct Args {
     fields: Vec<String>,
 
     /// Whether to keep the geometry
-    #[arg(long, value_enum, default_value = "left")]
-    geometry: OwnGeometry,
+    #[arg(long, value_parser = super::choices::own_geometry(), default_value = "left")]
+    geometry: RowGeometry,
 
     #[command(flatten)]
     writing: Writing,
@@ -39,28 +39,12 @@ pub struct Args {
     pub(super) reading: Reading,
 }
 
-/// `--geometry` for commands with one layer.
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-pub enum OwnGeometry {
-    /// The feature itself.
-    #[value(alias = "feature")]
-    Left,
-    /// No geometry.
-    None,
-}
-
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let layer = self.reading.open(&self.input, console)?;
-        let options = self.writing.options(Some(&self.output), Format::GeoJson, &[&layer], &self.reading, console)?;
-        let positions = self.writing.shard.of(layer.features().len());
-        convert(
-            &layer,
-            positions.clone(),
-            &self.fields,
-            self.geometry == OwnGeometry::Left,
-            &options,
-            console.progress_through(positions),
-        )
+        let mut request = Request::convert(self.reading.source(&self.input));
+        request.left_fields = Some(self.fields);
+        request.geometry = Some(self.geometry);
+        let options = self.writing.apply(&mut request, Some(self.output), &self.reading);
+        console.write(&request, &options, false)
     }
 }

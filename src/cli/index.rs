@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::Console;
 use super::reading::Reading;
 use crate::error::{Error, Result};
+use crate::format::input_named;
 use crate::geometry::Rect;
 use crate::index::{IndexKind, IndexOptions};
 use crate::layer::Layer;
@@ -30,7 +31,7 @@ pub struct Args {
     divisions: Option<Divisions>,
 
     /// For lss: the area that the layers divide; what lies outside goes to the top layer
-    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = super::range::window)]
+    #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = crate::api::parse_window)]
     world: Option<Rect>,
 
     #[command(flatten)]
@@ -51,13 +52,13 @@ impl Args {
             ..IndexOptions::new(self.kind, self.reading.budget())
         };
         for file in &self.files {
-            let input = crate::format::input_named(file);
+            let input = input_named(file);
             if input.path().is_none() {
                 return Err(Error::usage(format_args!("{input}: only a file can have a sidecar")));
             }
             let mut bar = None;
             let progress = move |done, total| bar.get_or_insert_with(|| console.progress(total))(done);
-            let (sidecar, features) = Layer::write_sidecar(file, &index, &self.reading.options(console), progress)?;
+            let (sidecar, features) = Layer::write_sidecar(file, &index, &self.reading.options(console)?, progress)?;
             console.notes.note(format_args!("wrote {} ({features} features)", sidecar.display()));
         }
         Ok(())

@@ -27,7 +27,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let layer = self.reading.open(&self.file, console)?;
+        let layer = self.reading.source(&self.file).open(&console.notes)?.0;
         self.display.show(&serde_json::json!(layer.summary()?), &layer.files())
     }
 }

@@ -2,25 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Console;
-use super::reading::Reading;
+use super::reading::{Reading, checked_crs};
 use super::writing::Writing;
-use crate::crs::Crs;
-use crate::error::{Error, Result};
-use crate::format::Format;
-use crate::join::{Join, MetricChoice, Query, Space};
-use crate::layer::Layer;
-use crate::rows::{Emit, Layout, Measures, RowGeometry, write_join};
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Extra {
-    /// The distance.
-    Distance,
-    /// The closest points, in the left CRS.
-    Points,
-    /// Degrees clockwise from north, from the left point to the right one.
-    Bearing,
-}
+use super::{Console, choices};
+use crate::api::{PairColumn, Request, Source};
+use crate::error::Result;
+use crate::join::MetricChoice;
+use crate::rows::{Emit, RowGeometry};
 
 #[derive(clap::Args)]
 pub struct JoinArgs {
@@ -35,7 +23,7 @@ pub struct JoinArgs {
     on: Option<String>,
 
     /// How distances are measured
-    #[arg(long, default_value = "auto", value_parser = super::choices::metric())]
+    #[arg(long, default_value = "auto", value_parser = choices::metric())]
     metric: MetricChoice,
 
     /// Measure to polygons' outlines, also from inside
@@ -60,12 +48,12 @@ pub struct JoinArgs {
     pub(super) reading: Reading,
 
     /// As --crs, for the left layer
-    #[arg(long, value_name = "CRS", value_parser = Crs::from_argument)]
-    left_crs: Option<Crs>,
+    #[arg(long, value_name = "CRS", value_parser = checked_crs)]
+    left_crs: Option<String>,
 
     /// As --crs, for the right layer
-    #[arg(long, value_name = "CRS", value_parser = Crs::from_argument, requires = "right")]
-    right_crs: Option<Crs>,
+    #[arg(long, value_name = "CRS", value_parser = checked_crs, requires = "right")]
+    right_crs: Option<String>,
 
     /// As --layer, for the left file
     #[arg(long, value_name = "NAME")]
@@ -80,12 +68,12 @@ pub struct JoinArgs {
 #[command(next_help_heading = "Rows")]
 struct RowArgs {
     /// What to print
-    #[arg(long, default_value = "pairs", value_parser = super::choices::emit())]
+    #[arg(long, default_value = "pairs", value_parser = choices::emit())]
     emit: Emit,
 
     /// Columns to add to each pair
-    #[arg(long, value_enum, value_delimiter = ',', value_name = "COLUMNS")]
-    with: Vec<Extra>,
+    #[arg(long, value_parser = choices::pair_column(), value_delimiter = ',', value_name = "COLUMNS")]
+    with: Vec<PairColumn>,
 
     /// Print this field as the left id, in place of the position
     #[arg(long, value_name = "FIELD")]
@@ -104,79 +92,41 @@ struct RowArgs {
     right_fields: Vec<String>,
 
     /// Each row's geometry [default: none in CSV; else link for pairs, and left otherwise]
-    #[arg(long, value_parser = super::choices::pair_geometry())]
+    #[arg(long, value_parser = choices::pair_geometry())]
     geometry: Option<RowGeometry>,
 }
 
-impl RowArgs {
-    fn layout(&self, format: Format, is_ranked: bool) -> Result<Layout> {
-        let is_pairs = self.emit == Emit::Pairs;
-        let about_pairs = [
-            ("--with", !self.with.is_empty()),
-            ("--right-fields", !self.right_fields.is_empty()),
-            ("this --geometry", matches!(self.geometry, Some(RowGeometry::Link | RowGeometry::Right))),
-        ];
-        if let Some((flag, _)) = about_pairs.iter().find(|(_, given)| *given && !is_pairs) {
-            return Err(Error::usage(format_args!("{flag} describes pairs, so it needs --emit pairs")));
-        }
-        if self.emit == Emit::Total && !format.is_table() {
-            return Err(Error::usage(format_args!("--emit total is one number, which {} cannot hold", format.name())));
-        }
-        let (rank, with) = (is_ranked && is_pairs, |extra| self.with.contains(&extra));
-        let usual = if is_pairs { RowGeometry::Link } else { RowGeometry::Left };
-        Ok(Layout {
-            emit: self.emit,
-            measures: Measures {
-                rank,
-                distance: rank || with(Extra::Distance),
-                points: with(Extra::Points),
-                bearing: with(Extra::Bearing),
-            },
-            ids: [self.left_id.clone(), self.right_id.clone()],
-            fields: [self.left_fields.clone(), self.right_fields.clone()],
-            geometry: self.geometry.unwrap_or(if format.is_table() { RowGeometry::None } else { usual }),
-        })
-    }
-}
-
 impl JoinArgs {
-    fn open(&self, argument: &Path, crs: &Option<Crs>, layer: &Option<String>, console: &Console) -> Result<Layer> {
-        let mut options = self.reading.options(console);
-        (options.crs, options.read.layer) = (crs.clone().or(options.crs), layer.clone().or(options.read.layer));
-        Layer::open(crate::format::input_named(argument), &options)
+    /// The left and the right layer.
+    pub fn sources(&self) -> (Source, Option<Source>) {
+        let left = self.source(&self.left, &self.left_crs, &self.left_layer);
+        let right = self.right.as_ref().map(|right| self.source(right, &self.right_crs, &self.right_layer));
+        (left, right)
     }
 
-    pub fn run(&self, console: &Console, query: impl FnOnce(&Space) -> Result<Query>) -> Result<()> {
-        if self.left.as_os_str() == "-" && self.right.as_ref() == Some(&self.left) {
-            return Err(Error::usage("stdin can be only one of the layers; name it once to join it with itself"));
-        }
-        let left = self.open(&self.left, &self.left_crs, &self.left_layer, console)?;
-        let right = self
-            .right
-            .as_ref()
-            .map(|right| self.open(right, &self.right_crs, &self.right_layer, console))
-            .transpose()?;
-        let space = Space::new(&left, right.as_ref(), self.metric, self.boundary)?;
-        let query = query(&space)?;
-        let layers = [&left, right.as_ref().unwrap_or(&left)];
-        let options = self.writing.options(self.output.as_deref(), Format::Csv, &layers, &self.reading, console)?;
-        let layout = self.rows.layout(options.format, matches!(query, Query::Nearest(_)))?;
-        let on =
-            self.on.as_deref().map(|on| <[&str; 2]>::from(on.split_once('=').unwrap_or((on, on))).map(str::to_owned));
-        let needs_right_shapes = layout.geometry == RowGeometry::Right;
-        let join = Join {
-            left: &left,
-            right: right.as_ref(),
-            space: &space,
-            query,
-            on,
-            want: layout.want(),
-            needs_right_shapes,
-            shard: self.writing.shard,
-        };
-        let stats =
-            write_join(&join, &layout, &options, console.progress_through(join.shard.of(left.features().len())))?;
-        self.stats.then(|| console.print_stats(stats));
-        Ok(())
+    fn source(&self, argument: &Path, own_crs: &Option<String>, own_layer: &Option<String>) -> Source {
+        let mut options = self.reading.open_options();
+        options.crs = own_crs.clone().or(options.crs);
+        options.layer = own_layer.clone().or(options.layer);
+        Source::named(argument).with(options)
+    }
+
+    /// Adds these options to a request, and runs it.
+    pub fn run(self, mut request: Request, console: &Console) -> Result<()> {
+        request.metric = self.metric;
+        request.boundary = self.boundary;
+        request.on = self.on.map(|on| match on.split_once('=') {
+            Some((left, right)) => [left.to_owned(), right.to_owned()],
+            None => [on.clone(), on],
+        });
+        request.emit = self.rows.emit;
+        request.with = self.rows.with;
+        request.left_id = self.rows.left_id;
+        request.right_id = self.rows.right_id;
+        request.left_fields = Some(self.rows.left_fields);
+        request.right_fields = Some(self.rows.right_fields);
+        request.geometry = self.rows.geometry;
+        let options = self.writing.apply(&mut request, self.output, &self.reading);
+        console.write(&request, &options, self.stats)
     }
 }

@@ -46,3 +46,16 @@ fn every_command_shows_an_example() {
         commands.extend(command.get_subcommands().cloned());
     }
 }
+
+#[test]
+fn every_setting_is_a_flag() {
+    let mut flags = Vec::new();
+    let mut commands = vec![Cli::command()];
+    while let Some(command) = commands.pop() {
+        flags.extend(command.get_arguments().filter_map(|argument| Some(format!("--{}", argument.get_long()?))));
+        commands.extend(command.get_subcommands().cloned());
+    }
+    for &setting in crate::Setting::ALL {
+        assert!(flags.contains(&super::console::flag(setting, None)), "{setting:?}");
+    }
+}

@@ -9,13 +9,15 @@ mod generate;
 mod index;
 mod info;
 mod join;
-#[cfg(test)]
+#[cfg(all(test, feature = "plot"))]
 mod manuals;
 mod nearest;
 mod panics;
+#[cfg(feature = "plot")]
 mod plot;
 mod range;
 mod reading;
+mod signals;
 mod store;
 mod watch;
 mod writing;
@@ -26,7 +28,7 @@ use clap::{Parser, Subcommand};
 
 use self::console::Console;
 use crate::error::{Error, ErrorKind, Result};
-use crate::storage::Budget;
+use crate::storage::{Budget, before_first_scratch_file};
 
 /// What lies within this distance of what? Exact, fast answers straight from GIS files.
 #[derive(Parser)]
@@ -62,6 +64,7 @@ enum Command {
     Store(store::Args),
     Watch(watch::Args),
     Generate(generate::Args),
+    #[cfg(feature = "plot")]
     Plot(plot::Args),
     Completions(completions::Args),
 }
@@ -75,6 +78,7 @@ impl Command {
             Self::Index(args) => args.reading.budget(),
             Self::Info(args) => args.reading.budget(),
             Self::Convert(args) => args.reading.budget(),
+            #[cfg(feature = "plot")]
             Self::Plot(args) => args.reading.budget(),
             Self::Store(_) | Self::Watch(_) | Self::Generate(_) | Self::Completions(_) => Budget::default(),
         }
@@ -84,12 +88,13 @@ impl Command {
 impl Cli {
     fn run(self, console: &Console) -> Result<()> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.command.budget().threads(self.threads.map(usize::from), cores)?);
-        pool.build_global()
-            .map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
-        (!self.command.budget().is_tight()).then(keep_freed_memory);
+        let budget = self.command.budget();
+        let threads = budget.threads(self.threads.map(usize::from), cores)?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        pool.map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
+        if !budget.is_tight() {
+            keep_freed_memory();
+        }
         match self.command {
             Command::Buffer(args) => args.run(console),
             Command::Nearest(args) => args.run(console),
@@ -100,6 +105,7 @@ impl Cli {
             Command::Store(args) => args.run(console),
             Command::Watch(args) => args.run(console),
             Command::Generate(args) => args.run(),
+            #[cfg(feature = "plot")]
             Command::Plot(args) => args.run(console),
             Command::Completions(args) => args.run(),
         }
@@ -116,6 +122,7 @@ fn keep_freed_memory() {
 pub fn run_command_line() -> ExitCode {
     let cli = Cli::parse();
     panics::report_as_errors();
+    before_first_scratch_file(signals::clear_up_on_signals);
     let console = Console::new(cli.quiet);
     match cli.run(&console) {
         Err(error) if error.kind() != ErrorKind::ClosedPipe => {

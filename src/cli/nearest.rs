@@ -2,8 +2,9 @@
 
 use super::Console;
 use super::join::JoinArgs;
+use crate::api::Request;
 use crate::error::Result;
-use crate::join::{Length, Nearest, Query};
+use crate::join::Length;
 
 /// Find, for each left feature, the nearest features on the right
 #[derive(clap::Args)]
@@ -30,12 +31,10 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        self.join.run(console, |space| {
-            let limit = self
-                .max_d
-                .map(|length| space.length(length, crate::message::Setting::MaxDistance, &console.notes))
-                .transpose()?;
-            Ok(Query::Nearest(Nearest { k: self.k as usize, max_distance: limit.unwrap_or(f64::MAX), ties: self.ties }))
-        })
+        let (left, right) = self.join.sources();
+        let mut request = Request::nearest(left, right, self.k as usize);
+        request.max_distance = self.max_d;
+        request.ties = self.ties;
+        self.join.run(request, console)
     }
 }

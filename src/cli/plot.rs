@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 
 use super::Console;
-use super::range::window;
 use super::reading::Reading;
+use crate::api::parse_window as window;
 use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::input::Input;
@@ -72,7 +72,7 @@ impl Args {
         let files: Vec<_> = inputs.iter().flat_map(crate::format::files_of).collect();
         let destination = Destination::open(Some(&self.output), &files)?;
 
-        let options = self.reading.options(console);
+        let options = self.reading.options(console)?;
         let sources = inputs.into_iter().map(|input| Source::open(input, &options)).collect::<Result<_>>()?;
         let Self { bbox, width, cells, color_by, .. } = self;
         let plot = Plot { sources, picture, bbox, width, cells, color_by };

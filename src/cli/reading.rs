@@ -3,18 +3,19 @@
 use std::path::Path;
 
 use super::Console;
+use crate::api::{OpenOptions, Source};
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::format::{IsifClosed, ReadOptions};
-use crate::layer::{Layer, LayerOptions};
+use crate::format::IsifClosed;
+use crate::layer::LayerOptions;
 use crate::storage::Budget;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Reading {
     /// The layers' CRS, whatever their files say: EPSG:n, WKT, or a .prj's path
-    #[arg(long, value_parser = Crs::from_argument)]
-    crs: Option<Crs>,
+    #[arg(long, value_parser = checked_crs)]
+    crs: Option<String>,
 
     /// The layer to read from a GeoPackage or zip that has several
     #[arg(long, value_name = "NAME")]
@@ -58,26 +59,32 @@ impl Reading {
         self.memory.unwrap_or_default()
     }
 
-    pub fn options(&self, console: &Console) -> LayerOptions {
-        let read = ReadOptions {
-            isif_closed: self.isif_closed,
-            encoding: self.encoding.clone(),
+    pub fn open_options(&self) -> OpenOptions {
+        OpenOptions {
+            crs: self.crs.clone(),
             layer: self.layer.clone(),
+            no_index: self.no_index,
+            encoding: self.encoding.clone(),
             x_column: self.x_column.clone(),
             y_column: self.y_column.clone(),
             wkt_column: self.wkt_column.clone(),
             raw_text: self.raw_text,
-        };
-        LayerOptions {
-            read,
-            crs: self.crs.clone(),
-            no_index: self.no_index,
-            budget: self.budget(),
-            notes: console.notes.clone(),
+            isif_closed: self.isif_closed,
+            memory: self.budget().given(),
         }
     }
 
-    pub fn open(&self, argument: &Path, console: &Console) -> Result<Layer> {
-        Layer::open(crate::format::input_named(argument), &self.options(console))
+    pub fn source(&self, argument: &Path) -> Source {
+        Source::named(argument).with(self.open_options())
     }
+
+    /// For the commands that work on a layer without a request.
+    pub fn options(&self, console: &Console) -> Result<LayerOptions> {
+        self.open_options().resolve(&console.notes)
+    }
+}
+
+/// Checks a CRS along with the other arguments, so that a bad one is a usage error that names its flag.
+pub fn checked_crs(text: &str) -> Result<String> {
+    Crs::from_argument(text).map(|_| text.to_owned())
 }

@@ -16,6 +16,7 @@ mod lines;
 pub mod lssdb;
 mod open;
 mod reader;
+mod record_batch;
 mod rings;
 #[cfg(test)]
 mod round_trip;
@@ -37,5 +38,8 @@ pub use kind::Format;
 pub use lines::excerpt;
 pub use open::{files_of, input_named, open};
 pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};
+pub use record_batch::{arrow_schema, record_batch};
+#[cfg(feature = "parquet")]
+use record_batch::{geometry_name, wkb_column};
 pub use rings::copy_as_polygons;
 pub use writer::{Append, Plan, Rows, Writer};

@@ -7,44 +7,9 @@ use std::sync::{Arc, Mutex, OnceLock};
 use arrow_array::UInt32Array;
 
 use super::Layer;
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Result};
 use crate::parallel::{lock, map_in_order};
-use crate::table::{Column, ColumnBuilder, ColumnSpool, Field};
-
-impl Layer {
-    pub fn fields(&self) -> Result<&[Field]> {
-        if self.input.is_none() { Ok(&[]) } else { self.reader()?.fields().in_file(&self.name) }
-    }
-
-    /// The field of exactly this name, or else the only one that differs in letter case alone.
-    pub fn field(&self, name: &str) -> Result<usize> {
-        let fields = self.fields()?;
-        let alike: Vec<usize> =
-            (0..fields.len()).filter(|&n| fields[n].name.to_lowercase() == name.to_lowercase()).collect();
-        let list =
-            |numbers: &mut dyn Iterator<Item = usize>| numbers.map(|n| &*fields[n].name).collect::<Vec<_>>().join(", ");
-        let problem = match (fields.iter().position(|field| field.name == name), &alike[..]) {
-            (Some(field), _) | (None, &[field]) => return Ok(field),
-            _ if fields.is_empty() => format!("it has no field `{name}`, nor any other"),
-            (None, []) => format!("it has no field `{name}`; its fields are: {}", list(&mut (0..fields.len()))),
-            (None, _) => format!("`{name}` could be any of the fields {}", list(&mut alike.iter().copied())),
-        };
-        Err(Error::data(problem).in_file(&self.name))
-    }
-
-    /// The field to print as a feature's id, if that is not its position.
-    pub fn id_field(&self, name: Option<&str>) -> Result<Option<usize>> {
-        name.or(self.is_store().then_some("id")).map(|name| self.field(name)).transpose()
-    }
-
-    /// `*` stands for all.
-    pub fn fields_named(&self, names: &[String]) -> Result<Vec<usize>> {
-        let each = |name: &String| {
-            if name == "*" { Ok((0..self.fields()?.len()).collect()) } else { Ok(vec![self.field(name.trim())?]) }
-        };
-        Ok(names.iter().map(each).collect::<Result<Vec<Vec<usize>>>>()?.concat())
-    }
-}
+use crate::table::{Column, ColumnBuilder, ColumnSpool};
 
 /// A chunk's columns, which the first thread to need them decodes.
 type Decoded = Arc<OnceLock<Result<Arc<[Column]>>>>;
@@ -62,24 +27,37 @@ impl<'a> Attributes<'a> {
         Self { layer, fields, recent: Mutex::default() }
     }
 
-    /// A column for each field, with a row for each of `positions`, which may repeat.
+    /// A column for each field, with a row for each of `positions`.
     pub fn pick(&self, positions: impl Iterator<Item = usize> + Clone) -> Result<Vec<Column>> {
+        self.pick_runs(positions.map(|position| (position, 1)))
+    }
+
+    /// A column for each field. Each run is a position, and the number of rows that repeat it.
+    pub fn pick_runs(&self, runs: impl Iterator<Item = (usize, usize)> + Clone) -> Result<Vec<Column>> {
         if self.fields.is_empty() {
             return Ok(Vec::new());
         }
         let chunks = self.layer.reader()?.chunks();
-        if let Some(first) = positions.clone().next() {
-            let chunk = chunks.partition_point(|chunk| chunk.end <= first);
-            let held = &chunks[chunk];
-            if positions.clone().all(|position| held.contains(&position)) {
-                let rows = UInt32Array::from_iter_values(positions.map(|position| (position - held.start) as u32));
-                return Ok(self.chunk(chunk)?.iter().map(|column| column.pick(&rows)).collect());
-            }
+        let positions = runs.clone().map(|(position, _)| position);
+        let chunk = positions.clone().next().map(|first| chunks.partition_point(|chunk| chunk.end <= first));
+        // Rows that point into a chunk keep all of it alive, so a few rows are copied instead.
+        let shared_chunk = chunk.filter(|&chunk| {
+            let is_inside = positions.clone().all(|position| chunks[chunk].contains(&position));
+            is_inside && positions.clone().count() >= chunks[chunk].len() / 4
+        });
+        let mut rows = Vec::new();
+        for (run, (position, len)) in runs.enumerate() {
+            let row = shared_chunk.map_or(run, |chunk| position - chunks[chunk].start);
+            rows.extend(std::iter::repeat_n(row as u32, len));
         }
-        self.copy_from_chunks(positions, chunks)
+        let columns = match shared_chunk {
+            Some(chunk) => self.chunk(chunk)?.to_vec(),
+            None => self.copy_from_chunks(positions, chunks)?,
+        };
+        let rows = UInt32Array::from(rows);
+        Ok(columns.iter().map(|column| column.pick(&rows)).collect())
     }
 
-    /// For rows that lie in several chunks.
     fn copy_from_chunks(&self, positions: impl Iterator<Item = usize>, chunks: &[Range<usize>]) -> Result<Vec<Column>> {
         let schema = self.layer.fields()?;
         let mut builders: Vec<_> = self.fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();

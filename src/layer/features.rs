@@ -11,12 +11,18 @@ use crate::geometry::{Batch, BatchBuilder, Oddities, Rect};
 use crate::index::sidecar::Sidecar;
 use crate::parallel::map_in_order;
 
+/// A layer's geometry, in chunks of consecutive features.
 pub struct Features {
+    /// The layer's, for errors.
     name: String,
+    /// `None` when every chunk is kept.
     reader: Option<Arc<dyn Reader>>,
     pub sidecar: Option<Sidecar>,
+    /// The positions in each chunk.
     pub chunks: Vec<Range<usize>>,
+    /// The chunks that need no decoding.
     kept: Vec<OnceLock<Arc<Batch>>>,
+    /// For each chunk that has been decoded, so that one decoded twice counts once.
     oddities: Vec<OnceLock<Oddities>>,
     bounds: OnceLock<Rect>,
 }
@@ -24,7 +30,8 @@ pub struct Features {
 impl Features {
     pub fn from_reader(name: &str, reader: Arc<dyn Reader>) -> Self {
         let chunks = reader.chunks().to_vec();
-        let (kept, oddities) = (vec![OnceLock::new(); chunks.len()], vec![OnceLock::new(); chunks.len()]);
+        let kept = vec![OnceLock::new(); chunks.len()];
+        let oddities = vec![OnceLock::new(); chunks.len()];
         Self {
             name: name.to_owned(),
             reader: Some(reader),
@@ -87,16 +94,17 @@ impl Features {
     /// The chunks that hold any of these positions.
     pub fn chunks_with(&self, positions: Range<usize>) -> Range<usize> {
         let first = self.chunks.partition_point(|chunk| chunk.end <= positions.start);
-        first..if positions.is_empty() {
-            first
-        } else {
-            self.chunks.partition_point(|chunk| chunk.start < positions.end)
+        if positions.is_empty() {
+            return first..first;
         }
+        first..self.chunks.partition_point(|chunk| chunk.start < positions.end)
     }
 
     /// Saves decoding them again. There is one for each chunk.
     pub fn keep(&self, batches: &[Arc<Batch>]) {
-        self.kept.iter().zip(batches).for_each(|(kept, batch)| _ = kept.set(batch.clone()));
+        for (kept, batch) in self.kept.iter().zip(batches) {
+            kept.get_or_init(|| batch.clone());
+        }
     }
 
     /// What is decoded for this is kept, if all of it fits in `room` bytes.
@@ -104,12 +112,14 @@ impl Features {
         if let Some(&bounds) = self.bounds.get() {
             return Ok(bounds);
         }
-        let (mut bounds, mut batches) = (Rect::EMPTY, Vec::new());
+        let mut bounds = Rect::EMPTY;
+        let mut batches = Vec::new();
         map_in_order(
             0..self.chunks.len(),
             |chunk| self.batch(chunk),
             |batch| {
-                (bounds, room) = (bounds.union(&batch.bounds), room.saturating_sub(batch.heap_bytes()));
+                bounds = bounds.union(&batch.bounds);
+                room = room.saturating_sub(batch.heap_bytes());
                 if room > 0 {
                     batches.push(batch)
                 } else {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Layer, LayerOptions};
 use crate::error::{Context, Result};
+use crate::format::files_of;
 use crate::index::IndexOptions;
 use crate::index::sidecar::{self, Origin, SidecarWriter, Stamp};
 use crate::input::Input;
@@ -19,7 +20,7 @@ impl Layer {
         mut progress: impl FnMut(usize, usize) + Send,
     ) -> Result<(PathBuf, usize)> {
         let input = Input::File(source.to_owned());
-        let files = crate::format::files_of(&input).iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
+        let files = files_of(&input).iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
         let layer = Self::open(input, &LayerOptions { no_index: true, ..options.clone() })?;
         let path = sidecar::path_for(source, options.read.shaping(source).layer.as_deref());
         let mut writer = AtomicFile::create(&path).and_then(SidecarWriter::new).in_file(path.display())?;

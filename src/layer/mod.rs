@@ -2,12 +2,17 @@
 
 mod attributes;
 mod features;
+mod fields;
+#[cfg(feature = "cli")]
 mod indexing;
 mod placement;
 mod shard;
+#[cfg(feature = "cli")]
 mod summary;
+#[cfg(test)]
+mod tests;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 pub use attributes::Attributes;
@@ -16,9 +21,8 @@ pub use placement::{is_on_globe, reproject};
 pub use shard::Shard;
 
 use crate::crs::Crs;
-
 use crate::error::{Context, Error, Result};
-use crate::format::{DeclaredCrs, Format, ReadOptions, Reader};
+use crate::format::{self, DeclaredCrs, Format, ReadOptions, Reader};
 use crate::geometry::BatchBuilder;
 use crate::index::sidecar::{self, Sidecar, Unusable};
 use crate::input::Input;
@@ -26,27 +30,34 @@ use crate::notes::Notes;
 use crate::parallel::lock;
 use crate::storage::Budget;
 
+/// How a layer is opened.
 #[derive(Clone, Debug, Default)]
 pub struct LayerOptions {
     pub read: ReadOptions,
+    /// In place of what the file declares.
     pub crs: Option<Crs>,
     pub no_index: bool,
     pub budget: Budget,
     pub notes: Notes,
 }
 
+/// An open input.
 pub struct Layer {
+    /// For messages.
     pub name: String,
+    /// `None` for geometries from memory.
     pub input: Option<Input>,
     pub budget: Budget,
+    /// Already about this layer.
     pub notes: Notes,
     declared_crs: DeclaredCrs,
     crs_override: Option<Crs>,
     options: ReadOptions,
-    root_notes: Notes,
+    /// What the reader has said, which a sidecar must say again.
     reader_notes: Notes,
     /// With a sidecar, this stays unopened unless attributes are wanted.
     reader: OnceLock<Result<(Format, Arc<dyn Reader>)>>,
+    /// Replaced if the sidecar turns out to be damaged.
     features: Mutex<Arc<Features>>,
 }
 
@@ -56,7 +67,6 @@ impl Layer {
             input,
             budget: options.budget,
             notes: options.notes.about(&name),
-            root_notes: options.notes.clone(),
             reader_notes: options.notes.about(&name),
             name,
             declared_crs: DeclaredCrs::Unknown,
@@ -73,20 +83,12 @@ impl Layer {
         if layer.is_store() {
             layer.reader()?;
         }
-        match layer
-            .sidecar_path()
-            .filter(|path| !options.no_index && path.exists())
-            .map(|path| layer.fresh_sidecar(&path))
-        {
-            Some(Ok(sidecar)) => {
-                layer.declared_crs = sidecar.origin.crs.clone();
-                sidecar.origin.notes.iter().for_each(|warning| layer.notes.warn(warning.as_str()));
-                sidecar.origin.warnings.iter().for_each(|warning| layer.notes.warn(warning.clone()));
-                layer.features = Mutex::new(Arc::new(Features::from_sidecar(sidecar)));
-            }
-            unusable => {
+        let sidecar_path = layer.sidecar_path().filter(|path| !options.no_index && path.exists());
+        match sidecar_path.map(|path| layer.fresh_sidecar(&path)).transpose() {
+            Ok(Some(sidecar)) => layer.use_sidecar(sidecar),
+            unused => {
                 layer.declared_crs = layer.reader()?.crs();
-                layer.use_source(unusable.and_then(Result::err))?;
+                layer.use_source(unused.err())?;
             }
         }
         Ok(layer)
@@ -120,10 +122,10 @@ impl Layer {
     }
 
     pub fn files(&self) -> Vec<PathBuf> {
-        self.input.as_ref().map(crate::format::files_of).unwrap_or_default()
+        self.input.as_ref().map(format::files_of).unwrap_or_default()
     }
 
-    fn fresh_sidecar(&self, path: &std::path::Path) -> Result<Sidecar, Unusable> {
+    fn fresh_sidecar(&self, path: &Path) -> Result<Sidecar, Unusable> {
         let sidecar = Sidecar::open(path)?;
         self.check_fresh(&sidecar)?;
         Ok(sidecar)
@@ -134,6 +136,18 @@ impl Layer {
         sidecar.check_fresh(&files, &self.options.shaping(files.first().ok_or(Unusable::Stale)?))
     }
 
+    fn use_sidecar(&mut self, sidecar: Sidecar) {
+        self.declared_crs = sidecar.origin.crs.clone();
+        for warning in &sidecar.origin.notes {
+            self.notes.warn(warning.as_str());
+        }
+        for warning in &sidecar.origin.warnings {
+            self.notes.warn(warning.clone());
+        }
+        self.features = Mutex::new(Arc::new(Features::from_sidecar(sidecar)));
+    }
+
+    /// `because` is why a sidecar that is there cannot be used.
     fn use_source(&self, because: Option<Unusable>) -> Result<()> {
         if let (Some(why), Some(path)) = (because, self.sidecar_path()) {
             self.notes.warn(format_args!("{} {why}, so it is ignored; `lssgis index` renews it", path.display()));
@@ -144,10 +158,9 @@ impl Layer {
 
     fn source(&self) -> Result<&(Format, Arc<dyn Reader>)> {
         let open = || {
-            let input = self.input.as_ref().ok_or_else(|| Error::data("there is no file to read"));
-            let (format, reader) = input
-                .and_then(|input| crate::format::open(input, &self.options, &self.reader_notes))
-                .in_file(&self.name)?;
+            let input =
+                self.input.as_ref().ok_or_else(|| Error::data("there is no file to read").in_file(&self.name))?;
+            let (format, reader) = format::open(input, &self.options, &self.reader_notes).in_file(&self.name)?;
             Ok((format, reader.into()))
         };
         self.reader.get_or_init(open).as_ref().map_err(Error::clone)

@@ -8,12 +8,15 @@ use crate::geometry::Rect;
 use crate::index::IndexKind;
 use crate::index::sidecar::{Sidecar, Totals};
 use crate::lss::Quality;
+use crate::message::Setting;
 use crate::parallel::map_in_order;
 
+/// What `info` shows. The fields' names are its keys.
 #[derive(Serialize)]
 pub struct Summary {
     pub format: String,
     pub features: usize,
+    /// Features with no geometry.
     pub empty: usize,
     pub vertices: usize,
     pub bounds: Option<[f64; 4]>,
@@ -23,9 +26,11 @@ pub struct Summary {
     pub index: Option<IndexSummary>,
 }
 
+/// The sidecar beside a layer, usable or not.
 #[derive(Serialize)]
 pub struct IndexSummary {
     pub kind: IndexKind,
+    /// `fresh` or `stale`.
     pub state: &'static str,
     pub bytes: usize,
     #[serde(flatten)]
@@ -43,11 +48,7 @@ impl Layer {
             bytes: sidecar.bytes,
             quality: sidecar.index.quality().cloned(),
         });
-        let crs = self
-            .crs(crate::message::Setting::Crs)
-            .inspect_err(|error| self.root_notes.warn(error.message().clone()))
-            .ok()
-            .flatten();
+        let crs = self.crs(Setting::Crs).inspect_err(|error| self.notes.warn(error.message().clone())).ok().flatten();
         self.report_oddities();
         Ok(Summary {
             format: format.name().to_owned(),
@@ -68,7 +69,8 @@ impl Layer {
             sidecar.verify();
             return Ok((sidecar.totals, Rect::enclosing(sidecar.batches.iter().map(|batch| &batch.bounds))));
         }
-        let (mut totals, mut bounds) = (Totals::default(), Rect::EMPTY);
+        let mut totals = Totals::default();
+        let mut bounds = Rect::EMPTY;
         map_in_order(
             0..features.chunks.len(),
             |chunk| features.batch(chunk),

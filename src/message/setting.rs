@@ -12,7 +12,7 @@ macro_rules! settings {
         }
 
         impl Setting {
-            #[cfg(all(test, feature = "cli"))]
+            #[cfg(all(test, feature = "plot"))]
             pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// The option's name, as in `left_crs`. The command's flag is the same with dashes.
@@ -70,8 +70,6 @@ settings! {
     RightFields = "right_fields",
     /// The layer to read from the right file.
     RightLayer = "right_layer",
-    /// The number of threads.
-    Threads = "threads",
     /// How far a watched point may stray from its samples.
     Tolerance = "tolerance",
     /// When a continuous join ends.

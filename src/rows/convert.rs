@@ -1,58 +1,66 @@
 //! A whole layer, in another format.
 
-use super::{Output, OutputOptions};
+use std::ops::Range;
+
+use super::output::{GeometryCrs, Output};
+use super::{OutputOptions, OwnColumns, Progress};
 use crate::error::Result;
 use crate::format::copy_as_polygons;
 use crate::geometry::BatchBuilder;
 use crate::layer::{Attributes, Layer, stop_if_damaged, with_sidecar_fallback};
+use crate::message::Setting;
 use crate::parallel::map_in_order;
 use crate::table::Names;
 
-/// `progress` is told the position reached.
+/// Writes the features at the `wanted` positions. `progress` is told the position reached.
 pub fn convert(
     layer: &Layer,
-    wanted: std::ops::Range<usize>,
-    fields: &[String],
-    has_geometry: bool,
+    wanted: Range<usize>,
+    columns: &OwnColumns,
     options: &OutputOptions,
-    mut progress: impl FnMut(usize) + Send,
+    progress: Progress,
 ) -> Result<()> {
-    let asked = layer.fields_named(fields)?;
-    let mut fields = asked.iter().map(|&field| Ok(layer.fields()?[field].clone())).collect::<Result<Vec<_>>>()?;
+    let asked = layer.fields_named(&columns.fields)?;
+    let mut fields = layer.fields_numbered(&asked)?;
     Names::make_distinct_exactly(&mut fields, &options.notes);
-    let (crs, attributes) = (layer.crs(crate::message::Setting::Crs)?, Attributes::new(layer, asked));
-    let output = Output::create(options, fields, has_geometry, [crs.as_ref(); 2])?;
+    let crs = layer.crs(Setting::Crs)?;
+    let attributes = Attributes::new(layer, asked);
+    let output = Output::create(options, fields, columns.has_geometry.then_some(GeometryCrs::own(crs.as_ref())))?;
 
     let mut done = wanted.start;
     with_sidecar_fallback(&[layer], || {
-        let (features, from) = (layer.features(), done);
+        let features = layer.features();
+        let rest = done..wanted.end;
         let prepare = |chunk: usize| {
-            let (batch, mut geometry) =
-                (features.batch(chunk)?, BatchBuilder::new(features.chunks[chunk].start.max(from)));
-            let positions = batch.first.max(from)..batch.positions().end.min(wanted.end);
-            positions
-                .clone()
-                .filter(|_| has_geometry)
-                .for_each(|position| copy_as_polygons(&batch.shape(position - batch.first), &mut geometry));
-            let columns = attributes.pick(positions.clone())?;
+            let batch = features.batch(chunk)?;
+            let positions = batch.first.max(rest.start)..batch.positions().end.min(rest.end);
+            let mut geometry = BatchBuilder::new(positions.start);
+            if columns.has_geometry {
+                for position in positions.clone() {
+                    copy_as_polygons(&batch.shape(position - batch.first), &mut geometry);
+                }
+            }
+            let values = attributes.pick(positions.clone())?;
             stop_if_damaged(&[&features])?;
-            Ok((output.prepare(positions.len(), columns, geometry)?, positions.end))
+            Ok((output.prepare(positions.len(), values, geometry)?, positions.end))
         };
-        map_in_order(features.chunks_with(from..wanted.end), prepare, |(append, end)| {
+        map_in_order(features.chunks_with(rest.clone()), prepare, |(append, end)| {
             done = end;
-            progress(end);
+            progress(end)?;
             append()
         })
     })?;
+    warn_of_losses(layer, columns.has_geometry);
+    output.finish()
+}
+
+fn warn_of_losses(layer: &Layer, has_geometry: bool) {
     let oddities = layer.features().oddities();
     if oddities.extra_ordinates && has_geometry {
         layer.notes.warn("its Z or M values are dropped");
     }
-    if oddities.not_finite > 0 {
-        layer.notes.warn(format_args!(
-            "{} feature(s) with a NaN or infinite coordinate lose their geometry",
-            oddities.not_finite
-        ));
+    let count = oddities.not_finite;
+    if count > 0 {
+        layer.notes.warn(format_args!("{count} feature(s) with a NaN or infinite coordinate lose their geometry"));
     }
-    output.finish()
 }

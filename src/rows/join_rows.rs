@@ -1,86 +1,193 @@
-//! A join's result as rows of any format, with attributes and geometry.
+//! A join's result as typed rows, with attributes and geometry.
 
-use super::{Emit, Layout, Output, OutputOptions, RowGeometry};
-use crate::error::{Error, Result};
+use std::iter::repeat_n;
+use std::ops::Range;
+
+use arrow_array::{Float64Array, UInt32Array};
+
+use super::columns::Measure;
+use super::output::{GeometryCrs, Output};
+use super::{Emit, JoinColumns, OutputOptions, RowGeometry};
+use crate::error::{Result, bail};
 use crate::format::{Append, copy_as_polygons};
 use crate::geometry::{BatchBuilder, Kind, Point, Role};
 use crate::join::{Encode, Found, Space};
 use crate::layer::{Attributes, Layer};
 use crate::table::{Column, Field, FieldType, Names};
 
+const LEFT: usize = 0;
+const RIGHT: usize = 1;
+
 /// Where a column's values come from.
 #[derive(Clone, Copy)]
-enum Source {
-    LeftPosition,
-    RightPosition,
-    /// Among the fields asked of that layer.
-    Left(usize),
-    Right(usize),
+enum ColumnOrigin {
+    /// The feature's position on this side.
+    Position(usize),
+    /// One of the fields that were asked of this side.
+    Attribute {
+        side: usize,
+        index: usize,
+    },
     Count,
     Rank,
-    Measure(usize),
+    Measure(Measure),
 }
 
+/// The columns of a result, as they are chosen one by one.
+#[derive(Default)]
+struct ColumnList {
+    fields: Vec<Field>,
+    origins: Vec<ColumnOrigin>,
+    /// For each side, the numbers of the fields that are read.
+    asked: [Vec<usize>; 2],
+}
+
+impl ColumnList {
+    fn of(columns: &JoinColumns, layers: [&Layer; 2]) -> Result<Self> {
+        let mut list = Self::default();
+        let sides =
+            if columns.emit == Emit::Pairs { &[(LEFT, "left"), (RIGHT, "right")][..] } else { &[(LEFT, "left")] };
+        for &(side, prefix) in sides {
+            let name = format!("{prefix}_id");
+            match layers[side].id_field(columns.sides[side].id.as_deref())? {
+                Some(field) => list.add_attribute(layers[side].fields()?[field].renamed(name), side, field),
+                None => list.add(Field::new(name, FieldType::Integer), ColumnOrigin::Position(side)),
+            }
+        }
+        if columns.emit == Emit::Counts {
+            list.add(Field::new("count", FieldType::Integer), ColumnOrigin::Count);
+        }
+        if columns.measures.rank {
+            list.add(Field::new("rank", FieldType::Integer), ColumnOrigin::Rank);
+        }
+        for measure in columns.measures.chosen() {
+            list.add(Field::new(measure.name(), FieldType::Decimal), ColumnOrigin::Measure(measure));
+        }
+        for &(side, prefix) in sides {
+            for number in layers[side].fields_named(&columns.sides[side].fields)? {
+                let field = &layers[side].fields()?[number];
+                list.add_attribute(field.renamed(format!("{prefix}_{}", field.name)), side, number);
+            }
+        }
+        Ok(list)
+    }
+
+    fn add(&mut self, field: Field, origin: ColumnOrigin) {
+        self.fields.push(field);
+        self.origins.push(origin);
+    }
+
+    fn add_attribute(&mut self, field: Field, side: usize, number: usize) {
+        self.add(field, ColumnOrigin::Attribute { side, index: self.asked[side].len() });
+        self.asked[side].push(number);
+    }
+}
+
+/// Turns a join's matches into rows, and hands them to an output.
 pub struct JoinRows<'a> {
-    layout: &'a Layout,
-    sources: Vec<Source>,
+    columns: &'a JoinColumns,
+    origins: Vec<ColumnOrigin>,
     left: Attributes<'a>,
+    /// The right layer's fields that were asked for, whole.
     right: Vec<Column>,
     is_in_degrees: bool,
     pub output: Output,
 }
 
-impl<'a> JoinRows<'a> {
-    pub fn new(layout: &'a Layout, layers: [&'a Layer; 2], space: &Space, options: &OutputOptions) -> Result<Self> {
-        let (mut columns, mut asked) = (Vec::new(), [Vec::new(), Vec::new()]);
-        let mut attribute = |side: usize, field: usize, name: String| -> Result<(Field, Source)> {
-            asked[side].push(field);
-            let source = [Source::Left, Source::Right][side](asked[side].len() - 1);
-            Ok((layers[side].fields()?[field].renamed(name), source))
-        };
-        let sides = &["left", "right"][..if layout.emit == Emit::Pairs { 2 } else { 1 }];
-        for (side, prefix) in sides.iter().enumerate() {
-            let name = format!("{prefix}_id");
-            columns.push(match layers[side].id_field(layout.ids[side].as_deref())? {
-                Some(field) => attribute(side, field, name)?,
-                None => (Field::new(name, FieldType::Integer), [Source::LeftPosition, Source::RightPosition][side]),
-            });
-        }
-        columns.extend((layout.emit == Emit::Counts).then(|| (Field::new("count", FieldType::Integer), Source::Count)));
-        columns.extend(layout.measures.rank.then(|| (Field::new("rank", FieldType::Integer), Source::Rank)));
-        columns.extend(
-            layout
-                .measures
-                .names()
-                .enumerate()
-                .map(|(n, name)| (Field::new(name, FieldType::Decimal), Source::Measure(n))),
-        );
-        for (side, prefix) in sides.iter().enumerate() {
-            for field in layers[side].fields_named(&layout.fields[side])? {
-                columns.push(attribute(side, field, format!("{prefix}_{}", layers[side].fields()?[field].name))?);
-            }
-        }
-        let (mut fields, sources): (Vec<Field>, _) = columns.into_iter().unzip();
-        Names::make_distinct(&mut fields, &options.notes);
+/// One left feature's rows.
+struct FeatureRows {
+    left: usize,
+    /// Its pairs' places in the matches. A row that stands for no pair has a range of one, which is never read.
+    pairs: Range<usize>,
+    matches: u32,
+}
 
-        let [own, other] = space.crs.each_ref().map(Option::as_ref);
-        let crs = [if layout.geometry == RowGeometry::Right { other } else { own }, own];
-        let [left, right] = asked;
+impl<'a> JoinRows<'a> {
+    pub fn new(
+        columns: &'a JoinColumns,
+        layers: [&'a Layer; 2],
+        space: &Space,
+        options: &OutputOptions,
+    ) -> Result<Self> {
+        let ColumnList { mut fields, origins, asked: [left_fields, right_fields] } = ColumnList::of(columns, layers)?;
+        Names::make_distinct(&mut fields, &options.notes);
+        let [left_crs, right_crs] = space.crs.each_ref().map(Option::as_ref);
+        let geometry = match columns.geometry {
+            RowGeometry::None => None,
+            RowGeometry::Right => Some(GeometryCrs { source: right_crs, usual: left_crs }),
+            RowGeometry::Left | RowGeometry::Link => Some(GeometryCrs::own(left_crs)),
+        };
         Ok(Self {
-            layout,
-            sources,
-            left: Attributes::new(layers[0], left),
-            right: layers[1].whole_columns(&right)?,
-            is_in_degrees: own.is_some_and(|crs| crs.is_geographic()),
-            output: Output::create(options, fields, layout.geometry != RowGeometry::None, crs)?,
+            columns,
+            origins,
+            left: Attributes::new(layers[LEFT], left_fields),
+            right: layers[RIGHT].whole_columns(&right_fields)?,
+            is_in_degrees: left_crs.is_some_and(|crs| crs.is_geographic()),
+            output: Output::create(options, fields, geometry)?,
         })
     }
 
-    fn link(&self, points: [Option<Point>; 2], left: usize, out: &mut BatchBuilder) -> Result<()> {
+    fn rows_of(&self, found: &Found) -> Vec<FeatureRows> {
+        let emit = self.columns.emit;
+        if emit == Emit::Pairs {
+            return found
+                .pairs()
+                .map(|(left, pairs)| FeatureRows { left, matches: pairs.len() as u32, pairs })
+                .collect();
+        }
+        let shown = found.counts().filter(|&(_, matches)| emit.shows(matches));
+        shown.map(|(left, matches)| FeatureRows { left, pairs: 0..1, matches }).collect()
+    }
+
+    fn values(&self, found: &Found, features: &[FeatureRows], len: usize) -> Result<Vec<Column>> {
+        let mut rights = Vec::new();
+        if self.columns.emit == Emit::Pairs {
+            rights.reserve(len);
+            for feature in features {
+                rights.extend(found.matches.rights[feature.pairs.clone()].iter().map(|&id| found.right.position(id)));
+            }
+        }
+        let rights = UInt32Array::from(rights);
+        let left_values = self.left.pick_runs(features.iter().map(|feature| (feature.left, feature.pairs.len())))?;
+        let column = |origin: &ColumnOrigin| match *origin {
+            ColumnOrigin::Position(LEFT) => integers(features, len, |it| repeat_n(it.left as i64, it.pairs.len())),
+            ColumnOrigin::Position(_) => {
+                Column::integers(rights.values().iter().map(|&right| i64::from(right)).collect::<Vec<_>>())
+            }
+            ColumnOrigin::Attribute { side: LEFT, index } => left_values[index].clone(),
+            ColumnOrigin::Attribute { index, .. } => self.right[index].pick(&rights),
+            ColumnOrigin::Count => integers(features, len, |it| [i64::from(it.matches)]),
+            ColumnOrigin::Rank => integers(features, len, |it| 1..i64::from(it.matches) + 1),
+            ColumnOrigin::Measure(measure) => {
+                let pairs = features.iter().flat_map(|feature| feature.pairs.clone());
+                Column::doubles(pairs.map(|pair| measure.of(found.matches, pair)).collect::<Float64Array>())
+            }
+        };
+        Ok(self.origins.iter().map(column).collect())
+    }
+
+    fn geometry(&self, found: &Found, features: &[FeatureRows]) -> Result<BatchBuilder> {
+        let mut out = BatchBuilder::new(0);
+        if self.columns.geometry == RowGeometry::None {
+            return Ok(out);
+        }
+        for &FeatureRows { left, ref pairs, .. } in features {
+            for pair in pairs.clone() {
+                match self.columns.geometry {
+                    RowGeometry::Link => self.add_link(found.matches.links[pair].points, left, &mut out)?,
+                    RowGeometry::Right => {
+                        copy_as_polygons(&found.right.own_shape(found.matches.rights[pair]), &mut out)
+                    }
+                    _ => copy_as_polygons(&found.left.shape(left - found.left.first), &mut out),
+                }
+            }
+        }
+        Ok(out)
+    }
+
+    fn add_link(&self, points: [Option<Point>; 2], left: usize, out: &mut BatchBuilder) -> Result<()> {
         let [Some(from), Some(mut to)] = points else {
-            return Err(Error::data(format_args!(
-                "the link from left feature {left} leaves the domain of that layer's CRS"
-            )));
+            bail!("the link from left feature {left} leaves the domain of that layer's CRS");
         };
         if self.is_in_degrees && (to.x - from.x).abs() > 180.0 {
             // The short way crosses the antimeridian, and so must the line that is drawn.
@@ -92,58 +199,30 @@ impl<'a> JoinRows<'a> {
     }
 }
 
+/// A column of `len` rows, from each feature's values.
+fn integers<I: IntoIterator<Item = i64>>(
+    features: &[FeatureRows],
+    len: usize,
+    of: impl Fn(&FeatureRows) -> I,
+) -> Column {
+    let mut values = Vec::with_capacity(len);
+    for feature in features {
+        values.extend(of(feature));
+    }
+    Column::integers(values)
+}
+
 impl<'a> Encode for &'a JoinRows<'a> {
     type Piece = Append<'a>;
 
     fn rows_in_piece(&self) -> usize {
-        if self.output.has_geometry() { 1 << 10 } else { (1 << 15) / self.sources.len() + 1 }
+        if self.output.has_geometry() { 1 << 10 } else { (1 << 16) / self.origins.len() + 1 }
     }
 
     fn encode(&self, found: &Found) -> Result<Append<'a>> {
-        // Each left feature's rows: its pairs' places in the matches, or one row that has no pair.
-        let groups: Vec<_> = match self.layout.emit {
-            Emit::Pairs => found.pairs().collect(),
-            emit => found
-                .counts()
-                .filter(|&(_, count)| emit.shows(count))
-                .map(|(left, count)| (left, count as usize..count as usize + 1))
-                .collect(),
-        };
-        let len = groups.iter().map(|(_, rows)| rows.len()).sum();
-        let lefts = groups.iter().flat_map(|(left, rows)| std::iter::repeat_n(*left, rows.len()));
-        let pairs = groups.iter().flat_map(|(_, rows)| rows.clone());
-        let left_columns = self.left.pick(lefts.clone())?;
-        let rights = pairs.clone().map(|pair| found.right.position(found.matches.rights[pair]));
-        let fill = |source: &Source| match *source {
-            Source::LeftPosition => Column::integers(lefts.clone().map(|left| left as i64).collect::<Vec<_>>()),
-            Source::Left(field) => left_columns[field].clone(),
-            Source::RightPosition => Column::integers(rights.clone().map(i64::from).collect::<Vec<_>>()),
-            Source::Right(field) => self.right[field].pick(&rights.clone().collect::<Vec<_>>().into()),
-            Source::Count => Column::integers(pairs.clone().map(|count| count as i64).collect::<Vec<_>>()),
-            Source::Rank => {
-                Column::integers(groups.iter().flat_map(|(_, rows)| 1..=rows.len() as i64).collect::<Vec<_>>())
-            }
-            Source::Measure(n) => Column::doubles(
-                pairs
-                    .clone()
-                    .map(|pair| self.layout.measures.values(found.matches, pair).nth(n).flatten())
-                    .collect::<Vec<_>>(),
-            ),
-        };
-        let columns = self.sources.iter().map(fill).collect();
-
-        let mut geometry = BatchBuilder::new(0);
-        for (left, rows) in groups.into_iter().filter(|_| self.output.has_geometry()) {
-            for pair in rows {
-                match self.layout.geometry {
-                    RowGeometry::Link => self.link(found.matches.links[pair].points, left, &mut geometry)?,
-                    RowGeometry::Right => {
-                        copy_as_polygons(&found.right.own_shape(found.matches.rights[pair]), &mut geometry)
-                    }
-                    _ => copy_as_polygons(&found.left.shape(left - found.left.first), &mut geometry),
-                }
-            }
-        }
-        self.output.prepare(len, columns, geometry)
+        let features = self.rows_of(found);
+        let len = features.iter().map(|feature| feature.pairs.len()).sum();
+        let values = self.values(found, &features, len)?;
+        self.output.prepare(len, values, self.geometry(found, &features)?)
     }
 }

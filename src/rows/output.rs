@@ -1,45 +1,75 @@
-//! An open result file, with the CRS that its geometry is to be in.
+//! An open result, with the CRS that its geometry is to be in.
 
 use std::path::PathBuf;
 
 use crate::crs::{Crs, Transform};
 use crate::error::{Context, Error, Result};
-use crate::format::{Append, Format, Plan, Rows, Writer};
+use crate::format::{self, Append, Format, Plan, Rows, Writer};
 use crate::geometry::BatchBuilder;
 use crate::layer::reproject;
+use crate::message::Setting;
 use crate::notes::Notes;
 use crate::table::{Column, Field};
 
 /// Where and how rows are written, whatever they are.
-#[derive(Clone, Debug)]
 pub struct OutputOptions {
-    pub format: Format,
-    /// `None` is stdout.
-    pub path: Option<PathBuf>,
-    pub inputs: Vec<PathBuf>,
+    pub sink: Sink,
+    /// The CRS to bring the geometry to.
     pub crs: Option<Crs>,
-    pub no_header: bool,
-    pub raw_text: bool,
     pub notes: Notes,
 }
 
-impl OutputOptions {
-    pub fn name(&self) -> String {
-        self.path.as_ref().map_or("stdout".into(), |path| path.display().to_string())
+/// What takes the rows.
+pub enum Sink {
+    File(FileSink),
+    /// A writer of the caller's, which is made once the columns are known.
+    Caller(Box<CreateWriter>),
+}
+
+pub type CreateWriter = dyn Fn(&Plan) -> Result<Box<dyn Writer>> + Send + Sync;
+
+/// A file or stdout.
+pub struct FileSink {
+    pub format: Format,
+    /// `None` is stdout.
+    pub path: Option<PathBuf>,
+    /// Files that must not be replaced.
+    pub inputs: Vec<PathBuf>,
+    pub no_header: bool,
+    pub raw_text: bool,
+}
+
+impl Sink {
+    /// Whether its rows have a geometry unless the request says otherwise.
+    pub fn is_spatial(&self) -> bool {
+        matches!(self, Self::File(file) if !file.format.is_table())
     }
 
-    /// The way from `from` to the CRS of the result, which is `--out-crs` or else `own`.
-    pub fn transform(&self, from: Option<&Crs>, own: Option<&Crs>) -> Result<Option<Transform>> {
-        match (from, self.crs.as_ref().or(own)) {
-            (None, Some(_)) => Err(Error::usage("--out-crs needs to know the layer's own CRS; give it with --crs")),
-            (Some(from), Some(to)) if !from.same_as(to) => {
-                Transform::new(from, to, &self.notes).map(Some).at("--out-crs")
-            }
-            _ => Ok(None),
+    fn name(&self) -> String {
+        match self {
+            Self::File(FileSink { path: Some(path), .. }) => path.display().to_string(),
+            Self::File(_) => "stdout".to_owned(),
+            Self::Caller(_) => "the result".to_owned(),
         }
     }
 }
 
+/// The CRS of a result that has geometry.
+#[derive(Clone, Copy)]
+pub struct GeometryCrs<'a> {
+    /// What the geometry is in when it is handed over.
+    pub source: Option<&'a Crs>,
+    /// What it is written in, unless the options name another.
+    pub usual: Option<&'a Crs>,
+}
+
+impl<'a> GeometryCrs<'a> {
+    pub fn own(crs: Option<&'a Crs>) -> Self {
+        Self { source: crs, usual: crs }
+    }
+}
+
+/// A result that is being written.
 pub struct Output {
     name: String,
     writer: Box<dyn Writer>,
@@ -48,31 +78,37 @@ pub struct Output {
 }
 
 impl Output {
-    /// The rows' geometry will be in `source`, and the result is in `own` unless `--out-crs` says otherwise.
-    pub fn create(
-        options: &OutputOptions,
-        fields: Vec<Field>,
-        has_geometry: bool,
-        [source, own]: [Option<&Crs>; 2],
-    ) -> Result<Self> {
-        let (name, transform) = (options.name(), options.transform(source, own)?);
-        let OutputOptions { format, path, inputs, crs, no_header, raw_text, notes } = options.clone();
-        let crs = crs.or(own.cloned()).filter(|_| has_geometry);
-        let plan = Plan { path, inputs, fields, has_geometry, crs, no_header, raw_text, notes: notes.about(&name) };
-        Ok(Self { writer: crate::format::create(format, &plan).in_file(&name)?, name, has_geometry, transform })
+    /// With no `geometry`, the rows have none.
+    pub fn create(options: &OutputOptions, fields: Vec<Field>, geometry: Option<GeometryCrs>) -> Result<Self> {
+        let name = options.sink.name();
+        let has_geometry = geometry.is_some();
+        let crs = geometry.and_then(|geometry| options.crs.as_ref().or(geometry.usual));
+        let transform = transform(geometry.and_then(|geometry| geometry.source), crs, &options.notes)?;
+        let plan =
+            Plan { fields, has_geometry, crs: crs.cloned(), notes: options.notes.about(&name), ..Plan::default() };
+        let writer = match &options.sink {
+            Sink::File(FileSink { format, path, inputs, no_header, raw_text }) => {
+                let (path, inputs) = (path.clone(), inputs.clone());
+                format::create(*format, &Plan { path, inputs, no_header: *no_header, raw_text: *raw_text, ..plan })
+            }
+            Sink::Caller(create) => create(&plan),
+        };
+        Ok(Self { writer: writer.in_file(&name)?, name, has_geometry, transform })
     }
 
     pub fn has_geometry(&self) -> bool {
         self.has_geometry
     }
 
+    /// Does the work that needs no order, and returns the rest. `geometry` is ignored if the result has none.
     pub fn prepare(&self, len: usize, columns: Vec<Column>, geometry: BatchBuilder) -> Result<Append<'_>> {
         if len == 0 {
             return Ok(Box::new(|| Ok(())));
         }
-        let geometry = match (self.has_geometry.then(|| geometry.finish()), &self.transform) {
-            (Some(batch), Some(transform)) => Some(reproject(&batch, transform).in_file(&self.name)?),
-            (geometry, _) => geometry,
+        let geometry = match &self.transform {
+            _ if !self.has_geometry => None,
+            Some(transform) => Some(reproject(&geometry.finish(), transform).in_file(&self.name)?),
+            None => Some(geometry.finish()),
         };
         let append = self.writer.prepare(Rows { len, columns, geometry }).in_file(&self.name)?;
         Ok(Box::new(|| append().in_file(&self.name)))
@@ -80,5 +116,17 @@ impl Output {
 
     pub fn finish(self) -> Result<()> {
         self.writer.finish().in_file(&self.name)
+    }
+}
+
+fn transform(from: Option<&Crs>, to: Option<&Crs>, notes: &Notes) -> Result<Option<Transform>> {
+    match (from, to) {
+        (None, Some(_)) => Err(Error::usage("the layer's own CRS is unknown")
+            .advise("{} needs it, so give it with {}", &[Setting::OutCrs, Setting::Crs])),
+        (Some(from), Some(to)) if !from.same_as(to) => match Transform::new(from, to, notes) {
+            Ok(transform) => Ok(Some(transform)),
+            Err(error) => Err(error.advise("choose another {}, or leave it out", &[Setting::OutCrs])),
+        },
+        _ => Ok(None),
     }
 }

@@ -1,61 +1,68 @@
 //! A window query's result as rows.
 
-use super::{Output, OutputOptions};
+use super::output::{GeometryCrs, Output};
+use super::{OutputOptions, OwnColumns, Progress};
 use crate::error::Result;
 use crate::format::copy_as_polygons;
 use crate::geometry::BatchBuilder;
 use crate::join::{Hit, Range, Stats, Target};
 use crate::layer::Attributes;
+use crate::message::Setting;
 use crate::table::{Column, Field, FieldType, Names};
 
-pub struct RangeLayout<'a> {
-    pub shows_window: bool,
-    pub id: Option<&'a str>,
-    pub fields: &'a [String],
-    pub has_geometry: bool,
-}
-
-/// `progress` is told how many windows are done.
+/// The columns are `window` if `shows_window`, `id`, and the fields. `progress` is told how many windows are done.
 pub fn write_range(
     range: &Range,
-    layout: &RangeLayout,
+    columns: &OwnColumns,
+    shows_window: bool,
     options: &OutputOptions,
-    mut progress: impl FnMut(usize) + Send,
+    progress: Progress,
 ) -> Result<Stats> {
-    let (layer, id_field) = (range.layer, range.layer.id_field(layout.id)?);
-    // A store's own id is printed once.
-    let others =
-        layer.fields_named(layout.fields)?.into_iter().filter(|&field| layout.id.is_some() || Some(field) != id_field);
-    let asked: Vec<usize> = id_field.into_iter().chain(others).collect();
-    let mut fields: Vec<Field> = [layout.shows_window.then_some("window"), id_field.is_none().then_some("id")]
-        .into_iter()
-        .flatten()
-        .map(|name| Field::new(name, FieldType::Integer))
-        .collect();
-    for (n, &field) in asked.iter().enumerate() {
-        let field = &layer.fields()?[field];
-        fields.push(field.renamed(if n == 0 && id_field.is_some() { "id" } else { &field.name }));
+    let layer = range.layer;
+    let id_field = layer.id_field(columns.id.as_deref())?;
+    let mut asked = layer.fields_named(&columns.fields)?;
+    if columns.id.is_none() {
+        // A store's own id is printed once.
+        asked.retain(|&field| Some(field) != id_field);
     }
+
+    let mut fields = Vec::new();
+    if shows_window {
+        fields.push(Field::new("window", FieldType::Integer));
+    }
+    fields.push(match id_field {
+        Some(field) => layer.fields()?[field].renamed("id"),
+        None => Field::new("id", FieldType::Integer),
+    });
+    fields.extend(layer.fields_numbered(&asked)?);
     Names::make_distinct(&mut fields, &options.notes);
-    let crs = if layout.has_geometry { layer.crs(crate::message::Setting::Crs)? } else { None };
-    let attributes = Attributes::new(layer, asked);
-    let output = Output::create(options, fields, layout.has_geometry, [crs.as_ref(); 2])?;
+
+    let attributes = Attributes::new(layer, id_field.into_iter().chain(asked).collect());
+    let crs = if columns.has_geometry { layer.crs(Setting::Crs)? } else { None };
+    let output = Output::create(options, fields, columns.has_geometry.then_some(GeometryCrs::own(crs.as_ref())))?;
 
     let encode = |target: &Target, hits: &[Hit]| {
         let positions = hits.iter().map(|&(_, id)| target.position(id) as usize);
-        let values = attributes.pick(positions.clone())?;
-        let positions = Column::integers(positions.map(|position| position as i64).collect::<Vec<_>>());
-        let windows = Column::integers(hits.iter().map(|&(window, _)| window as i64).collect::<Vec<_>>());
-        let mut geometry = BatchBuilder::new(0);
-        for &(_, id) in hits.iter().filter(|_| layout.has_geometry) {
-            copy_as_polygons(&target.shape(id), &mut geometry);
+        let mut values = Vec::new();
+        if shows_window {
+            values.push(Column::integers(hits.iter().map(|&(window, _)| window as i64).collect::<Vec<_>>()));
         }
-        let leading = [layout.shows_window.then_some(windows), id_field.is_none().then_some(positions)];
-        output.prepare(hits.len(), leading.into_iter().flatten().chain(values).collect(), geometry)
+        if id_field.is_none() {
+            values.push(Column::integers(positions.clone().map(|position| position as i64).collect::<Vec<_>>()));
+        }
+        values.extend(attributes.pick(positions)?);
+        let mut geometry = BatchBuilder::new(0);
+        if columns.has_geometry {
+            for &(_, id) in hits {
+                copy_as_polygons(&target.shape(id), &mut geometry);
+            }
+        }
+        output.prepare(hits.len(), values, geometry)
     };
     let stats = range.run(encode, |append, done| {
-        progress(done);
+        progress(done)?;
         append()
     })?;
-    output.finish().map(|()| stats)
+    output.finish()?;
+    Ok(stats)
 }

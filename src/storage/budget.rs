@@ -4,6 +4,7 @@
 use std::sync::LazyLock;
 
 use crate::error::{Error, Result};
+use crate::message::Setting;
 
 const MEGABYTE: usize = 1 << 20;
 /// For the program itself and its spools.
@@ -12,7 +13,7 @@ const BASE: usize = 16 * MEGABYTE;
 const EACH_THREAD: usize = 24 * MEGABYTE;
 const LEAST_SPARE: usize = 8 * MEGABYTE;
 
-/// `None` follows the machine.
+/// A limit on the heap, in bytes. `None` follows the machine.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Budget(Option<usize>);
 
@@ -48,6 +49,16 @@ impl std::str::FromStr for Budget {
 }
 
 impl Budget {
+    pub fn new(bytes: Option<usize>) -> Self {
+        Self(bytes)
+    }
+
+    /// What the user gave, if anything.
+    #[cfg(feature = "cli")]
+    pub fn given(self) -> Option<usize> {
+        self.0
+    }
+
     fn bytes(self) -> usize {
         self.0.unwrap_or_else(|| *USUAL)
     }
@@ -55,19 +66,19 @@ impl Budget {
     /// Only a budget that the user gave is a reason to stop.
     fn require(self, bytes: usize, purpose: impl std::fmt::Display) -> Result<()> {
         if self.0.is_some_and(|own| own < bytes) {
-            return Err(Error::usage(format_args!(
-                "--memory is too small {purpose}; the least that works is {}M",
-                bytes.div_ceil(MEGABYTE)
-            )));
+            let least = bytes.div_ceil(MEGABYTE);
+            let cause = format!("the memory budget is too small {purpose}; the least that works is {least}M");
+            return Err(Error::usage(cause).advise("set it with {}", &[Setting::Memory]));
         }
         Ok(())
     }
 
     /// The threads asked for, or as many of the cores as fit.
     pub fn threads(self, asked: Option<usize>, cores: usize) -> Result<usize> {
-        let threads = asked.unwrap_or(cores.min(self.bytes().saturating_sub(BASE + LEAST_SPARE) / EACH_THREAD).max(1));
-        self.require(BASE + LEAST_SPARE + threads * EACH_THREAD, format_args!("for {threads} thread(s)"))
-            .map(|()| threads)
+        let fitting = self.bytes().saturating_sub(BASE + LEAST_SPARE) / EACH_THREAD;
+        let threads = asked.unwrap_or(cores.min(fitting).max(1));
+        self.require(BASE + LEAST_SPARE + threads * EACH_THREAD, format_args!("for {threads} thread(s)"))?;
+        Ok(threads)
     }
 
     fn working() -> usize {

@@ -15,5 +15,6 @@ pub use budget::Budget;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
 pub use destination::{Destination, refuse_inputs};
-pub use scratch::remove_scratch_files;
+#[cfg(feature = "cli")]
+pub use scratch::{before_first_scratch_file, remove_scratch_files};
 pub use sorter::{Keyed, Sorter};

@@ -3,21 +3,24 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, Once, OnceLock};
 
 use tempfile::TempPath;
 
 use crate::parallel::lock;
 
 static IN_USE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+static BEFORE_FIRST: OnceLock<fn()> = OnceLock::new();
+static PREPARED: Once = Once::new();
 
-/// A hidden name, removed when this is dropped or the process is told to stop.
+/// A hidden name, removed when this is dropped, or by [`remove_scratch_files`].
 pub struct ScratchName(TempPath);
 
 impl ScratchName {
     pub fn make<T>(folder: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
-        #[cfg(unix)]
-        clear_up_on_signals();
+        if let Some(prepare) = BEFORE_FIRST.get() {
+            PREPARED.call_once(prepare);
+        }
         let mut in_use = lock(&IN_USE);
         let (made, path) =
             tempfile::Builder::new().prefix(".lssgis-").suffix(".part").make_in(folder, create)?.into_parts();
@@ -37,30 +40,21 @@ impl Drop for ScratchName {
     }
 }
 
-/// For a process that is about to end. No more are made while the result is held.
-pub fn remove_scratch_files() -> impl Sized {
-    let in_use = lock(&IN_USE);
-    in_use.iter().for_each(|path| _ = fs::remove_file(path));
-    in_use
+/// Has `prepare` called before the first name is made. A program can then start to watch for signals,
+/// which is not a library's business.
+#[cfg(feature = "cli")]
+pub fn before_first_scratch_file(prepare: fn()) {
+    BEFORE_FIRST.get_or_init(|| prepare);
 }
 
-#[cfg(unix)]
-fn clear_up_on_signals() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
-
-    static STARTED: std::sync::Once = std::sync::Once::new();
-    STARTED.call_once(|| {
-        let (ready, wait) = std::sync::mpsc::channel::<()>();
-        let _ = std::thread::Builder::new().spawn(move || {
-            let signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]);
-            drop(ready);
-            if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
-                let _no_more_files = remove_scratch_files();
-                let _ = signal_hook::low_level::emulate_default_handler(signal);
-            }
-        });
-        let _ = wait.recv();
-    });
+/// For a process that is about to end. No more are made while the result is held.
+#[cfg(feature = "cli")]
+pub fn remove_scratch_files() -> impl Sized {
+    let in_use = lock(&IN_USE);
+    for path in in_use.iter() {
+        let _ = fs::remove_file(path);
+    }
+    in_use
 }
 
 #[cfg(target_os = "linux")]

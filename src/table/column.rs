@@ -137,8 +137,9 @@ impl Column {
         self.values.as_written.is_some()
     }
 
+    /// A row's place in [`array`](Self::array), unless it was picked as a null.
     #[inline]
-    fn place_of(&self, row: usize) -> Option<usize> {
+    pub fn place_of(&self, row: usize) -> Option<usize> {
         match &self.picks {
             Some(picks) => picks.is_valid(row).then(|| picks.value(row) as usize),
             None => Some(row),

@@ -18,10 +18,13 @@ impl Names {
 
     /// Renames only a field whose name is exactly an earlier one's.
     pub fn make_distinct_exactly(fields: &mut [Field], notes: &Notes) {
-        let (mut names, mut seen) =
-            (Self(fields.iter().map(|field| field.name.to_lowercase()).collect()), HashSet::new());
-        let repeated = fields.iter_mut().filter(|field| !seen.insert(field.name.clone()));
-        repeated.for_each(|field| rename(names.claim(&field.name), field, notes));
+        let mut names = Self(fields.iter().map(|field| field.name.to_lowercase()).collect());
+        let mut seen = HashSet::new();
+        for field in fields {
+            if !seen.insert(field.name.clone()) {
+                rename(names.claim(&field.name), field, notes);
+            }
+        }
     }
 
     /// `wanted` if it is free, and otherwise that with `_2`, `_3` and so on.

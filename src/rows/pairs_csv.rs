@@ -5,12 +5,13 @@ use crate::error::Result;
 use crate::join::{Encode, Found};
 use crate::table::number::{write_decimal, write_integer};
 
-pub struct PositionsCsv {
+/// Prints matches straight from the join's arrays, without making columns of them.
+pub struct PairsCsv {
     pub emit: Emit,
     pub measures: Measures,
 }
 
-impl PositionsCsv {
+impl PairsCsv {
     pub fn header(&self) -> String {
         let start = match self.emit {
             Emit::Total => return String::new(),
@@ -19,7 +20,7 @@ impl PositionsCsv {
             Emit::Counts => "left_id,count",
             Emit::Matched | Emit::Unmatched => "left_id",
         };
-        self.measures.names().fold(start.to_owned(), |all, name| all + "," + name) + "\n"
+        self.measures.chosen().into_iter().fold(start.to_owned(), |all, measure| all + "," + measure.name()) + "\n"
     }
 }
 
@@ -32,7 +33,8 @@ struct Digits {
 
 impl Digits {
     fn new(position: usize, then: u8) -> Self {
-        let (mut bytes, mut buffer) = ([then; 24], itoa::Buffer::new());
+        let mut bytes = [then; 24];
+        let mut buffer = itoa::Buffer::new();
         let text = buffer.format(position).as_bytes();
         bytes[..text.len()].copy_from_slice(text);
         Self { bytes, len: text.len() + 1 }
@@ -55,12 +57,16 @@ fn eight_digits(number: u32) -> (u64, usize) {
 fn write_pairs(found: &Found) -> Vec<u8> {
     let widest = Digits::new(found.positions().end, 0).len + 11;
     let rows: usize = found.counts().map(|(_, count)| count as usize).sum();
-    let (mut out, mut at) = (vec![0; rows * widest + 64], 0);
+    // The slack lets the last row be written by moves of a fixed size too.
+    let mut out = vec![0; rows * widest + 64];
+    let mut at = 0;
     for (left, pairs) in found.pairs() {
         let left = Digits::new(left, b',');
         for &right in &found.matches.rights[pairs] {
-            let (right, row) = (found.right.position(right), &mut out[at..at + 64]);
+            let right = found.right.position(right);
+            let row = &mut out[at..at + 64];
             row[..24].copy_from_slice(&left.bytes);
+            // The remainder changes nothing, but spares the bounds checks.
             let row = &mut row[left.len % 32..];
             let len = if right < 100_000_000 {
                 let (digits, len) = eight_digits(right);
@@ -79,7 +85,7 @@ fn write_pairs(found: &Found) -> Vec<u8> {
     out
 }
 
-impl Encode for PositionsCsv {
+impl Encode for PairsCsv {
     type Piece = Vec<u8>;
 
     fn rows_in_piece(&self) -> usize {
@@ -87,42 +93,49 @@ impl Encode for PositionsCsv {
     }
 
     fn encode(&self, found: &Found) -> Result<Vec<u8>> {
-        let mut out = Vec::new();
-        match self.emit {
-            Emit::Pairs if self.measures == Measures::default() => return Ok(write_pairs(found)),
-            Emit::Pairs => {
-                for (left, (pair, rank)) in
-                    found.pairs().flat_map(|(left, pairs)| pairs.zip(1u32..).map(move |pair| (left, pair)))
-                {
-                    write_integer(&mut out, left);
-                    out.push(b',');
-                    write_integer(&mut out, found.right.position(found.matches.rights[pair]));
-                    if self.measures.rank {
-                        out.push(b',');
-                        write_integer(&mut out, rank);
-                    }
-                    for value in self.measures.values(found.matches, pair) {
-                        out.push(b',');
-                        value.inspect(|&value| write_decimal(&mut out, value));
-                    }
-                    out.push(b'\n');
-                }
-            }
-            emit => {
-                for (left, count) in found.counts() {
-                    if emit.shows(count) {
-                        write_integer(&mut out, left);
-                        if emit == Emit::Counts {
-                            out.push(b',');
-                            write_integer(&mut out, count);
-                        }
-                        out.push(b'\n');
-                    }
-                }
-            }
-        }
-        Ok(out)
+        Ok(match self.emit {
+            Emit::Pairs if self.measures == Measures::default() => write_pairs(found),
+            Emit::Pairs => write_measured_pairs(found, self.measures),
+            emit => write_left_features(found, emit),
+        })
     }
+}
+
+fn write_measured_pairs(found: &Found, measures: Measures) -> Vec<u8> {
+    let chosen = measures.chosen();
+    let mut out = Vec::new();
+    for (left, pairs) in found.pairs() {
+        for (pair, rank) in pairs.zip(1u32..) {
+            write_integer(&mut out, left);
+            out.push(b',');
+            write_integer(&mut out, found.right.position(found.matches.rights[pair]));
+            if measures.rank {
+                out.push(b',');
+                write_integer(&mut out, rank);
+            }
+            for measure in &chosen {
+                out.push(b',');
+                if let Some(value) = measure.of(found.matches, pair) {
+                    write_decimal(&mut out, value);
+                }
+            }
+            out.push(b'\n');
+        }
+    }
+    out
+}
+
+fn write_left_features(found: &Found, emit: Emit) -> Vec<u8> {
+    let mut out = Vec::new();
+    for (left, count) in found.counts().filter(|&(_, count)| emit.shows(count)) {
+        write_integer(&mut out, left);
+        if emit == Emit::Counts {
+            out.push(b',');
+            write_integer(&mut out, count);
+        }
+        out.push(b'\n');
+    }
+    out
 }
 
 #[cfg(test)]

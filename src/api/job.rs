@@ -1,0 +1,226 @@
+//! Carrying a request out: opening its layers, settling its defaults, and running it into a sink.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use super::{Layer, Operation, PairColumn, Request, Windows};
+use crate::crs::Crs;
+use crate::error::{Error, Result};
+use crate::join::{Buffer, Join, Nearest, Query, Range, Space, Stats};
+use crate::message::Setting;
+use crate::notes::{Note, Notes};
+use crate::rows::{self, Emit, JoinColumns, Measures, OutputOptions, OwnColumns, RowGeometry, SideColumns, Sink};
+
+/// Hears of a request's work while it runs, from any thread.
+pub trait Observer: Send + Sync {
+    /// A note or warning has been made.
+    fn note(&self, _note: &Note) {}
+
+    /// So many left features are done, or so many windows of a range query.
+    fn progress(&self, _done: usize, _total: usize) {}
+
+    /// Asked along with each report of progress. Saying yes ends the work with an error, and leaves no file.
+    fn should_stop(&self) -> bool {
+        false
+    }
+}
+
+/// An observer that does nothing.
+pub(super) struct Unobserved;
+
+impl Observer for Unobserved {}
+
+/// How a request went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// Counters and timings.
+    pub stats: Stats,
+    /// Every note and warning, those about its layers included.
+    pub notes: Vec<Note>,
+}
+
+/// A request whose layers are open.
+pub(super) struct Job<'a> {
+    request: &'a Request,
+    left: Layer,
+    right: Option<Layer>,
+    observer: Arc<dyn Observer>,
+    pub notes: Notes,
+    started: Instant,
+}
+
+impl<'a> Job<'a> {
+    pub fn open(request: &'a Request, observer: Arc<dyn Observer>) -> Result<Self> {
+        let started = Instant::now();
+        if request.left.is_stdin() && request.right.as_ref().is_some_and(|right| right.is_stdin()) {
+            return Err(Error::usage("stdin can be only one of the layers; name it once to join it with itself"));
+        }
+        let listener = observer.clone();
+        let notes = Notes::to(move |note| listener.note(note));
+        let left = request.left.open(&notes)?;
+        let right = request.right.as_ref().map(|right| right.open(&notes)).transpose()?;
+        Ok(Self { request, left, right, observer, notes, started })
+    }
+
+    fn layers(&self) -> impl Iterator<Item = &crate::layer::Layer> {
+        [&self.left].into_iter().chain(&self.right).map(|layer| &*layer.0)
+    }
+
+    /// Every file that it reads.
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let mut inputs: Vec<PathBuf> = self.layers().flat_map(|layer| layer.files()).collect();
+        if let Operation::Range { windows: Windows::File(path) } = &self.request.operation {
+            inputs.push(path.clone());
+        }
+        inputs
+    }
+
+    pub fn run(&self, sink: Sink) -> Result<Report> {
+        let crs = self.request.out_crs.as_deref().map(Crs::from_argument).transpose()?;
+        let output = OutputOptions { sink, crs, notes: self.notes.clone() };
+        let mut stats = match &self.request.operation {
+            Operation::Buffer { .. } | Operation::Nearest { .. } => self.write_join(&output)?,
+            Operation::Range { windows } => self.write_range(windows, &output)?,
+            Operation::Convert => self.convert(&output)?,
+        };
+        stats.seconds.total = self.started.elapsed().as_secs_f64();
+        // A layer that was open already keeps its notes to itself.
+        let mut notes = self.notes.made();
+        for note in self.layers().flat_map(|layer| layer.notes.made()) {
+            if !notes.contains(&note) {
+                self.observer.note(&note);
+                notes.push(note);
+            }
+        }
+        Ok(Report { stats, notes })
+    }
+
+    /// A function to call with how far the work has come through `whole`.
+    pub fn progress_through(&self, whole: std::ops::Range<usize>) -> impl Fn(usize) -> Result<()> + Sync {
+        let observer = &*self.observer;
+        move |reached| {
+            observer.progress(reached - whole.start, whole.len());
+            if observer.should_stop() { Err(Error::stopped()) } else { Ok(()) }
+        }
+    }
+
+    /// The left positions that it covers.
+    pub fn positions(&self) -> std::ops::Range<usize> {
+        self.request.shard.of(self.left.len())
+    }
+
+    pub fn space(&self) -> Result<Space> {
+        let right = self.right.as_ref().map(|right| &*right.0);
+        Space::new(&self.left.0, right, self.request.metric, self.request.boundary)
+    }
+
+    /// The join that finds out enough for these columns.
+    pub fn join<'j>(&'j self, space: &'j Space, columns: &JoinColumns) -> Result<Join<'j>> {
+        Ok(Join {
+            left: &self.left.0,
+            right: self.right.as_ref().map(|right| &*right.0),
+            space,
+            query: self.query(space)?,
+            on: self.request.on.clone(),
+            want: columns.want(),
+            needs_right_shapes: columns.geometry == RowGeometry::Right,
+            shard: self.request.shard,
+        })
+    }
+
+    fn query(&self, space: &Space) -> Result<Query> {
+        let request = self.request;
+        match request.operation {
+            Operation::Buffer { distance } => {
+                let distance = space.length(distance, Setting::Distance, &self.notes)?;
+                Ok(Query::Buffer(Buffer { distance, filters: request.filters, refine: request.refine }))
+            }
+            Operation::Nearest { k: 0 } => Err(Error::usage("k must be at least 1")),
+            Operation::Nearest { k } => {
+                let max_distance = match request.max_distance {
+                    Some(limit) => space.length(limit, Setting::MaxDistance, &self.notes)?,
+                    None => f64::MAX,
+                };
+                Ok(Query::Nearest(Nearest { k, max_distance, ties: request.ties }))
+            }
+            Operation::Range { .. } | Operation::Convert => Err(Error::usage("the request is not for a join")),
+        }
+    }
+
+    fn write_join(&self, output: &OutputOptions) -> Result<Stats> {
+        let space = self.space()?;
+        let columns = self.request.join_columns(output.sink.is_spatial())?;
+        let join = self.join(&space, &columns)?;
+        rows::write_join(&join, &columns, output, &self.progress_through(self.positions()))
+    }
+
+    fn write_range(&self, windows: &Windows, output: &OutputOptions) -> Result<Stats> {
+        let shows_window = !matches!(windows, Windows::One(_));
+        let windows = &windows.read()?;
+        let Request { boxes_only, shard, .. } = *self.request;
+        let range = Range { layer: &self.left.0, windows, boxes_only, shard };
+        let columns = self.request.own_columns(output.sink.is_spatial())?;
+        rows::write_range(&range, &columns, shows_window, output, &self.progress_through(0..windows.len()))
+    }
+
+    fn convert(&self, output: &OutputOptions) -> Result<Stats> {
+        let columns = self.request.own_columns(true)?;
+        rows::convert(&self.left.0, self.positions(), &columns, output, &self.progress_through(self.positions()))?;
+        Ok(Stats::default())
+    }
+}
+
+impl Request {
+    /// `is_spatial` says whether the rows have a geometry by default.
+    pub(super) fn join_columns(&self, is_spatial: bool) -> Result<JoinColumns> {
+        let is_pairs = self.emit == Emit::Pairs;
+        let right_fields = self.right_fields.clone().unwrap_or_default();
+        let about_pairs = [
+            (Setting::With, !self.with.is_empty()),
+            (Setting::RightFields, !right_fields.is_empty()),
+            (Setting::Geometry, matches!(self.geometry, Some(RowGeometry::Link | RowGeometry::Right))),
+        ];
+        if let Some(&(setting, _)) = about_pairs.iter().find(|(_, is_given)| *is_given && !is_pairs) {
+            let error = Error::usage("these rows are not pairs");
+            return Err(error.advise("this {} describes pairs, so it needs {=pairs}", &[setting, Setting::Emit]));
+        }
+        if self.emit == Emit::Total && is_spatial {
+            let error = Error::usage("a spatial format cannot hold one bare number");
+            return Err(error.advise("write {=total} as CSV", &[Setting::Emit]));
+        }
+        let rank = is_pairs && matches!(self.operation, Operation::Nearest { .. });
+        let measures = Measures {
+            rank,
+            distance: rank || self.with.contains(&PairColumn::Distance),
+            points: self.with.contains(&PairColumn::Points),
+            bearing: self.with.contains(&PairColumn::Bearing),
+        };
+        let usual_geometry = match (is_spatial, is_pairs) {
+            (false, _) => RowGeometry::None,
+            (true, true) => RowGeometry::Link,
+            (true, false) => RowGeometry::Left,
+        };
+        let left = SideColumns { id: self.left_id.clone(), fields: self.left_fields.clone().unwrap_or_default() };
+        let right = SideColumns { id: self.right_id.clone(), fields: right_fields };
+        let geometry = self.geometry.unwrap_or(usual_geometry);
+        Ok(JoinColumns { emit: self.emit, measures, sides: [left, right], geometry })
+    }
+
+    /// `is_whole` says whether the rows have the geometry and all fields by default.
+    fn own_columns(&self, is_whole: bool) -> Result<OwnColumns> {
+        let has_geometry = match self.geometry {
+            None => is_whole,
+            Some(RowGeometry::Left) => true,
+            Some(RowGeometry::None) => false,
+            Some(RowGeometry::Link | RowGeometry::Right) => {
+                let error = Error::usage("there is only one layer");
+                return Err(error.advise("{} can be left or none", &[Setting::Geometry]));
+            }
+        };
+        let usual_fields = if is_whole { vec!["*".to_owned()] } else { Vec::new() };
+        let fields = self.left_fields.clone().unwrap_or(usual_fields);
+        Ok(OwnColumns { id: self.left_id.clone(), fields, has_geometry })
+    }
+}

@@ -1,0 +1,151 @@
+//! What to do, as plain data.
+
+use super::{Source, Windows};
+use crate::distance::{Filters, Refine};
+use crate::join::{Length, MetricChoice};
+use crate::layer::Shard;
+use crate::rows::{Emit, RowGeometry};
+
+/// The question that a [`Request`] asks. The request's constructors make these.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Operation {
+    /// The pairs of features within a distance of each other.
+    #[non_exhaustive]
+    Buffer {
+        /// The greatest distance that matches.
+        distance: Length,
+    },
+    /// For each left feature, the nearest features on the right.
+    #[non_exhaustive]
+    Nearest {
+        /// How many, which is at least 1.
+        k: usize,
+    },
+    /// The features that meet a window.
+    #[non_exhaustive]
+    Range {
+        /// In the layer's own coordinates.
+        windows: Windows,
+    },
+    /// The whole layer.
+    Convert,
+}
+
+/// Columns that describe a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PairColumn {
+    /// `distance`.
+    Distance,
+    /// `left_x`, `left_y`, `right_x` and `right_y`: the closest points, in the left layer's CRS.
+    Points,
+    /// `bearing`: degrees clockwise from north, from the left point to the right one.
+    Bearing,
+}
+
+/// A job: what to read, what to ask of it, and which columns to give. Make one with [`buffer`](Self::buffer),
+/// [`nearest`](Self::nearest), [`range`](Self::range) or [`convert`](Self::convert), set its fields, and run it
+/// with [`batches`](Self::batches) or [`write`](Self::write).
+///
+/// Each field is the command line's flag of that name. An operation ignores the fields that are for others.
+///
+/// # Units
+///
+/// A bare distance is in metres when a CRS is known, and otherwise in coordinate units.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Request {
+    /// What is asked.
+    pub operation: Operation,
+    /// The left layer of a join, or the only layer.
+    pub left: Source,
+    /// With none, the left layer is joined with itself, and no feature pairs with itself.
+    pub right: Option<Source>,
+
+    /// On the ground, or on the grid.
+    pub metric: MetricChoice,
+    /// Measure to polygons' outlines, also from inside.
+    pub boundary: bool,
+    /// A left field and a right field that must be equal.
+    pub on: Option<[String; 2]>,
+    /// For `nearest`: look no farther than this.
+    pub max_distance: Option<Length>,
+    /// For `nearest`: also give all that are as far as the k-th.
+    pub ties: bool,
+    /// For `buffer`: which filters may settle a candidate. The rows are the same with any.
+    pub filters: Filters,
+    /// For `buffer`: how the exact step searches. The rows are the same with any.
+    pub refine: Refine,
+    /// For `range`: stop after the bounding-box test.
+    pub boxes_only: bool,
+
+    /// Which rows a join gives.
+    pub emit: Emit,
+    /// Columns to add to each pair.
+    pub with: Vec<PairColumn>,
+    /// The field that stands for a left feature, or for a feature of `range`, in place of its position.
+    pub left_id: Option<String>,
+    /// The field that stands for a right feature, in place of its position.
+    pub right_id: Option<String>,
+    /// Fields of the left or only layer to give; `*` is all. The default is none, but all for `convert`,
+    /// and for `range` to a spatial format.
+    pub left_fields: Option<Vec<String>>,
+    /// Fields of the right layer to give; `*` is all. The default is none.
+    pub right_fields: Option<Vec<String>>,
+    /// Each row's geometry. By default `convert` keeps the feature. Other rows have a geometry only in a
+    /// spatial format: the link for pairs, and otherwise the feature.
+    pub geometry: Option<RowGeometry>,
+    /// Reproject the geometry: `EPSG:n`, WKT, or a `.prj`'s path.
+    pub out_crs: Option<String>,
+    /// The part of the job to do.
+    pub shard: Shard,
+}
+
+impl Request {
+    /// The pairs within `distance`, by left position and then right: `left_id`, `right_id`.
+    pub fn buffer(left: Source, right: Option<Source>, distance: impl Into<Length>) -> Self {
+        Self::new(Operation::Buffer { distance: distance.into() }, left, right)
+    }
+
+    /// Each left feature's `k` nearest, by left position, then distance, then right position:
+    /// `left_id`, `right_id`, `rank`, `distance`.
+    pub fn nearest(left: Source, right: Option<Source>, k: usize) -> Self {
+        Self::new(Operation::Nearest { k }, left, right)
+    }
+
+    /// The features that meet each window, by position: `id`, after `window` unless there is just [`Windows::One`].
+    pub fn range(layer: Source, windows: Windows) -> Self {
+        Self::new(Operation::Range { windows }, layer, None)
+    }
+
+    /// Every feature, with its fields under their own names.
+    pub fn convert(layer: Source) -> Self {
+        Self::new(Operation::Convert, layer, None)
+    }
+
+    fn new(operation: Operation, left: Source, right: Option<Source>) -> Self {
+        Self {
+            operation,
+            left,
+            right,
+            metric: MetricChoice::default(),
+            boundary: false,
+            on: None,
+            max_distance: None,
+            ties: false,
+            filters: Filters::default(),
+            refine: Refine::default(),
+            boxes_only: false,
+            emit: Emit::default(),
+            with: Vec::new(),
+            left_id: None,
+            right_id: None,
+            left_fields: None,
+            right_fields: None,
+            geometry: None,
+            out_crs: None,
+            shard: Shard::WHOLE,
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! A request's result in a file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::job::{Job, Unobserved};
+use super::{Observer, Operation, Report, Request};
+use crate::error::{Error, Result};
+use crate::format::Format;
+use crate::message::{Message, Setting};
+use crate::notes::Notes;
+use crate::rows::{FileSink, Sink};
+
+/// Where and how a result is written. Start from [`WriteOptions::to`], or from the default, which is stdout.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct WriteOptions {
+    /// The file, which is replaced only on success. `None`, or `-`, is stdout.
+    pub path: Option<PathBuf>,
+    /// The default goes by the file's extension. Failing that it is CSV, or GeoJSON for `convert`.
+    pub format: Option<Format>,
+    /// Leave out the header of CSV and TSV.
+    pub no_header: bool,
+    /// In CSV, add no `'` to text that a spreadsheet would run as a formula.
+    pub raw_text: bool,
+}
+
+impl WriteOptions {
+    /// To this file, in the format that its extension names.
+    pub fn to(path: impl Into<PathBuf>) -> Self {
+        Self { path: Some(path.into()), ..Self::default() }
+    }
+}
+
+impl Request {
+    /// Runs the request on as many threads as the current `rayon` pool has, and writes its rows.
+    ///
+    /// # Errors
+    ///
+    /// If the options make no sense, an input is corrupt, or a file cannot be read or written. An old file
+    /// at the path then stays whole.
+    pub fn write(&self, options: &WriteOptions) -> Result<Report> {
+        self.write_observed(options, Arc::new(Unobserved))
+    }
+
+    /// As [`write`](Self::write), telling `observer` of notes and progress as they come.
+    pub fn write_observed(&self, options: &WriteOptions, observer: Arc<dyn Observer>) -> Result<Report> {
+        let job = Job::open(self, observer)?;
+        let path = options.path.clone().filter(|path| path.as_os_str() != "-");
+        let usual = if matches!(self.operation, Operation::Convert) { Format::GeoJson } else { Format::Csv };
+        let format = match (options.format, &path) {
+            (Some(format), _) => format,
+            (None, Some(path)) => format_of(path, usual, &job.notes)?,
+            (None, None) => usual,
+        };
+        let WriteOptions { no_header, raw_text, .. } = *options;
+        job.run(Sink::File(FileSink { format, path, inputs: job.inputs(), no_header, raw_text }))
+    }
+}
+
+fn format_of(path: &Path, usual: Format, notes: &Notes) -> Result<Format> {
+    if let Some(format) = Format::of_path(path) {
+        return Ok(format);
+    }
+    let Some(extension) = path.extension() else { return Ok(usual) };
+    let extension = extension.to_string_lossy().to_ascii_lowercase();
+    if ["zip", "lssidx", "shx", "dbf"].contains(&extension.as_str()) {
+        let error = Error::usage(format_args!("rows cannot be written as .{extension}"));
+        return Err(error.advise("see {} for what can", &[Setting::Format]));
+    }
+    let cause = format!(".{extension} names no format, so {} is written", usual.name());
+    notes.note(Message::new(cause).advise("see {}", &[Setting::Format]));
+    Ok(usual)
+}
