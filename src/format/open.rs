@@ -47,6 +47,9 @@ pub fn open(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<(Form
         return Ok((format, open_path(path, format, options, notes)?));
     }
     let bytes = input.bytes()?;
+    if let Input::Literal(_) = input {
+        return Ok((Format::Wkt, wkt::open_literal(bytes, notes)?));
+    }
     if by_extension.is_none() && (bytes.starts_with(b"PK\x03\x04") || input.path().is_some_and(is_zip)) {
         return Ok((Format::Shapefile, shapefile::open_zip(bytes, options, notes)?));
     }

@@ -1,68 +1,101 @@
 //! Making a feature fit to write: a Shapefile's rings sorted into polygons, and no part too short.
 
+use geo::{Area, LineString, Polygon};
+
 use crate::distance::ring_holds;
 use crate::geometry::{BatchBuilder, Kind, Point, Rect, Role, Shape};
 
-/// Twice the area, positive when the ring winds counter-clockwise.
+/// Positive when the ring winds counter-clockwise.
 pub fn signed_area(ring: &[Point]) -> f64 {
-    let Some(&origin) = ring.first() else { return 0.0 };
-    let swept = |edge: &[Point]| {
-        (edge[0].x - origin.x) * (edge[1].y - origin.y) - (edge[1].x - origin.x) * (edge[0].y - origin.y)
-    };
-    ring.windows(2).map(swept).sum()
+    let outline: LineString = ring.iter().map(|vertex| (vertex.x, vertex.y)).collect();
+    Polygon::new(outline, Vec::new()).signed_area()
+}
+
+/// Copies a feature, with each shell followed by its holes.
+pub fn copy_as_polygons(shape: &Shape, out: &mut BatchBuilder) {
+    if shape.kind == Kind::Rings && shape.parts.len() > 1 {
+        copy_sorted_rings(shape, out);
+        return;
+    }
+    for (role, path) in shape.paths() {
+        copy_padded(role, path, out);
+    }
+    out.end_feature(if shape.kind == Kind::Rings { Kind::Polygon } else { shape.kind });
 }
 
 /// The formats want two vertices in a line and four in a ring. Repeating the last changes no distance.
 fn copy_padded(role: Role, path: &[Point], out: &mut BatchBuilder) {
-    let least = match role {
+    let fewest = match role {
         Role::Point => 1,
         Role::Line => 2,
         Role::Shell | Role::Hole => 4,
     };
     match path.last() {
-        Some(&last) if path.len() < least => out.path(role, &[path, &[last; 4][path.len()..least]].concat()),
+        Some(&last) if path.len() < fewest => {
+            let mut padded = [last; 4];
+            padded[..path.len()].copy_from_slice(path);
+            out.path(role, &padded[..fewest]);
+        }
         _ => out.path(role, path),
     }
 }
 
-/// Copies a feature. Under the even-odd rule a ring is a hole if the least ring around it is a shell.
-pub fn copy_as_polygons(shape: &Shape, out: &mut BatchBuilder) {
-    if shape.kind != Kind::Rings || shape.parts.len() < 2 {
-        shape.paths().for_each(|(role, path)| copy_padded(role, path, out));
-        return out.end_feature(if shape.kind == Kind::Rings { Kind::Polygon } else { shape.kind });
+fn copy_sorted_rings(shape: &Shape, out: &mut BatchBuilder) {
+    let shell_of = find_shells(shape);
+    let is_hole = |ring: usize| shell_of[ring] != ring;
+    let mut order: Vec<usize> = (0..shape.parts.len()).collect();
+    order.sort_by_key(|&ring| (shell_of[ring], is_hole(ring)));
+    for &ring in &order {
+        let role = if is_hole(ring) { Role::Hole } else { Role::Shell };
+        copy_padded(role, shape.part_vertices(ring), out);
     }
-    let rings: Vec<&[Point]> = shape.paths().map(|(_, ring)| ring).collect();
-    let boxes: Vec<Rect> = rings.iter().map(|ring| Rect::around(ring)).collect();
-    let areas: Vec<f64> = rings.iter().map(|ring| signed_area(ring).abs()).collect();
-    let mut largest_first: Vec<usize> = (0..rings.len()).collect();
+    let polygons = order.iter().filter(|&&ring| !is_hole(ring)).count();
+    out.end_feature(if polygons > 1 { Kind::MultiPolygon } else { Kind::Polygon });
+}
+
+/// Each ring's shell, which for a shell is itself.
+/// Under the even-odd rule, a ring is a hole if the smallest ring around it is a shell.
+fn find_shells(shape: &Shape) -> Vec<usize> {
+    let boxes: Vec<Rect> = shape.paths().map(|(_, ring)| Rect::around(ring)).collect();
+    let areas: Vec<f64> = shape.paths().map(|(_, ring)| signed_area(ring).abs()).collect();
+    // Only a larger ring can lie around another, so in this order its role is already settled.
+    let mut largest_first: Vec<usize> = (0..shape.parts.len()).collect();
     largest_first.sort_by(|&a, &b| areas[b].total_cmp(&areas[a]));
 
-    // Each ring's shell, which for a shell is itself.
-    let mut shells: Vec<usize> = (0..rings.len()).collect();
+    let mut shell_of: Vec<usize> = (0..shape.parts.len()).collect();
     for (rank, &ring) in largest_first.iter().enumerate() {
-        let holds = |&&outer: &&usize| {
-            // Rings may touch, so the first vertex or midpoint that is off the outer one decides.
-            let middles = rings[ring].windows(2).map(|edge| edge[0].towards(edge[1], 0.5));
-            let mut probes = rings[ring].iter().copied().chain(middles);
-            boxes[outer].contains(&boxes[ring])
-                && probes.find_map(|point| ring_holds(shape, outer, point)).unwrap_or(true)
-        };
-        if let Some(&outer) = largest_first[..rank].iter().rev().find(holds).filter(|&&outer| shells[outer] == outer) {
-            shells[ring] = outer;
+        let is_around = |outer: usize| boxes[outer].contains(&boxes[ring]) && encloses(shape, outer, ring);
+        let smallest_around = largest_first[..rank].iter().copied().rfind(|&outer| is_around(outer));
+        if let Some(outer) = smallest_around
+            && shell_of[outer] == outer
+        {
+            shell_of[ring] = outer;
         }
     }
-    let mut order: Vec<usize> = (0..rings.len()).collect();
-    order.sort_by_key(|&ring| (shells[ring], shells[ring] != ring));
-    order
-        .iter()
-        .for_each(|&ring| copy_padded(if shells[ring] == ring { Role::Shell } else { Role::Hole }, rings[ring], out));
-    let polygons = order.iter().filter(|&&ring| shells[ring] == ring).count();
-    out.end_feature(if polygons > 1 { Kind::MultiPolygon } else { Kind::Polygon });
+    shell_of
+}
+
+/// Rings may touch, so the first vertex or midpoint of `inner` that is off `outer` decides.
+///
+/// `geo`'s test would walk the whole shell for each hole. This one uses the shape's boxes over runs of segments.
+fn encloses(shape: &Shape, outer: usize, inner: usize) -> bool {
+    let vertices = shape.part_vertices(inner);
+    let midpoints = vertices.windows(2).map(|edge| edge[0].towards(edge[1], 0.5));
+    let mut probes = vertices.iter().copied().chain(midpoints);
+    probes.find_map(|point| ring_holds(shape, outer, point)).unwrap_or(true)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_small_ring_far_from_the_origin_keeps_its_area_and_winding() {
+        let mut ring = [(0.0, 0.0), (0.5, 0.0), (0.0, 0.5), (0.0, 0.0)].map(|(x, y)| Point::new(1e12 + x, 1e12 + y));
+        assert_eq!(signed_area(&ring), 0.125);
+        ring.reverse();
+        assert_eq!(signed_area(&ring), -0.125);
+    }
 
     #[test]
     fn rings_in_any_order_become_shells_with_their_holes() {

@@ -6,13 +6,14 @@ use super::MAX_NESTING;
 use crate::error::{Error, Result, bail};
 use crate::geometry::{BatchBuilder, Kind, Point, Role, Shape};
 
+// The bits that PostGIS sets in a type's code. ISO adds 1000 for Z and 2000 for M instead.
 const EXTENDED_Z: u32 = 1 << 31;
 const EXTENDED_M: u32 = 1 << 30;
 const EXTENDED_SRID: u32 = 1 << 29;
 
 /// Adds one feature. After an error, `out` holds part of a feature: drop it.
 pub fn parse(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
-    let mut parser = Parser { rest: bytes, out, big_endian: false, ordinates: 2 };
+    let mut parser = WkbParser { rest: bytes, out, big_endian: false, ordinates: 2 };
     let kind = parser.geometry(0)?;
     // Zeros are padding. Anything else means that a count is wrong.
     if parser.rest.iter().any(|&byte| byte != 0) {
@@ -22,10 +23,14 @@ pub fn parse(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
     Ok(())
 }
 
-struct Parser<'a> {
+/// A recursive descent over one geometry.
+struct WkbParser<'a> {
+    /// The bytes that are still to be read.
     rest: &'a [u8],
     out: &'a mut BatchBuilder,
+    /// As the last header said. Each member of a collection has its own.
     big_endian: bool,
+    /// Values a vertex, from the same header.
     ordinates: usize,
 }
 
@@ -34,7 +39,7 @@ fn cut_short() -> Error {
     Error::data("the WKB is cut short")
 }
 
-impl<'a> Parser<'a> {
+impl<'a> WkbParser<'a> {
     #[inline]
     fn take(&mut self, len: usize) -> Result<&'a [u8]> {
         self.rest.split_off(..len).ok_or_else(cut_short)
@@ -47,6 +52,7 @@ impl<'a> Parser<'a> {
         Ok(if self.big_endian { u32::from_be_bytes(word) } else { u32::from_le_bytes(word) })
     }
 
+    /// Reads a geometry's byte order and type, and passes over any SRID.
     #[inline]
     fn header(&mut self) -> Result<Kind> {
         self.big_endian = match self.take(1)?[0] {
@@ -59,11 +65,12 @@ impl<'a> Parser<'a> {
             self.word()?;
         }
         let code = word & !(EXTENDED_Z | EXTENDED_M | EXTENDED_SRID);
-        let has_z = word & EXTENDED_Z != 0 || matches!(code / 1000, 1 | 3);
-        let has_m = word & EXTENDED_M != 0 || matches!(code / 1000, 2 | 3);
+        let iso_dimensions = code / 1000;
+        let has_z = word & EXTENDED_Z != 0 || matches!(iso_dimensions, 1 | 3);
+        let has_m = word & EXTENDED_M != 0 || matches!(iso_dimensions, 2 | 3);
         self.ordinates = 2 + usize::from(has_z) + usize::from(has_m);
         // Types 15 to 17 are polyhedral surfaces, TINs and triangles.
-        Ok(match (code / 1000, code % 1000) {
+        Ok(match (iso_dimensions, code % 1000) {
             (0..4, 1) => Kind::Point,
             (0..4, 2) => Kind::Line,
             (0..4, 3 | 17) => Kind::Polygon,
@@ -85,31 +92,54 @@ impl<'a> Parser<'a> {
         }
         let kind = self.header()?;
         match kind {
-            Kind::Point => {
-                let bytes = self.vertices(1)?;
-                let point = self.point(bytes);
-                if !(point.x.is_nan() && point.y.is_nan()) {
-                    self.out.path(Role::Point, &[point]);
-                }
-            }
+            Kind::Point => self.point()?,
             Kind::Line => self.path(Role::Line)?,
-            Kind::Polygon => {
-                for ring in 0..self.word()? {
-                    self.path(if ring == 0 { Role::Shell } else { Role::Hole })?;
-                }
-            }
-            _ => {
-                for _ in 0..self.word()? {
-                    let member = self.geometry(depth + 1)?;
-                    if kind != Kind::Collection && code_of(member) + 3 != code_of(kind) {
-                        bail!("a {} in the WKB holds a {}", type_name(kind), type_name(member));
-                    }
-                }
-            }
+            Kind::Polygon => self.polygon()?,
+            _ => self.members(kind, depth)?,
         }
         Ok(kind)
     }
 
+    #[inline]
+    fn point(&mut self) -> Result<()> {
+        let bytes = self.vertices(1)?;
+        let point = self.decode_vertex(bytes);
+        let is_empty = point.x.is_nan() && point.y.is_nan();
+        if !is_empty {
+            self.out.path(Role::Point, &[point]);
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn polygon(&mut self) -> Result<()> {
+        let rings = self.word()?;
+        for ring in 0..rings {
+            self.path(if ring == 0 { Role::Shell } else { Role::Hole })?;
+        }
+        Ok(())
+    }
+
+    /// Those of a multi form or a collection.
+    fn members(&mut self, kind: Kind, depth: usize) -> Result<()> {
+        let count = self.word()?;
+        for _ in 0..count {
+            let member = self.geometry(depth + 1)?;
+            let belongs = matches!(
+                (kind, member),
+                (Kind::Collection, _)
+                    | (Kind::MultiPoint, Kind::Point)
+                    | (Kind::MultiLine, Kind::Line)
+                    | (Kind::MultiPolygon, Kind::Polygon)
+            );
+            if !belongs {
+                bail!("a {} in the WKB holds a {}", type_name(kind), type_name(member));
+            }
+        }
+        Ok(())
+    }
+
+    /// The bytes of the next `count` vertices.
     #[inline]
     fn vertices(&mut self, count: u32) -> Result<&'a [u8]> {
         if self.ordinates > 2 {
@@ -119,7 +149,7 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn point(&self, vertex: &[u8]) -> Point {
+    fn decode_vertex(&self, vertex: &[u8]) -> Point {
         let read = if self.big_endian { f64::from_be_bytes } else { f64::from_le_bytes };
         let (ordinates, _) = vertex.as_chunks();
         Point::new(read(ordinates[0]), read(ordinates[1]))
@@ -130,9 +160,12 @@ impl<'a> Parser<'a> {
         let count = self.word()?;
         let bytes = self.vertices(count)?;
         if self.ordinates == 2 && !self.big_endian {
+            // The bytes are already laid out as points are.
             self.out.path(role, bytemuck::cast_slice(bytes));
         } else {
-            bytes.chunks_exact(8 * self.ordinates).for_each(|vertex| self.out.vertex(self.point(vertex)));
+            for vertex in bytes.chunks_exact(8 * self.ordinates) {
+                self.out.vertex(self.decode_vertex(vertex));
+            }
             self.out.end_part(role);
         }
         Ok(())
@@ -153,14 +186,20 @@ fn code_of(kind: Kind) -> u32 {
 
 /// The OGC's name for the type that [`write`] gives this kind.
 pub fn type_name(kind: Kind) -> &'static str {
-    let names =
-        ["Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon", "GeometryCollection"];
-    names[code_of(kind) as usize - 1]
+    match kind {
+        Kind::Point => "Point",
+        Kind::Line => "LineString",
+        Kind::Polygon | Kind::Rings => "Polygon",
+        Kind::MultiPoint => "MultiPoint",
+        Kind::MultiLine => "MultiLineString",
+        Kind::MultiPolygon => "MultiPolygon",
+        Kind::Collection | Kind::Null => "GeometryCollection",
+    }
 }
 
 /// Appends a shape whose rings are sorted into polygons. WKB has no null, so that is an empty collection.
 pub fn write(shape: &Shape, out: &mut Vec<u8>) {
-    if code_of(shape.kind) <= 3 {
+    if matches!(shape.kind, Kind::Point | Kind::Line | Kind::Polygon | Kind::Rings) {
         return write_single(shape, shape.kind, 0..shape.parts.len(), out);
     }
     write_header(shape.kind, out);
@@ -175,6 +214,7 @@ pub fn write(shape: &Shape, out: &mut Vec<u8>) {
     }
 }
 
+/// One point, line or polygon. An empty point is written as two NaNs.
 fn write_single(shape: &Shape, kind: Kind, parts: Range<usize>, out: &mut Vec<u8>) {
     write_header(kind, out);
     match kind {
@@ -192,7 +232,8 @@ fn write_single(shape: &Shape, kind: Kind, parts: Range<usize>, out: &mut Vec<u8
 }
 
 fn write_header(kind: Kind, out: &mut Vec<u8>) {
-    out.push(1);
+    const LITTLE_ENDIAN: u8 = 1;
+    out.push(LITTLE_ENDIAN);
     out.extend(code_of(kind).to_le_bytes());
 }
 
@@ -213,8 +254,10 @@ mod tests {
     }
 
     fn big_endian(words: &[u32], ordinates: &[f64]) -> Vec<u8> {
-        let words = words.iter().flat_map(|word| word.to_be_bytes());
-        [0].into_iter().chain(words).chain(ordinates.iter().flat_map(|value| value.to_be_bytes())).collect()
+        let mut bytes = vec![0];
+        bytes.extend(words.iter().flat_map(|word| word.to_be_bytes()));
+        bytes.extend(ordinates.iter().flat_map(|value| value.to_be_bytes()));
+        bytes
     }
 
     #[test]

@@ -1,169 +1,126 @@
-//! A .dbf's fields and values, once its encoding and types are settled.
+//! A .dbf's fields, and its values as typed columns.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::cell::{Cell, Storage};
+use super::cell::{CellContent, Storage};
 use super::dbf::{Dbf, Descriptor};
+use super::dbf_encoding::{EncodingHints, choose_encoding};
+use super::dbf_number::PlainDecimal;
 use crate::format::encoding::Encoding;
 use crate::notes::Notes;
-use crate::table::{Column, ColumnBuilder, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
-/// Rows that a thread surveys at a time: few enough to stay in its cache from field to field.
-const BLOCK_ROWS: usize = 1024;
-
-/// Holds no lock while it works: a thread that waits for parallel work may take up a task that asks again.
-fn settled<T>(cell: &OnceLock<T>, work: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let value = work();
-        cell.get_or_init(|| value)
-    })
-}
-
-pub struct Attributes {
+/// A .dbf whose encoding and types are worked out when they are first needed, as each costs a pass over the file.
+pub struct DbfAttributes {
     pub dbf: Dbf,
-    requested: Option<Encoding>,
-    cpg: Option<String>,
+    hints: EncodingHints,
     notes: Notes,
-    /// Each of these costs a pass over the file.
     encoding: OnceLock<Encoding>,
     fields: OnceLock<Vec<Field>>,
 }
 
-impl Attributes {
-    pub fn new(dbf: Dbf, requested: Option<Encoding>, cpg: Option<String>, notes: &Notes) -> Self {
-        Self { dbf, requested, cpg, notes: notes.clone(), encoding: OnceLock::new(), fields: OnceLock::new() }
+impl DbfAttributes {
+    pub fn new(dbf: Dbf, hints: EncodingHints, notes: &Notes) -> Self {
+        Self { dbf, hints, notes: notes.clone(), encoding: OnceLock::new(), fields: OnceLock::new() }
+    }
+
+    fn encoding(&self) -> Encoding {
+        *get_or_init_unlocked(&self.encoding, || choose_encoding(&self.dbf, &self.hints, &self.notes))
     }
 
     pub fn fields(&self) -> &[Field] {
-        settled::<Vec<Field>>(&self.fields, || {
-            let encoding = self.encoding();
-            let declared = || self.dbf.fields.iter().map(|field| Storage::of(field).field_type()).collect::<Vec<_>>();
-            let in_block = |rows: Range<usize>| {
-                self.dbf.fields.iter().map(|field| self.widest_type(field, rows.clone())).collect()
-            };
-            let kinds =
-                self.blocks().map(in_block).reduce(declared, |a, b| a.iter().zip(b).map(|(a, b)| a.widen(b)).collect());
-            let names = self.dbf.fields.iter().map(|field| encoding.decode_clipped(&field.name).unwrap_or_default());
-            names.zip(kinds).map(|(name, kind)| Field::new(name, kind)).collect()
-        })
+        get_or_init_unlocked::<Vec<Field>>(&self.fields, || self.find_fields())
     }
 
-    pub fn column(&self, field: usize, positions: Range<usize>) -> Column {
-        let (descriptor, encoding) = (&self.dbf.fields[field], self.encoding());
-        let (storage, mut column, mut buffer) =
-            (Storage::of(descriptor), ColumnBuilder::new(&self.fields()[field], positions.len()), String::new());
-        if storage == Storage::Memo {
-            let name = &self.fields()[field].name;
-            self.notes.warn(format_args!("field {name:?} is null: its values are in a memo file, which is not read"));
+    fn find_fields(&self) -> Vec<Field> {
+        let encoding = self.encoding();
+        let descriptors = &self.dbf.fields;
+        let survey_rows = |rows: Range<usize>| -> Vec<TypeSurvey> {
+            descriptors.iter().map(|descriptor| self.survey(descriptor, rows.clone())).collect()
+        };
+        let surveys = self.dbf.row_ranges().map(survey_rows).reduce(|| survey_rows(0..0), merge_surveys);
+        let names = descriptors.iter().map(|descriptor| encoding.decode_clipped(&descriptor.name).unwrap_or_default());
+        names.zip(surveys).map(|(name, survey)| survey.field(name)).collect()
+    }
+
+    /// The declared type, widened for what these rows really hold.
+    fn survey(&self, descriptor: &Descriptor, rows: Range<usize>) -> TypeSurvey {
+        let storage = Storage::of(descriptor);
+        let mut survey = TypeSurvey::default();
+        survey.add_type(storage.declared_type());
+        if !storage.needs_survey() {
+            return survey;
         }
-        for cell in self.dbf.cells(descriptor, positions) {
-            if let Some(text) = cell.and_then(|cell| storage.verbatim(cell)) {
-                column.push_written(storage.field_type(), text);
+        let has_decimals = storage == Storage::Number { has_decimals: true };
+        let mut buffer = String::new();
+        for cell in self.dbf.cells(descriptor, rows).flatten() {
+            // A decimal that fits a double adds nothing to the declared type.
+            if has_decimals && PlainDecimal::new(cell).is_some_and(|decimal| decimal.surely_fits_double()) {
                 continue;
             }
-            match cell.map_or(Cell::Null, |cell| storage.read(cell, &mut buffer)) {
-                Cell::Null => column.push_null(),
-                Cell::Formatted(kind) => column.push_written(kind, &buffer),
-                Cell::Text(text) => {
-                    // Only stray text in a field of another type can fail to decode.
-                    let decoded = encoding.decode_clipped(text).unwrap_or_else(|| String::from_utf8_lossy(text));
-                    column.push_written(FieldType::Text, &decoded);
+            match storage.read(cell, &mut buffer) {
+                CellContent::Null => {}
+                CellContent::Text(_) => survey.add_type(FieldType::Text),
+                CellContent::Typed(value) => survey.add(value),
+            }
+        }
+        survey
+    }
+
+    /// The values of the field with this number.
+    pub fn column(&self, number: usize, positions: Range<usize>) -> Column {
+        let field = &self.fields()[number];
+        let descriptor = &self.dbf.fields[number];
+        let storage = Storage::of(descriptor);
+        if storage == Storage::Memo {
+            let name = &field.name;
+            self.notes.warn(format_args!("field {name:?} is null: its values are in a memo file, which is not read"));
+        }
+        let encoding = self.encoding();
+        let mut column = ColumnBuilder::new(field, positions.len());
+        let mut buffer = String::new();
+        for cell in self.dbf.cells(descriptor, positions) {
+            match cell.map_or(CellContent::Null, |cell| storage.read(cell, &mut buffer)) {
+                CellContent::Null => column.push_null(),
+                CellContent::Text(text) => column.push(Value::Text(&decode(text, encoding))),
+                // The builder would allocate to spell an integer in a field that other values have widened.
+                CellContent::Typed(Value::Integer(integer)) if field.kind != FieldType::Integer => {
+                    column.push_written(FieldType::Integer, itoa::Buffer::new().format(integer));
                 }
+                CellContent::Typed(value) => column.push(value),
             }
         }
         column.finish()
     }
-
-    fn blocks(&self) -> impl ParallelIterator<Item = Range<usize>> {
-        let rows = self.dbf.len();
-        (0..rows).into_par_iter().step_by(BLOCK_ROWS).map(move |start| start..rows.min(start + BLOCK_ROWS))
-    }
-
-    fn widest_type(&self, field: &Descriptor, rows: Range<usize>) -> FieldType {
-        let (storage, mut buffer) = (Storage::of(field), String::new());
-        if !matches!(storage, Storage::Number { .. } | Storage::Date | Storage::Logical) {
-            return storage.field_type();
-        }
-        let unusual = self.dbf.cells(field, rows).flatten().filter(|cell| !storage.is_plain_number(cell));
-        unusual.fold(storage.field_type(), |widest, cell| match storage.read(cell, &mut buffer) {
-            Cell::Null => widest,
-            Cell::Text(_) => FieldType::Text,
-            Cell::Formatted(kind) => widest.widen(kind),
-        })
-    }
-
-    fn encoding(&self) -> Encoding {
-        *settled(&self.encoding, || self.choose_encoding())
-    }
-
-    fn choose_encoding(&self) -> Encoding {
-        let in_cpg = self.cpg.as_deref().and_then(Encoding::named);
-        let candidates = [
-            (self.requested, Some("--encoding")),
-            (in_cpg, Some("the .cpg")),
-            (Encoding::language_driver(self.dbf.language), Some("its language byte")),
-            (Some(Encoding::UTF_8), None),
-        ];
-        let (mut chosen, mut failed) = (Encoding::WINDOWS_1252, Vec::new());
-        for (encoding, source) in candidates {
-            let Some(encoding) = encoding else { continue };
-            if self.decodes(encoding) {
-                chosen = encoding;
-                break;
-            }
-            failed.extend(source.map(|source| format!("the .dbf's text is not {encoding}, as {source} says")));
-        }
-        if let (Some(name), None, None) = (&self.cpg, in_cpg, self.requested) {
-            failed.push(format!("the .cpg names an unknown encoding, {name:.40}"));
-        }
-        for failure in failed {
-            self.notes.warn(format_args!("{failure}; it is read as {chosen} (--encoding sets another)"));
-        }
-        chosen
-    }
-
-    /// Writers clip text to a field's width in bytes, even in mid-character. That is forgiven
-    /// where other characters beyond ASCII bear the encoding out.
-    fn decodes(&self, encoding: Encoding) -> bool {
-        let names = self.dbf.fields.iter().map(|field| (&field.name[..], field.name.len() >= 10));
-        let in_block = |rows: Range<usize>| {
-            let text_fields = self.dbf.fields.iter().filter(|field| Storage::of(field) == Storage::Text);
-            let cells = text_fields.flat_map(|field| self.dbf.cells(field, rows.clone())).flatten();
-            let texts = cells.filter(|cell| !cell.is_ascii()).filter_map(|cell| {
-                match Storage::Text.read(cell, &mut String::new()) {
-                    Cell::Text(text) => Some((text, cell.ends_with(text))),
-                    _ => None,
-                }
-            });
-            Evidence::of(encoding, texts)
-        };
-        let all = self.blocks().map(in_block).chain([Evidence::of(encoding, names)]);
-        let all = all.try_reduce(Evidence::default, |a, b| {
-            Some(Evidence { clipped: a.clipped || b.clipped, borne_out: a.borne_out || b.borne_out })
-        });
-        all.is_some_and(|all| all.borne_out || !all.clipped)
-    }
 }
 
-/// What some texts say for an encoding that none of them rules out.
-#[derive(Default)]
-struct Evidence {
-    clipped: bool,
-    borne_out: bool,
+#[inline]
+fn decode(text: &[u8], encoding: Encoding) -> Cow<'_, str> {
+    if text.is_ascii()
+        && let Ok(ascii) = str::from_utf8(text)
+    {
+        return ascii.into();
+    }
+    // Only stray text in a field of another type can fail to decode.
+    encoding.decode_clipped(text).unwrap_or_else(|| String::from_utf8_lossy(text))
 }
 
-impl Evidence {
-    /// Each text comes with whether it fills its field.
-    fn of<'a>(encoding: Encoding, texts: impl Iterator<Item = (&'a [u8], bool)>) -> Option<Self> {
-        let mut evidence = Self::default();
-        for (text, fills_field) in texts {
-            let whole = encoding.decode(text);
-            evidence.clipped |= whole.is_none();
-            evidence.borne_out |= !whole.or_else(|| encoding.decode_clipped(text).filter(|_| fills_field))?.is_ascii();
-        }
-        Some(evidence)
+fn merge_surveys(mut surveys: Vec<TypeSurvey>, others: Vec<TypeSurvey>) -> Vec<TypeSurvey> {
+    for (survey, other) in surveys.iter_mut().zip(&others) {
+        survey.merge(other);
     }
+    surveys
+}
+
+/// Holds no lock while it works: a thread that waits for parallel work may take up a task that asks again.
+fn get_or_init_unlocked<T>(cell: &OnceLock<T>, work: impl FnOnce() -> T) -> &T {
+    if let Some(value) = cell.get() {
+        return value;
+    }
+    let value = work();
+    cell.get_or_init(|| value)
 }

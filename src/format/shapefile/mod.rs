@@ -3,6 +3,10 @@
 mod attributes;
 mod cell;
 mod dbf;
+mod dbf_encoding;
+mod dbf_number;
+#[cfg(test)]
+mod dbf_tests;
 mod files;
 mod index;
 mod read;
@@ -10,10 +14,6 @@ mod record;
 #[cfg(test)]
 mod tests;
 mod write;
-mod write_dbf;
-mod write_shp;
-#[cfg(test)]
-mod write_tests;
 mod zipped;
 
 pub use files::{Files, companions};

@@ -1,16 +1,27 @@
 //! One record of a .shp, as a feature.
+//!
+//! The `shapefile` crate copies each part into a vector of its own. Here the vertices stay in the mapped file.
 
 use crate::geometry::{BatchBuilder, Kind, Point, Role};
 
 /// Why a record cannot be read. No allocation, as this is the hottest path of all.
-pub type Fault = &'static str;
+pub type Corruption = &'static str;
 
-const TOO_SHORT: Fault = "the record is corrupt: it is too short for its parts and points";
-const BAD_PARTS: Fault = "the record is corrupt: its parts do not divide its points in order";
+const TOO_SHORT: Corruption = "the record is corrupt: it is too short for its parts and points";
+const BAD_PARTS: Corruption = "the record is corrupt: its parts do not divide its points in order";
 
-/// The shape type, and a box that is never trusted.
+/// The counts of parts and points follow the shape type, and a box that is never trusted.
 const COUNTS_OFFSET: usize = 4 + 32;
 
+// The types of a MultiPatch's parts.
+const TRIANGLE_STRIP: usize = 0;
+const TRIANGLE_FAN: usize = 1;
+const OUTER_RING: usize = 2;
+const INNER_RING: usize = 3;
+const FIRST_RING: usize = 4;
+const RING: usize = 5;
+
+/// What a record holds, whether or not it has Z or M values.
 #[derive(Clone, Copy, PartialEq)]
 pub enum ShapeType {
     Null,
@@ -39,7 +50,7 @@ impl ShapeType {
 
 /// Adds the feature whose `content` lies `offset` bytes into the source that `out` borrows from.
 #[inline(always)]
-pub fn read(content: &[u8], offset: usize, out: &mut BatchBuilder) -> Result<(), Fault> {
+pub fn read(content: &[u8], offset: usize, out: &mut BatchBuilder) -> Result<(), Corruption> {
     let code = integer(content, 0)? as u32;
     if code > 10 {
         out.saw_extra_ordinates();
@@ -47,56 +58,69 @@ pub fn read(content: &[u8], offset: usize, out: &mut BatchBuilder) -> Result<(),
     match ShapeType::from_code(code).ok_or("the record is corrupt: its shape type is unknown")? {
         ShapeType::Null => out.end_feature(Kind::Null),
         ShapeType::Point => {
-            out.borrowed_feature(Kind::Point, offset + 4, points(content, 4, 1)?, [(Role::Point, 1)].into_iter());
+            let vertices = points(content, 4, 1)?;
+            out.borrowed_feature(Kind::Point, offset + 4, vertices, [(Role::Point, 1)].into_iter());
         }
         ShapeType::MultiPoint => {
-            let at = COUNTS_OFFSET + 4;
-            let vertices = points(content, at, integer(content, COUNTS_OFFSET)?)?;
-            let parts = (0..vertices.len()).map(|n| (Role::Point, n + 1));
-            out.borrowed_feature(Kind::MultiPoint, offset + at, vertices, parts);
+            let count = integer(content, COUNTS_OFFSET)?;
+            let vertices_at = COUNTS_OFFSET + 4;
+            let vertices = points(content, vertices_at, count)?;
+            let parts = (1..count + 1).map(|end| (Role::Point, end));
+            out.borrowed_feature(Kind::MultiPoint, offset + vertices_at, vertices, parts);
         }
         ShapeType::Line => {
-            let paths = Paths::new(content, false)?;
-            let kind = if paths.starts.len() > 1 { Kind::MultiLine } else { Kind::Line };
-            paths.add(kind, [Role::Line; 2], offset, out)?;
+            let lines = MultiPart::new(content, false)?;
+            let kind = if lines.starts.len() > 1 { Kind::MultiLine } else { Kind::Line };
+            lines.add(kind, [Role::Line; 2], offset, out)?;
         }
-        ShapeType::Polygon => Paths::new(content, false)?.add(Kind::Rings, [Role::Shell, Role::Hole], offset, out)?,
-        ShapeType::MultiPatch => Paths::new(content, true)?.add_patches(out)?,
+        ShapeType::Polygon => {
+            let rings = MultiPart::new(content, false)?;
+            rings.add(Kind::Rings, [Role::Shell, Role::Hole], offset, out)?;
+        }
+        ShapeType::MultiPatch => MultiPart::new(content, true)?.add_patches(out)?,
     }
     Ok(())
 }
 
 #[inline(always)]
-fn integer(content: &[u8], at: usize) -> Result<usize, Fault> {
-    content.get(at..).and_then(<[u8]>::first_chunk).map(value).ok_or(TOO_SHORT)
+fn integer(content: &[u8], at: usize) -> Result<usize, Corruption> {
+    content.get(at..).and_then(<[u8]>::first_chunk).map(to_usize).ok_or(TOO_SHORT)
 }
 
 #[inline(always)]
-fn value(bytes: &[u8; 4]) -> usize {
+fn to_usize(bytes: &[u8; 4]) -> usize {
     u32::from_le_bytes(*bytes) as usize
 }
 
 #[inline(always)]
-fn points(content: &[u8], at: usize, count: usize) -> Result<&[Point], Fault> {
+fn points(content: &[u8], at: usize, count: usize) -> Result<&[Point], Corruption> {
     content.get(at..at + count * size_of::<Point>()).map(bytemuck::cast_slice).ok_or(TOO_SHORT)
 }
 
 /// The body of a record that has parts.
-struct Paths<'a> {
+struct MultiPart<'a> {
+    /// The number of each part's first vertex.
     starts: &'a [[u8; 4]],
+    /// Empty, except in a MultiPatch.
     patch_types: &'a [[u8; 4]],
     vertices: &'a [Point],
+    /// Where the vertices start in the record's content.
     vertices_at: usize,
 }
 
-impl<'a> Paths<'a> {
+impl<'a> MultiPart<'a> {
     #[inline(always)]
-    fn new(content: &'a [u8], has_types: bool) -> Result<Self, Fault> {
-        let (parts, starts_at) = (integer(content, COUNTS_OFFSET)?, COUNTS_OFFSET + 8);
-        let vertices_at = starts_at + parts * if has_types { 8 } else { 4 };
-        let vertices = points(content, vertices_at, integer(content, COUNTS_OFFSET + 4)?)?;
+    fn new(content: &'a [u8], has_patch_types: bool) -> Result<Self, Corruption> {
+        let parts = integer(content, COUNTS_OFFSET)?;
+        let vertex_count = integer(content, COUNTS_OFFSET + 4)?;
+        let starts_at = COUNTS_OFFSET + 8;
+        let bytes_per_part = if has_patch_types { 8 } else { 4 };
+        let vertices_at = starts_at + parts * bytes_per_part;
+        let vertices = points(content, vertices_at, vertex_count)?;
         let (starts, patch_types) = content[starts_at..vertices_at].as_chunks().0.split_at(parts);
-        if starts.first().map_or(vertices.len(), value) != 0 {
+        // Every vertex must belong to a part.
+        let first_start = starts.first().map_or(vertices.len(), to_usize);
+        if first_start != 0 {
             return Err(BAD_PARTS);
         }
         Ok(Self { starts, patch_types, vertices, vertices_at })
@@ -104,18 +128,20 @@ impl<'a> Paths<'a> {
 
     #[inline(always)]
     fn end(&self, part: usize) -> usize {
-        self.starts.get(part + 1).map_or(self.vertices.len(), value)
+        self.starts.get(part + 1).map_or(self.vertices.len(), to_usize)
     }
 
     #[inline(always)]
-    fn part(&self, part: usize) -> Result<&'a [Point], Fault> {
-        self.vertices.get(value(&self.starts[part])..self.end(part)).ok_or(BAD_PARTS)
+    fn part(&self, part: usize) -> Result<&'a [Point], Corruption> {
+        self.vertices.get(to_usize(&self.starts[part])..self.end(part)).ok_or(BAD_PARTS)
     }
 
     /// `roles` are those of the first part and of the rest.
     #[inline(always)]
-    fn add(&self, kind: Kind, roles: [Role; 2], offset: usize, out: &mut BatchBuilder) -> Result<(), Fault> {
-        let (parts, role) = (0..self.starts.len(), |part| roles[usize::from(part > 0)]);
+    fn add(&self, kind: Kind, roles: [Role; 2], offset: usize, out: &mut BatchBuilder) -> Result<(), Corruption> {
+        let parts = 0..self.starts.len();
+        let role = |part| roles[usize::from(part > 0)];
+        // An empty part has to be dropped and an open ring closed, which takes a copy.
         let mut usable_in_place = true;
         for part in parts.clone() {
             let path = self.part(part)?;
@@ -133,26 +159,27 @@ impl<'a> Paths<'a> {
         Ok(())
     }
 
-    fn add_patches(&self, out: &mut BatchBuilder) -> Result<(), Fault> {
-        const STRIP: usize = 0;
-        const FAN: usize = 1;
-        const OUTER_RING: usize = 2;
-        const INNER_RING: usize = 3;
-        const FIRST_RING: usize = 4;
-        const RING: usize = 5;
+    /// Each triangle, and each ring with its holes, becomes a polygon.
+    fn add_patches(&self, out: &mut BatchBuilder) -> Result<(), Corruption> {
         let mut takes_holes = false;
-        for (part, patch) in self.patch_types.iter().map(value).enumerate() {
+        for (part, patch) in self.patch_types.iter().map(to_usize).enumerate() {
             let path = self.part(part)?;
             match patch {
-                STRIP if path.len() > 3 => path.windows(3).for_each(|triangle| out.path(Role::Shell, triangle)),
-                FAN if path.len() > 3 => {
-                    path[1..].windows(2).for_each(|edge| out.path(Role::Shell, &[path[0], edge[0], edge[1]]));
+                TRIANGLE_STRIP if path.len() > 3 => {
+                    for triangle in path.windows(3) {
+                        out.path(Role::Shell, triangle);
+                    }
+                }
+                TRIANGLE_FAN if path.len() > 3 => {
+                    for edge in path[1..].windows(2) {
+                        out.path(Role::Shell, &[path[0], edge[0], edge[1]]);
+                    }
                 }
                 INNER_RING | RING if takes_holes => {
                     out.path(Role::Hole, path);
                     continue;
                 }
-                STRIP..=RING => out.path(Role::Shell, path),
+                TRIANGLE_STRIP..=RING => out.path(Role::Shell, path),
                 _ => return Err("the record is corrupt: a MultiPatch part's type is unknown"),
             }
             takes_holes = matches!(patch, OUTER_RING | FIRST_RING);

@@ -1,158 +1,106 @@
-//! A Shapefile inside a zip.
+//! Choosing the members of a zip that make up one Shapefile.
 
-use std::io::{self, Cursor, Read};
-
-use zip::ZipArchive;
-
-use super::files::COMPANIONS;
-use super::{Files, open};
-use crate::error::{Context, Error, Result, bail};
+use super::files::{COMPANIONS, Files};
+use super::read::open;
+use crate::error::{Error, Result, bail};
 use crate::format::{ReadOptions, Reader};
+use crate::input::zip::{Archive, Member};
+use crate::message::Setting;
 use crate::notes::Notes;
-use crate::storage::{Bytes, Spool};
-
-/// A layer may expand to this much, plus [`MAX_RATIO`] times the zip's size. A blank .dbf alone
-/// shrinks 1000 to 1, but the shapes that go with its rows hardly shrink at all.
-const FREE_MIB: u64 = 512;
-const MAX_RATIO: u64 = 250;
-
-type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
-
-struct Entry {
-    index: usize,
-    /// With its folders.
-    stem: String,
-    extension: String,
-}
-
-impl Entry {
-    /// `None` for what macOS adds, and for a name with no extension.
-    fn new(index: usize, name: &str) -> Option<Self> {
-        let name = name.replace('\\', "/");
-        if name.split('/').any(|step| step.eq_ignore_ascii_case("__MACOSX") || step.starts_with("._")) {
-            return None;
-        }
-        let (stem, extension) = name.rsplit_once('.')?;
-        Some(Self { index, stem: stem.to_owned(), extension: extension.to_ascii_lowercase() })
-    }
-
-    /// What `--layer` may call it, the most exact first.
-    fn names(&self) -> [String; 4] {
-        let (path, name) = (&self.stem, self.stem.rsplit('/').next().unwrap_or_default());
-        [path.to_owned(), name.to_owned(), format!("{path}.shp"), format!("{name}.shp")]
-    }
-
-    fn file_name(&self) -> String {
-        format!("{}.{}", self.stem.escape_debug(), self.extension)
-    }
-}
-
-fn unreadable(error: impl std::fmt::Display) -> Error {
-    Error::data(format_args!("cannot unzip ({error}); the zip is corrupt, cut short, or packed in an unusual way"))
-}
+use crate::storage::Bytes;
 
 pub fn open_zip(bytes: Bytes, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let mut archive = ZipArchive::new(Cursor::new(&bytes[..])).map_err(unreadable)?;
-    let entry = |index| Entry::new(index, &archive.name_for_index(index)?.ok()?);
-    let entries: Vec<Entry> = (0..archive.len()).filter_map(entry).collect();
-    let shp = choose(&entries, options.layer.as_deref())?;
-    let companions = COMPANIONS.map(|extension| {
-        let mut candidates = entries.iter().filter(|entry| entry.extension == extension);
-        // One that differs in letter case may be another layer's.
-        let is_free = |entry: &Entry| !entries.iter().any(|other| other.extension == "shp" && other.stem == entry.stem);
-        let exact = candidates.clone().find(|entry| entry.stem == shp.stem);
-        exact
-            .or_else(|| candidates.find(|entry| entry.stem.to_lowercase() == shp.stem.to_lowercase() && is_free(entry)))
-    });
+    let mut archive = Archive::new(&bytes)?;
+    let members = archive.members();
+    let shp = choose_layer(&members, options.layer.as_deref())?;
+    let companions = COMPANIONS.map(|extension| companion(&members, shp, extension));
 
-    let mut total = 0u64;
-    for entry in companions.iter().flatten().chain([&shp]) {
-        total = total.saturating_add(archive.by_index_raw(entry.index).map_err(unreadable)?.size());
-    }
-    if total > (FREE_MIB << 20) + MAX_RATIO * bytes.len() as u64 {
-        bail!(
-            "the layer would expand to {} MiB, past the limit of {FREE_MIB} MiB plus {MAX_RATIO} times the zip's size; \
-             if you trust it, unzip it first",
-            total >> 20
-        );
-    }
-    let mut unpack = |entry: &Entry| expand(&mut archive, entry.index).in_file(entry.file_name());
-    let shp = unpack(shp)?;
-    let [shx, dbf, prj, cpg] = companions.map(|entry| entry.map(&mut unpack).transpose());
-    open(Files { shp, shx: shx?, dbf: dbf?, prj: prj?, cpg: cpg? }, options, notes)
+    let contents = archive.expand([shp].into_iter().chain(companions.into_iter().flatten()))?;
+    let shp = contents[0].clone();
+    // The companions that exist follow the .shp, in their own order.
+    let mut rest = contents.into_iter().skip(1);
+    let [shx, dbf, prj, cpg] = companions.map(|member| member.and_then(|_| rest.next()));
+    open(Files { shp, shx, dbf, prj, cpg }, options, notes)
 }
 
-fn choose<'a>(entries: &'a [Entry], wanted: Option<&str>) -> Result<&'a Entry> {
-    let layers: Vec<&Entry> = entries.iter().filter(|entry| entry.extension == "shp").collect();
-    let list =
-        |layers: &[&Entry]| layers.iter().map(|layer| format!("{:?}", layer.stem)).collect::<Vec<_>>().join(", ");
-    let wanted = match (&layers[..], wanted) {
-        ([], _) => bail!("the zip has no Shapefile (.shp) in it; unzip any other format first"),
-        ([only], None) => return Ok(only),
-        (_, None) => bail!("the zip has {} layers; choose one with --layer: {}", layers.len(), list(&layers)),
-        (_, Some(wanted)) => wanted,
+/// The member with this extension that goes with a .shp.
+fn companion<'a>(members: &'a [Member], shp: &Member, extension: &str) -> Option<&'a Member> {
+    let mut candidates = members.iter().filter(|member| member.has_extension(extension));
+    if let Some(exact) = candidates.clone().find(|member| member.stem() == shp.stem()) {
+        return Some(exact);
+    }
+    // One that differs in letter case may be another layer's.
+    let has_own_shp = |stem: &str| members.iter().any(|other| other.has_extension("shp") && other.stem() == stem);
+    let lower_stem = shp.stem().to_lowercase();
+    candidates.find(|member| member.stem().to_lowercase() == lower_stem && !has_own_shp(member.stem()))
+}
+
+/// The .shp that is wanted by name, or else the only one.
+fn choose_layer<'a>(members: &'a [Member], wanted: Option<&str>) -> Result<&'a Member> {
+    let layers: Vec<&Member> = members.iter().filter(|member| member.has_extension("shp")).collect();
+    if layers.is_empty() {
+        bail!("the zip has no Shapefile (.shp) in it; unzip any other format first");
+    }
+    let candidates = match wanted {
+        Some(wanted) => layers_named(&layers, wanted),
+        None => layers.clone(),
     };
-    for fold in [str::to_owned, str::to_lowercase] {
-        for form in 0..4 {
-            let found: Vec<&Entry> =
-                layers.iter().copied().filter(|layer| fold(&layer.names()[form]) == fold(wanted)).collect();
-            match found[..] {
-                [] => {}
-                [only] => return Ok(only),
-                _ => bail!("--layer {wanted:?} could be any of {}", list(&found)),
+    let cause = match (&candidates[..], wanted) {
+        ([only], _) => return Ok(only),
+        (_, None) => format!("the zip has {} layers: {}", layers.len(), list(&layers)),
+        ([], Some(wanted)) => format!("the zip has no layer {wanted:?}, only {}", list(&layers)),
+        (_, Some(wanted)) => format!("the layer {wanted:?} could be any of {}", list(&candidates)),
+    };
+    Err(Error::data(cause).advise("choose one with {}", &[Setting::Layer]))
+}
+
+/// Those that match in the most exact way that any does. Letter case is ignored only as a last resort.
+fn layers_named<'a>(layers: &[&'a Member], wanted: &str) -> Vec<&'a Member> {
+    for fold_case in [str::to_owned, str::to_lowercase] {
+        for form in 0..NAME_FORMS {
+            let is_wanted = |layer: &&Member| fold_case(&names_of(layer)[form]) == fold_case(wanted);
+            let found: Vec<&Member> = layers.iter().copied().filter(is_wanted).collect();
+            if !found.is_empty() {
+                return found;
             }
         }
     }
-    bail!("the zip has no layer {wanted:?}; --layer may be {}", list(&layers))
+    Vec::new()
 }
 
-/// Stops at the size that the zip states, which is what the limit was checked against.
-fn expand(archive: &mut Archive, index: usize) -> Result<Bytes> {
-    if archive.by_index_raw(index).map_err(unreadable)?.encrypted() {
-        bail!("it needs a password; unzip it first");
-    }
-    let file = archive.by_index(index).map_err(unreadable)?;
-    let stated = file.size();
-    // Asking for a byte more reaches the end, where the checksum is compared.
-    let (mut file, mut spool, mut buffer) = (file.take(stated + 1), Spool::default(), vec![0; 256 << 10]);
-    while let count @ 1.. = file.read(&mut buffer).map_err(unreadable)? {
-        io::Write::write_all(&mut spool, &buffer[..count])?;
-    }
-    if file.limit() != 1 {
-        bail!("the zip is corrupt: this does not expand to the {stated} bytes that it states");
-    }
-    Ok(spool.finish()?)
+const NAME_FORMS: usize = 4;
+
+/// What a user may call a layer, the most exact first.
+fn names_of(shp: &Member) -> [String; NAME_FORMS] {
+    let path = shp.stem();
+    let name = path.rsplit('/').next().unwrap_or_default();
+    [path.to_owned(), name.to_owned(), format!("{path}.shp"), format!("{name}.shp")]
+}
+
+fn list(layers: &[&Member]) -> String {
+    let names: Vec<String> = layers.iter().map(|layer| format!("{:?}", layer.stem())).collect();
+    names.join(", ")
 }
 
 #[cfg(test)]
 mod tests {
-    use std::io::Write;
-
     use super::*;
     use crate::format::DeclaredCrs;
     use crate::format::shapefile::tests::points;
     use crate::format::testing::features;
-
-    fn zipped(entries: &[(&str, &[u8])]) -> Vec<u8> {
-        let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-        for (name, content) in entries {
-            zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
-            zip.write_all(content).unwrap();
-        }
-        zip.finish().unwrap().into_inner()
-    }
+    use crate::input::zip::tests::zipped;
 
     fn opened(zip: &[u8], layer: Option<&str>) -> Result<Box<dyn Reader>> {
-        open_zip(
-            zip.to_vec().into(),
-            &ReadOptions { layer: layer.map(Into::into), ..Default::default() },
-            &Notes::default(),
-        )
+        let options = ReadOptions { layer: layer.map(Into::into), ..ReadOptions::default() };
+        open_zip(zip.to_vec().into(), &options, &Notes::default())
     }
 
+    /// The number of features, or the error.
     fn outcome(zip: &[u8], layer: Option<&str>) -> String {
-        opened(zip, layer)
-            .map_or_else(|error| error.to_string(), |reader| features(&*reader).unwrap().len().to_string())
+        match opened(zip, layer) {
+            Ok(reader) => features(&*reader).unwrap().len().to_string(),
+            Err(error) => error.to_string(),
+        }
     }
 
     #[test]
@@ -166,27 +114,12 @@ mod tests {
     #[test]
     fn one_of_several_layers_is_chosen_by_name() {
         let zip = zipped(&[("a/roads.shp", &points(1).0), ("b/roads.shp", &points(2).0), ("b/Rail.shp", &points(3).0)]);
-        assert!(outcome(&zip, None).ends_with(r#"--layer: "a/roads", "b/roads", "b/Rail""#));
+        let error = opened(&zip, None).err().unwrap();
+        assert!(error.message().cause().ends_with(r#""a/roads", "b/roads", "b/Rail""#));
+        assert_eq!(error.message().settings(), [Setting::Layer]);
         assert_eq!(["a/roads", "B/ROADS.SHP", "rail"].map(|layer| outcome(&zip, Some(layer))), ["1", "2", "3"]);
         assert!(outcome(&zip, Some("roads")).contains("could be any of"));
         assert!(outcome(&zip, Some("paths")).contains("no layer"));
         assert!(outcome(&zipped(&[("a.txt", b"")]), None).contains("no Shapefile"));
-    }
-
-    #[test]
-    fn checksums_and_sizes_are_held_to() {
-        let zip = zipped(&[("a.shp", &points(50).0)]);
-        let listing = memchr::memmem::rfind(&zip, b"PK\x01\x02").unwrap();
-        let with = |in_header: usize, value: u32| {
-            let mut zip = zip.clone();
-            for at in [in_header, listing + in_header + 2] {
-                zip[at..at + 4].copy_from_slice(&value.to_le_bytes());
-            }
-            outcome(&zip, None)
-        };
-        assert!(with(14, 7).contains("corrupt"));
-        assert!(with(22, 128).contains("corrupt") && with(22, 9999).contains("corrupt"));
-        assert!(with(22, 1 << 30).contains("past the limit"));
-        assert!((0..zip.len()).all(|len| opened(&zip[..len], None).is_err()));
     }
 }

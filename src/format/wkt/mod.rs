@@ -1,5 +1,6 @@
 //! Well-known text, and PostGIS's extension of it with an SRID.
 
+mod literal;
 mod parse;
 mod read;
 mod srid;
@@ -8,6 +9,6 @@ mod tests;
 mod write;
 
 pub use parse::parse;
-pub use read::open;
+pub use read::{open, open_literal};
 pub use srid::Srids;
 pub use write::{create, write};

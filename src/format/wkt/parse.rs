@@ -1,12 +1,14 @@
 //! One geometry's text, straight into a batch.
 //!
-//! The `wkt` crate ignores trailing text, has no SRID, and rejects `MULTIPOINT((1 0),EMPTY)`.
+//! Files and CSV cells are read here, since the `wkt` crate allocates for every number and every ring.
+//! This parser also knows the dialects that the crate does not, such as `MULTIPOINT((1 0),EMPTY)`.
 
 use crate::error::{Error, Result, bail};
 use crate::format::MAX_NESTING;
 use crate::format::lines::excerpt;
 use crate::geometry::{BatchBuilder, Kind, Point, Role};
 
+/// No name starts with another, so the first that matches is the right one.
 const TYPES: [(&str, Kind); 12] = [
     ("POINT", Kind::Point),
     ("LINESTRING", Kind::Line),
@@ -26,7 +28,7 @@ const CURVES: [&str; 5] = ["CIRCULARSTRING", "COMPOUNDCURVE", "CURVEPOLYGON", "M
 /// Adds one feature and returns its SRID. After an error, `out` holds part of a feature: drop it.
 pub fn parse(text: &[u8], out: &mut BatchBuilder) -> Result<Option<u32>> {
     let (srid, rest) = split_srid(text)?;
-    let mut parser = Parser { rest, out, ordinates: None };
+    let mut parser = WktParser { rest, out, ordinates: None };
     let kind = parser.geometry(0)?;
     if !parser.rest.trim_ascii_start().is_empty() {
         return Err(parser.expected("the end of the geometry"));
@@ -38,28 +40,36 @@ pub fn parse(text: &[u8], out: &mut BatchBuilder) -> Result<Option<u32>> {
 /// Takes `SRID=n;` off the front. To PostGIS, 0 and -1 mean unknown.
 pub fn split_srid(text: &[u8]) -> Result<(Option<u32>, &[u8])> {
     let Some(rest) = strip_word(text.trim_ascii_start(), "SRID") else { return Ok((None, text)) };
-    let split = || {
-        let rest = rest.trim_ascii_start().strip_prefix(b"=")?;
-        let end = memchr::memchr(b';', rest)?;
-        let srid: i32 = str::from_utf8(rest[..end].trim_ascii()).ok()?.parse().ok()?;
-        Some(((srid > 0).then_some(srid as u32), &rest[end + 1..]))
+    let Some((srid, rest)) = split_srid_value(rest) else {
+        bail!("expected SRID=n; in the WKT, found {}", excerpt(text))
     };
-    split().ok_or_else(|| Error::data(format_args!("expected SRID=n; in the WKT, found {}", excerpt(text))))
+    Ok(((srid > 0).then_some(srid as u32), rest))
 }
 
+/// Takes `=n;` off the front.
+fn split_srid_value(text: &[u8]) -> Option<(i32, &[u8])> {
+    let text = text.trim_ascii_start().strip_prefix(b"=")?;
+    let end = memchr::memchr(b';', text)?;
+    let srid = str::from_utf8(text[..end].trim_ascii()).ok()?.parse().ok()?;
+    Some((srid, &text[end + 1..]))
+}
+
+/// In any letter case.
 fn strip_word<'a>(text: &'a [u8], word: &str) -> Option<&'a [u8]> {
     let (head, rest) = text.split_at_checked(word.len())?;
     head.eq_ignore_ascii_case(word.as_bytes()).then_some(rest)
 }
 
-struct Parser<'a> {
+/// A recursive descent over one geometry.
+struct WktParser<'a> {
+    /// The text that is still to be read.
     rest: &'a [u8],
     out: &'a mut BatchBuilder,
     /// Values a vertex in the current geometry. A change means that a comma or a number is missing.
     ordinates: Option<usize>,
 }
 
-impl Parser<'_> {
+impl WktParser<'_> {
     #[cold]
     fn expected(&self, what: &str) -> Error {
         let rest = self.rest.trim_ascii();
@@ -71,27 +81,45 @@ impl Parser<'_> {
     #[inline]
     fn take(&mut self, word: &str) -> bool {
         self.rest = self.rest.trim_ascii_start();
-        strip_word(self.rest, word).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = strip_word(self.rest, word) else { return false };
+        self.rest = rest;
+        true
+    }
+
+    /// Passes over `word`, which must come next. `expected` is for the error.
+    #[inline]
+    fn require(&mut self, word: &str, expected: &str) -> Result<()> {
+        if self.take(word) { Ok(()) } else { Err(self.expected(expected)) }
+    }
+
+    fn geometry_type(&mut self) -> Result<Kind> {
+        for &(name, kind) in &TYPES {
+            if self.take(name) {
+                // The vertices themselves show how many values they have.
+                self.take("Z");
+                self.take("M");
+                return Ok(kind);
+            }
+        }
+        for curve in CURVES {
+            if self.take(curve) {
+                bail!("{curve} is a curved type; turn it into straight edges first (ogr2ogr -nlt CONVERT_TO_LINEAR)");
+            }
+        }
+        Err(self.expected("a geometry type such as POINT"))
     }
 
     fn geometry(&mut self, depth: usize) -> Result<Kind> {
         if depth > MAX_NESTING {
             bail!("collections are nested more than {MAX_NESTING} deep");
         }
-        let Some(&(_, kind)) = TYPES.iter().find(|(name, _)| self.take(name)) else {
-            if let Some(curve) = CURVES.iter().find(|name| self.take(name)) {
-                bail!("{curve} is a curved type; turn it into straight edges first (ogr2ogr -nlt CONVERT_TO_LINEAR)");
-            }
-            return Err(self.expected("a geometry type such as POINT"));
-        };
-        self.take("Z");
-        self.take("M");
+        let kind = self.geometry_type()?;
         self.ordinates = None;
         match kind {
             Kind::Point => self.point(),
             Kind::Line => self.path(Role::Line),
             Kind::Polygon => self.polygon(),
-            Kind::MultiPoint => self.list(Self::point_in_either_form),
+            Kind::MultiPoint => self.list(Self::multipoint_member),
             Kind::MultiLine => self.list(|parser| parser.path(Role::Line)),
             Kind::MultiPolygon => self.list(Self::polygon),
             _ => self.list(|parser| parser.geometry(depth + 1).map(drop)),
@@ -102,10 +130,14 @@ impl Parser<'_> {
     /// Passes over `(`, or over `EMPTY` and returns false.
     #[inline]
     fn open(&mut self) -> Result<bool> {
-        let opened = self.take("(");
-        if opened || self.take("EMPTY") { Ok(opened) } else { Err(self.expected("'(' or EMPTY")) }
+        if self.take("(") {
+            return Ok(true);
+        }
+        self.require("EMPTY", "'(' or EMPTY")?;
+        Ok(false)
     }
 
+    /// Items between parentheses, with commas between them; or `EMPTY`.
     #[inline]
     fn list(&mut self, mut item: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
         if !self.open()? {
@@ -114,7 +146,7 @@ impl Parser<'_> {
         loop {
             item(self)?;
             if !self.take(",") {
-                return if self.take(")") { Ok(()) } else { Err(self.expected("',' or ')'")) };
+                return self.require(")", "',' or ')'");
             }
         }
     }
@@ -122,28 +154,35 @@ impl Parser<'_> {
     fn point(&mut self) -> Result<()> {
         if self.open()? {
             self.vertex()?;
-            if !self.take(")") {
-                return Err(self.expected("')'"));
-            }
+            self.require(")", "')'")?;
         }
         self.out.end_part(Role::Point);
         Ok(())
     }
 
-    fn point_in_either_form(&mut self) -> Result<()> {
+    /// Its parentheses are optional.
+    fn multipoint_member(&mut self) -> Result<()> {
         if let [b'(' | b'E' | b'e', ..] = self.rest.trim_ascii_start() {
             return self.point();
         }
-        self.vertex().map(|()| self.out.end_part(Role::Point))
+        self.vertex()?;
+        self.out.end_part(Role::Point);
+        Ok(())
     }
 
     fn path(&mut self, role: Role) -> Result<()> {
-        self.list(Self::vertex).map(|()| self.out.end_part(role))
+        self.list(Self::vertex)?;
+        self.out.end_part(role);
+        Ok(())
     }
 
     fn polygon(&mut self) -> Result<()> {
         let mut role = Role::Shell;
-        self.list(|parser| parser.path(std::mem::replace(&mut role, Role::Hole)))
+        self.list(|parser| {
+            parser.path(role)?;
+            role = Role::Hole;
+            Ok(())
+        })
     }
 
     #[inline]
@@ -166,10 +205,13 @@ impl Parser<'_> {
     #[inline]
     fn number(&mut self) -> Result<f64> {
         let rest = self.rest.trim_ascii_start();
-        let ends_word = |&(_, end): &(f64, usize)| matches!(rest[end..], [] | [..=b' ' | b',' | b')', ..]);
-        let (number, end) =
-            fast_float2::parse_partial(rest).ok().filter(ends_word).ok_or_else(|| self.expected("a number"))?;
-        self.rest = &rest[end..];
-        Ok(number)
+        if let Ok((number, length)) = fast_float2::parse_partial(rest)
+            // Without a separator, `1-2` would be two numbers.
+            && matches!(rest[length..], [] | [..=b' ' | b',' | b')', ..])
+        {
+            self.rest = &rest[length..];
+            return Ok(number);
+        }
+        Err(self.expected("a number"))
     }
 }

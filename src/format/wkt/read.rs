@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Srids, parse};
+use super::literal::parse_literal;
+use super::parse::parse;
+use super::srid::Srids;
 use crate::error::Result;
 use crate::format::lines::{filled_lines, line_at};
 use crate::format::{Chunker, DeclaredCrs, Reader};
@@ -10,8 +12,13 @@ use crate::geometry::BatchBuilder;
 use crate::notes::Notes;
 use crate::storage::Bytes;
 
-struct WktFile {
+/// Adds the feature that one geometry's text stands for.
+type ParseFn = fn(&[u8], &mut BatchBuilder) -> Result<Option<u32>>;
+
+/// Text whose geometries have been found, but not yet parsed.
+struct WktReader {
     bytes: Bytes,
+    parse: ParseFn,
     chunks: Vec<Range<usize>>,
     /// Where each chunk starts in `bytes`.
     starts: Vec<usize>,
@@ -19,44 +26,57 @@ struct WktFile {
 }
 
 pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let (mut chunker, mut starts, mut srids) = (Chunker::default(), Vec::new(), Srids::default());
+    open_with(parse, bytes, notes)
+}
+
+/// For text that was given in place of a file's name.
+pub fn open_literal(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
+    open_with(parse_literal, bytes, notes)
+}
+
+fn open_with(parse: ParseFn, bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
+    let mut chunker = Chunker::default();
+    let mut starts = Vec::new();
+    let mut srids = Srids::default();
     for record in records(&bytes, 0) {
         srids.add(&bytes[record.clone()]).map_err(|error| error.at(line_at(&bytes, record.start)))?;
-        if chunker.push(record.len()) {
+        let starts_chunk = chunker.push(record.len());
+        if starts_chunk {
             starts.push(record.start);
         }
     }
-    Ok(Box::new(WktFile { bytes, chunks: chunker.finish(), starts, crs: srids.finish(notes) }))
+    Ok(Box::new(WktReader { bytes, parse, chunks: chunker.finish(), starts, crs: srids.finish(notes) }))
 }
 
-/// A geometry runs on while a parenthesis is open, and into a line that starts with one.
+/// Where each geometry lies, from `start` on. One runs on while a parenthesis is open, and into a line that starts with one.
 fn records(text: &[u8], start: usize) -> impl Iterator<Item = Range<usize>> {
-    let still_open = |line: &Range<usize>| {
+    let depth_change = |line: &Range<usize>| {
         let count = |byte| memchr::memchr_iter(byte, &text[line.clone()]).count() as isize;
         count(b'(') - count(b')')
     };
     let mut lines = filled_lines(text, start).peekable();
     std::iter::from_fn(move || {
         let mut record = lines.next()?;
-        let mut depth = still_open(&record);
+        let mut depth = depth_change(&record);
         while let Some(line) = lines.next_if(|line| depth > 0 || text[line.start] == b'(') {
-            depth += still_open(&line);
+            depth += depth_change(&line);
             record.end = line.end;
         }
         Some(record)
     })
 }
 
-impl Reader for WktFile {
+impl Reader for WktReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
-        let (text, count) = (&*self.bytes, self.chunks[chunk].len());
+        let text = &*self.bytes;
+        let count = self.chunks[chunk].len();
         out.reserve(count);
         for record in records(text, self.starts[chunk]).take(count) {
-            parse(&text[record.clone()], out).map_err(|error| error.at(line_at(text, record.start)))?;
+            (self.parse)(&text[record.clone()], out).map_err(|error| error.at(line_at(text, record.start)))?;
         }
         Ok(())
     }

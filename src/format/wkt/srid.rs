@@ -8,6 +8,7 @@ use crate::notes::Notes;
 /// Gathers a layer's SRIDs, which must agree.
 #[derive(Default)]
 pub struct Srids {
+    /// `None` until a geometry names one.
     srid: Option<u32>,
     some_lack_one: bool,
 }
@@ -15,12 +16,13 @@ pub struct Srids {
 impl Srids {
     /// Takes in one geometry's text.
     pub fn add(&mut self, text: &[u8]) -> Result<()> {
-        match (split_srid(text)?.0, self.srid) {
-            (Some(own), Some(earlier)) if own != earlier => {
-                bail!("SRID {own} differs from the earlier {earlier}; a layer has one CRS")
-            }
-            (None, _) => self.some_lack_one = true,
-            (own, _) => self.srid = own,
+        let (Some(srid), _) = split_srid(text)? else {
+            self.some_lack_one = true;
+            return Ok(());
+        };
+        let earlier = *self.srid.get_or_insert(srid);
+        if srid != earlier {
+            bail!("SRID {srid} differs from the earlier {earlier}; a layer has one CRS");
         }
         Ok(())
     }

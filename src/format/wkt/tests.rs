@@ -3,6 +3,7 @@ use geo_types::Geometry;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::literal::standard_geometry;
 use super::*;
 use crate::error::Result;
 use crate::format::testing::{Feature, features, features_of};
@@ -12,6 +13,10 @@ use crate::notes::Notes;
 
 fn opened(text: &str) -> Result<Box<dyn Reader>> {
     open(text.as_bytes().to_vec().into(), &Notes::default())
+}
+
+fn read_literal(text: &str) -> Result<Vec<Feature>> {
+    features(&*open_literal(text.as_bytes().to_vec().into(), &Notes::default())?)
 }
 
 fn read(text: &str) -> Result<Vec<Feature>> {
@@ -25,12 +30,15 @@ fn parsed(text: &str) -> Result<Batch> {
 
 fn by_the_wkt_crate(texts: &[impl AsRef<str>]) -> Vec<Feature> {
     let mut out = BatchBuilder::new(0);
-    texts.iter().for_each(|text| out.geometry(&Geometry::try_from_wkt_str(text.as_ref()).unwrap()));
+    for text in texts {
+        out.geometry(&Geometry::try_from_wkt_str(text.as_ref()).unwrap());
+    }
     features_of(&out.finish())
 }
 
 fn list(rng: &mut ChaCha8Rng, item: impl Fn(&mut ChaCha8Rng) -> String) -> String {
-    format!("({})", (0..rng.random_range(1..4)).map(|_| item(rng)).collect::<Vec<_>>().join(","))
+    let items: Vec<String> = (0..rng.random_range(1..4)).map(|_| item(rng)).collect();
+    format!("({})", items.join(","))
 }
 
 fn nested_vertices(rng: &mut ChaCha8Rng, depth: usize) -> String {
@@ -45,7 +53,10 @@ fn random_geometry(rng: &mut ChaCha8Rng) -> String {
     match rng.random_range(0..7) {
         5 => format!("POINT({})", nested_vertices(rng, 0)),
         6 => format!("GEOMETRYCOLLECTION{}", list(rng, random_geometry)),
-        n => format!("{}{}", types[n].0, nested_vertices(rng, types[n].1)),
+        choice => {
+            let (keyword, depth) = types[choice];
+            format!("{keyword}{}", nested_vertices(rng, depth))
+        }
     }
 }
 
@@ -65,6 +76,32 @@ fn files_read_as_the_wkt_crate_reads_their_lines() {
 }
 
 #[test]
+fn literals_read_as_files_do_even_with_a_character_changed() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    let outcome = |read: Result<Vec<Feature>>| read.map_err(|error| error.to_string());
+    for _ in 0..1500 {
+        let mut text = random_geometry(&mut rng);
+        assert!(standard_geometry(text.as_bytes()).is_some(), "{text}");
+        assert_eq!(read_literal(&text).unwrap(), read(&text).unwrap(), "{text}");
+
+        let insertions = ["", "(", ")", ",", " ", "+", "-", " 1", " Z", "x", "\0", "\n", " EMPTY"];
+        let at = rng.random_range(0..text.len());
+        text.replace_range(at..at + rng.random_range(0..2), insertions[rng.random_range(0..insertions.len())]);
+        assert_eq!(outcome(read_literal(&text)), outcome(read(&text)), "{text}");
+    }
+}
+
+#[test]
+fn a_literal_keeps_its_srid_and_tells_of_z_values() {
+    let text = "SRID=2154;GEOMETRYCOLLECTION(POINT(0 0),POINT Z(1 2 3))";
+    let reader = open_literal(text.as_bytes().to_vec().into(), &Notes::default()).unwrap();
+    assert_eq!(reader.crs(), DeclaredCrs::Text("EPSG:2154".into()));
+    let mut out = BatchBuilder::new(0);
+    reader.read_geometry(0, &mut out).unwrap();
+    assert!(out.finish().oddities.extra_ordinates);
+}
+
+#[test]
 fn other_spellings_equal_the_plain_one() {
     for (text, plain) in [
         ("SRID=4326;POINTM(1 2 3)", "POINT(1 2)"),
@@ -77,6 +114,7 @@ fn other_spellings_equal_the_plain_one() {
         ("GEOMETRYCOLLECTION(POINT EMPTY,POINTZ(1 2 3),POINT(3 4))", "GEOMETRYCOLLECTION(POINT(1 2),POINT(3 4))"),
     ] {
         assert_eq!(read(text).unwrap(), by_the_wkt_crate(&[plain]), "{text}");
+        assert_eq!(read_literal(text).unwrap(), by_the_wkt_crate(&[plain]), "{text}");
     }
     assert!(parsed("POINT(1 2 3)").unwrap().oddities.extra_ordinates);
     assert_eq!(parsed("LINESTRING(NaN 0,1 -inf)").unwrap().oddities.not_finite, 1);
@@ -85,9 +123,13 @@ fn other_spellings_equal_the_plain_one() {
 #[test]
 fn errors_name_the_line_and_the_cause() {
     let nested = |depth| format!("{}POINT(0 0){}", "GEOMETRYCOLLECTION(".repeat(depth), ")".repeat(depth));
-    assert!(parsed(&nested(MAX_NESTING)).is_ok());
+    for depth in [MAX_NESTING - 1, MAX_NESTING] {
+        assert_eq!(read_literal(&nested(depth)).unwrap(), read(&nested(depth)).unwrap());
+    }
     for (text, cause) in [
         ("POINT(1 2) x", "the end of the geometry"),
+        ("POINT EMPTY (1 2)", "the end of the geometry"),
+        ("POINT(+-1 2)", "a number"),
         ("POINT(1-2)", "a number"),
         ("POINT(1 2,3 4)", "')'"),
         ("POINT(1 2\nPOINT(3 4)", "a number"),
@@ -98,8 +140,11 @@ fn errors_name_the_line_and_the_cause() {
         ("SRID=3857;POINT(1 2)", "differs"),
         (&nested(100_000), "nested"),
     ] {
-        let error = read(&format!("SRID=4326;POINT(0 0)\r\n\r{text}")).unwrap_err().to_string();
-        assert!(error.starts_with("line 3: ") && error.contains(cause), "{error}");
+        let text = format!("SRID=4326;POINT(0 0)\r\n\r{text}");
+        for outcome in [read(&text), read_literal(&text)] {
+            let error = outcome.unwrap_err().to_string();
+            assert!(error.starts_with("line 3: ") && error.contains(cause), "{error}");
+        }
     }
 }
 

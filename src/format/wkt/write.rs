@@ -6,10 +6,12 @@ use crate::crs::Crs;
 use crate::error::Result;
 use crate::format::text_writer::{self, Encoder, expect_bare_geometry, note_lost_crs, shape_of, write_list};
 use crate::format::{Plan, Rows, Writer};
-use crate::geometry::{Kind, Role, Shape};
+use crate::geometry::{Kind, Point, Role, Shape};
 use crate::table::number::write_coordinate;
 
-struct Lines {
+/// Writes each row as a line.
+struct WktEncoder {
+    /// `SRID=n;`, or nothing.
     prefix: String,
 }
 
@@ -20,10 +22,10 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
         note_lost_crs(plan, "WKT");
     }
     let prefix = code.map(|code| format!("SRID={code};")).unwrap_or_default();
-    text_writer::create(plan, Vec::new(), Lines { prefix }, "")
+    text_writer::create(plan, Vec::new(), WktEncoder { prefix }, "")
 }
 
-impl Encoder for Lines {
+impl Encoder for WktEncoder {
     fn row(&self, rows: &Rows, row: usize, out: &mut Vec<u8>) -> Result<()> {
         out.extend_from_slice(self.prefix.as_bytes());
         write(&shape_of(rows, row), out);
@@ -46,30 +48,34 @@ pub fn write(shape: &Shape, out: &mut Vec<u8>) {
     match shape.kind {
         _ if shape.is_empty() => out.extend_from_slice(b"EMPTY"),
         Kind::Point | Kind::Line | Kind::Polygon | Kind::Rings => write_member(shape, 0..shape.parts.len(), out),
-        kind => write_list(out, b"()", shape.members(), |parts, out| {
-            if kind == Kind::Collection {
-                out.extend_from_slice(match shape.role(parts.start) {
-                    Role::Point => b"POINT ",
-                    Role::Line => b"LINESTRING ",
-                    Role::Shell | Role::Hole => b"POLYGON ",
-                });
-            }
-            write_member(shape, parts, out);
-        }),
+        Kind::Collection => write_list(out, b"()", shape.members(), |parts, out| write_named_member(shape, parts, out)),
+        _ => write_list(out, b"()", shape.members(), |parts, out| write_member(shape, parts, out)),
     }
 }
 
+/// In a collection, each member has its own keyword.
+fn write_named_member(shape: &Shape, parts: Range<usize>, out: &mut Vec<u8>) {
+    out.extend_from_slice(match shape.role(parts.start) {
+        Role::Point => b"POINT ",
+        Role::Line => b"LINESTRING ",
+        Role::Shell | Role::Hole => b"POLYGON ",
+    });
+    write_member(shape, parts, out);
+}
+
+/// One point, line or polygon, without its keyword.
 fn write_member(shape: &Shape, parts: Range<usize>, out: &mut Vec<u8>) {
-    let write_path = |part, out: &mut Vec<u8>| {
-        write_list(out, b"()", shape.part_vertices(part).iter(), |vertex, out| {
-            write_coordinate(out, vertex.x);
-            out.push(b' ');
-            write_coordinate(out, vertex.y);
-        });
-    };
     if shape.parts[parts.start].is_ring() {
-        write_list(out, b"()", parts, write_path)
+        write_list(out, b"()", parts, |part, out| write_path(shape.part_vertices(part), out));
     } else {
-        write_path(parts.start, out)
+        write_path(shape.part_vertices(parts.start), out);
     }
+}
+
+fn write_path(vertices: &[Point], out: &mut Vec<u8>) {
+    write_list(out, b"()", vertices.iter(), |vertex, out| {
+        write_coordinate(out, vertex.x);
+        out.push(b' ');
+        write_coordinate(out, vertex.y);
+    });
 }
