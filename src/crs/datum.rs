@@ -3,7 +3,7 @@
 use memchr::memmem;
 use proj_core::Ellipsoid;
 
-use super::node::{Node, key};
+use super::wkt_node::{WktNode, key};
 use crate::error::{Error, Result};
 
 /// Searched as text, so that nothing is loaded at start-up.
@@ -15,18 +15,25 @@ pub type Helmert = [f64; 7];
 /// A row of the table.
 #[derive(Clone, Copy, Debug)]
 pub struct KnownDatum {
+    /// Its EPSG code.
     pub code: &'static str,
     pub name: &'static str,
+    /// The semi-major axis of its ellipsoid, to the metre.
     radius: f64,
+    /// The seven numbers of a [`Helmert`] shift, or nothing.
     shift: &'static str,
+    /// How far off that shift may be, in metres.
     accuracy: &'static str,
+    /// CRS codes and ranges of them, as in `3821 3827-3828`.
     systems: &'static str,
 }
 
 impl KnownDatum {
+    /// The datum that goes by this code, or by a name with this key.
     fn find(key: &str) -> Option<Self> {
         let at = memmem::find(TABLE.as_bytes(), format!("|{key}|").as_bytes())?;
-        Self::from_row(TABLE[TABLE[..at].rfind('\n')? + 1..].lines().next()?)
+        let row_start = TABLE[..at].rfind('\n')? + 1;
+        Self::from_row(TABLE[row_start..].lines().next()?)
     }
 
     pub fn all() -> impl Iterator<Item = Self> {
@@ -52,11 +59,13 @@ impl KnownDatum {
     }
 }
 
+/// A datum as a CRS gives it.
 #[derive(Clone, Debug)]
 pub struct Datum {
     pub name: String,
     pub ellipsoid: Ellipsoid,
     pub ellipsoid_name: String,
+    /// Its row of the table, if it has one.
     pub known: Option<KnownDatum>,
     /// The shift that the text itself gives, which outranks the table's.
     pub stated_shift: Option<Helmert>,
@@ -73,7 +82,7 @@ impl Datum {
         }
     }
 
-    pub fn read(node: &Node) -> Result<Self> {
+    pub fn read(node: &WktNode) -> Result<Self> {
         let shape = node.required(&["SPHEROID", "ELLIPSOID"])?;
         let radius = shape.number(1)? * shape.unit()?.unwrap_or(1.0);
         let ellipsoid = match shape.number(2)? {
@@ -85,27 +94,26 @@ impl Datum {
         // A familiar name on another ellipsoid is another datum.
         let find = |key: String| KnownDatum::find(&key).filter(|known| (known.radius - radius).abs() < 1.0);
         let known = node.epsg().and_then(|code| find(code.to_string())).or_else(|| find(key(name)));
-        let mut stated_shift = None;
-        if let Some(given) = node.child(&["TOWGS84"]) {
-            let shift = stated_shift.insert(Helmert::default());
-            for (index, value) in shift.iter_mut().enumerate().take(given.values.len().max(3)) {
-                *value = given.number(index)?;
-            }
-        }
+        let stated_shift = node.child(&["TOWGS84"]).map(read_towgs84).transpose()?;
         Ok(Self { name: name.to_owned(), ellipsoid, ellipsoid_name: shape.name().to_owned(), known, stated_shift })
     }
 
+    /// Its name in EPSG, or else the one that it was given.
     pub fn title(&self) -> &str {
         self.known.map_or(&self.name, |known| known.name)
     }
 
+    /// Its shift to WGS 84, if one is stated or known.
     pub fn shift(&self) -> Option<Helmert> {
         self.stated_shift.or_else(|| self.known?.shift())
     }
 
     /// How far off the table's shift may be, in metres, if that is the one used.
     pub fn accuracy(&self) -> Option<f64> {
-        self.known.filter(|_| self.stated_shift.is_none())?.accuracy.parse().ok()
+        if self.stated_shift.is_some() {
+            return None;
+        }
+        self.known?.accuracy.parse().ok()
     }
 
     /// Whether its longitudes and latitudes pass for those of WGS 84.
@@ -113,38 +121,55 @@ impl Datum {
         self.shift() == Some(Helmert::default()) && self.has_shape(proj_core::ellipsoid::WGS84)
     }
 
+    /// Whether both axes of its ellipsoid are within 5 cm of the other's.
     pub fn has_shape(&self, other: Ellipsoid) -> bool {
         let mine = self.ellipsoid;
         (mine.semi_major_axis() - other.semi_major_axis()).abs() < 0.05 && (mine.b() - other.b()).abs() < 0.05
     }
 
     pub fn same_as(&self, other: &Self) -> bool {
-        self.has_shape(other.ellipsoid)
-            && match (self.known, other.known) {
-                (Some(mine), Some(theirs)) => mine.code == theirs.code,
-                _ => key(&self.name) == key(&other.name) && self.stated_shift == other.stated_shift,
-            }
+        if !self.has_shape(other.ellipsoid) {
+            return false;
+        }
+        match (self.known, other.known) {
+            (Some(mine), Some(theirs)) => mine.code == theirs.code,
+            _ => key(&self.name) == key(&other.name) && self.stated_shift == other.stated_shift,
+        }
     }
 }
 
+/// The three translations are required. What is left out after them is zero.
+fn read_towgs84(node: &WktNode) -> Result<Helmert> {
+    let mut shift = Helmert::default();
+    for (index, value) in shift.iter_mut().enumerate().take(node.values.len().max(3)) {
+        *value = node.number(index)?;
+    }
+    Ok(shift)
+}
+
 /// The shift in a WKT2 `BOUNDCRS`, if it is a Helmert one that leads to WGS 84.
-pub fn bound_shift(bound: &Node, target: &Datum) -> Result<Option<Helmert>> {
+pub fn bound_shift(bound: &WktNode, target: &Datum) -> Result<Option<Helmert>> {
     let operation = bound.required(&["ABRIDGEDTRANSFORMATION"])?;
     let method = key(operation.required(&["METHOD"])?.name());
-    let is_helmert =
-        ["geocentrictranslations", "positionvector", "coordinateframe"].map(|name| method.starts_with(name));
-    if !target.is_wgs84() || !is_helmert.contains(&true) {
+    let helmert_methods = ["geocentrictranslations", "positionvector", "coordinateframe"];
+    let is_helmert = helmert_methods.into_iter().any(|name| method.starts_with(name));
+    if !target.is_wgs84() || !is_helmert {
         return Ok(None);
     }
+    // `TOWGS84` turns the position vector, which is the opposite of turning the frame.
     let sign = if method.starts_with("coordinateframe") { -1.0 } else { 1.0 };
     let mut shift = Helmert::default();
     for parameter in operation.all("PARAMETER") {
-        let (name, value, unit) = (key(parameter.name()), parameter.number(1)?, parameter.unit()?);
-        match (name.find(['x', 'y', 'z']).map(|at| usize::from(name.as_bytes()[at] - b'x')), name.get(1..)) {
+        let name = key(parameter.name());
+        let value = parameter.number(1)?;
+        let unit = parameter.unit()?;
+        let axis = name.find(['x', 'y', 'z']).map(|at| usize::from(name.as_bytes()[at] - b'x'));
+        match (axis, name.get(1..)) {
             (Some(axis), Some("axistranslation")) => shift[axis] = value * unit.unwrap_or(1.0),
             (Some(axis), Some("axisrotation")) => {
                 shift[3 + axis] = sign * value * unit.map_or(1.0, |radians| radians.to_degrees() * 3600.0);
             }
+            // With no unit, it is the whole factor and not its difference from 1.
             _ if name == "scaledifference" => shift[6] = unit.map_or(value - 1.0, |unit| value * unit) * 1e6,
             _ => return Ok(None),
         }

@@ -2,26 +2,29 @@
 
 use super::datum::{Datum, bound_shift};
 use super::method::Method;
-use super::node::{Node, key};
 use super::projection::{ANGLE_TOLERANCE, Projection};
+use super::wkt_node::{WktNode, key};
 use crate::error::{Result, bail};
 
+/// The meridian of Paris, in degrees east of Greenwich.
 const PARIS: f64 = 2.337_229_17;
 
+/// What a CRS's coordinates are.
 #[derive(Clone, Debug)]
-pub enum Kind {
+pub enum CrsKind {
     Geographic,
     Projected(Projection),
     /// A site grid with no tie to the Earth; its datum means nothing.
     Local,
 }
 
+/// A horizontal CRS, whatever notation it came in.
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub name: String,
     /// The EPSG code that the text claims.
     pub code: Option<u32>,
-    pub kind: Kind,
+    pub kind: CrsKind,
     /// The name of the geographic system beneath.
     pub base_name: String,
     pub datum: Datum,
@@ -39,7 +42,7 @@ impl Definition {
         Self {
             name: "WGS 84".to_owned(),
             code: Some(4326),
-            kind: Kind::Geographic,
+            kind: CrsKind::Geographic,
             base_name: "WGS 84".to_owned(),
             datum: Datum::wgs84(),
             meridian: 0.0,
@@ -49,11 +52,12 @@ impl Definition {
         }
     }
 
-    pub fn read(node: &Node) -> Result<Self> {
+    /// Of a compound system, only the horizontal part is read.
+    pub fn read(node: &WktNode) -> Result<Self> {
         match node.keyword.as_str() {
             "GEOGCS" | "GEOGCRS" | "GEOGRAPHICCRS" | "GEODCRS" | "GEODETICCRS" => Self::geographic(node),
             "PROJCS" | "PROJCRS" | "PROJECTEDCRS" => Self::projected(node),
-            "LOCAL_CS" | "ENGCRS" | "ENGINEERINGCRS" => Self::wgs84().beneath(node, Kind::Local),
+            "LOCAL_CS" | "ENGCRS" | "ENGINEERINGCRS" => Self::wgs84().derive(node, CrsKind::Local),
             "COMPD_CS" | "COMPOUNDCRS" => Self::first_in(node),
             "BOUNDCRS" => {
                 let mut source = Self::first_in(node.required(&["SOURCECRS"])?)?;
@@ -66,16 +70,19 @@ impl Definition {
         }
     }
 
-    fn first_in(node: &Node) -> Result<Self> {
+    /// The system that is a node's first child.
+    fn first_in(node: &WktNode) -> Result<Self> {
         let Some(first) = node.children.first() else { bail!("its {} is empty", node.keyword) };
         Self::read(first)
     }
 
-    fn beneath(self, node: &Node, kind: Kind) -> Result<Self> {
-        Ok(Self { name: node.name().to_owned(), code: node.epsg(), kind, length: node.unit()?.unwrap_or(1.0), ..self })
+    /// The projected or local system in `node`, which has this one as its base.
+    fn derive(self, node: &WktNode, kind: CrsKind) -> Result<Self> {
+        let length = node.unit()?.unwrap_or(1.0);
+        Ok(Self { name: node.name().to_owned(), code: node.epsg(), kind, length, ..self })
     }
 
-    fn geographic(node: &Node) -> Result<Self> {
+    fn geographic(node: &WktNode) -> Result<Self> {
         if node.child(&["CS"]).is_some_and(|system| key(system.name()) != "ellipsoidal") {
             bail!("it is geocentric, not geographic or projected");
         }
@@ -92,7 +99,7 @@ impl Definition {
         Ok(Self {
             name: node.name().to_owned(),
             code: node.epsg(),
-            kind: Kind::Geographic,
+            kind: CrsKind::Geographic,
             base_name: node.name().to_owned(),
             datum: Datum::read(node.required(&["DATUM", "ENSEMBLE", "GEODETICDATUM", "TRF"])?)?,
             meridian,
@@ -102,7 +109,7 @@ impl Definition {
         })
     }
 
-    fn projected(node: &Node) -> Result<Self> {
+    fn projected(node: &WktNode) -> Result<Self> {
         let mut base = Self::geographic(node.required(&["GEOGCS", "BASEGEOGCRS", "BASEGEODCRS"])?)?;
         let Some(length) = node.unit()? else { bail!("its {} has no UNIT", node.keyword) };
         let mut projection = Projection::read(node, base.angle, length)?;
@@ -118,20 +125,23 @@ impl Definition {
             Ok(Method::WebMercator) if is_sphere && ellipsoid.semi_major_axis() == 6_378_137.0 => base = Self::wgs84(),
             _ => {}
         }
-        base.beneath(node, Kind::Projected(projection))
+        base.derive(node, CrsKind::Projected(projection))
     }
 
+    /// Whether the units, ellipsoid, meridian and projection agree, whatever the datums are called.
     pub fn same_but_for_datum(&self, other: &Self) -> bool {
-        let agree = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-8;
-        let same_base =
-            || self.datum.has_shape(other.datum.ellipsoid) && (self.meridian - other.meridian).abs() < ANGLE_TOLERANCE;
-        agree(self.length, other.length)
-            && match (&self.kind, &other.kind) {
-                (Kind::Geographic, Kind::Geographic) => agree(self.angle, other.angle) && same_base(),
-                (Kind::Projected(mine), Kind::Projected(theirs)) => mine.same_as(theirs) && same_base(),
-                (Kind::Local, Kind::Local) => key(&self.name) == key(&other.name),
-                _ => false,
-            }
+        let same_unit = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-8;
+        if !same_unit(self.length, other.length) {
+            return false;
+        }
+        let same_meridian = (self.meridian - other.meridian).abs() < ANGLE_TOLERANCE;
+        let same_base = same_meridian && self.datum.has_shape(other.datum.ellipsoid);
+        match (&self.kind, &other.kind) {
+            (CrsKind::Geographic, CrsKind::Geographic) => same_base && same_unit(self.angle, other.angle),
+            (CrsKind::Projected(mine), CrsKind::Projected(theirs)) => same_base && mine.same_as(theirs),
+            (CrsKind::Local, CrsKind::Local) => key(&self.name) == key(&other.name),
+            _ => false,
+        }
     }
 
     /// The datum's name in EPSG, which counts the meridian as part of it.

@@ -18,6 +18,7 @@ pub struct Formula {
     inverse: proj_core::Transform,
     /// Metres in a unit; negative where the axes point west and south.
     unit: f64,
+    /// Whether the first coordinate runs along the meridian.
     is_swapped: bool,
     /// The centre and squared radius of the disc that an azimuthal map fills. proj-core clamps what lies beyond.
     disc: Option<(Point, f64)>,
@@ -37,9 +38,10 @@ impl Formula {
         // A datum with a shift of its own keeps proj-core from loading its registry to look for one.
         let datum = Datum::new(ellipsoid, DatumToWgs84::Helmert(HelmertParams::identity())).map_err(Error::data)?;
         let degrees = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
-        let grid = CrsDef::Projected(ProjectedCrsDef::new(0, datum, bind(method, projection), LinearUnit::metre(), ""));
+        let formula = proj_method(method, projection);
+        let grid = CrsDef::Projected(ProjectedCrsDef::new(0, datum, formula, LinearUnit::metre(), ""));
         let is_turned = matches!(method, Method::SouthOrientated | Method::KrovakSouthWest);
-        let reach = match method {
+        let disc_radius = match method {
             Method::EqualArea | Method::SphericalEqualArea => Some(2.0 * radius),
             Method::Equidistant => Some(std::f64::consts::PI * radius),
             _ => None,
@@ -50,18 +52,21 @@ impl Formula {
             inverse: proj_core::Transform::from_crs_defs(&grid, &degrees).map_err(Error::data)?,
             unit: if is_turned { -crs.length } else { crs.length },
             is_swapped: method == Method::KrovakSouthWest,
-            disc: reach.map(|reach| (centre, reach * reach)),
+            disc: disc_radius.map(|radius| (centre, radius * radius)),
         })
     }
 
+    /// From degrees to the grid. `None` outside the projection's domain.
     pub fn project(&self, point: Point) -> Option<Point> {
         let (x, y) = self.forward.convert((wrap(point.x), point.y)).ok()?;
         let (x, y) = if self.is_swapped { (y, x) } else { (x, y) };
         Some(Point::new(x / self.unit, y / self.unit))
     }
 
+    /// From the grid to degrees. `None` off the map.
     pub fn unproject(&self, point: Point) -> Option<Point> {
-        let (x, y) = (point.x * self.unit, point.y * self.unit);
+        let x = point.x * self.unit;
+        let y = point.y * self.unit;
         if self.disc.is_some_and(|(centre, limit)| (x - centre.x).powi(2) + (y - centre.y).powi(2) > limit) {
             return None;
         }
@@ -70,12 +75,20 @@ impl Formula {
     }
 }
 
+/// proj-core's form of a method and its parameters.
 #[rustfmt::skip]
-fn bind(method: Method, projection: &Projection) -> ProjectionMethod {
+fn proj_method(method: Method, projection: &Projection) -> ProjectionMethod {
     use ProjectionMethod as P;
     use Slot::*;
-    let [lon0, lat0, lat1, lat2, k0, azimuth, false_easting, false_northing] =
-        [Longitude, Latitude, Parallel1, Parallel2, Scale, Azimuth, Easting, Northing].map(|slot| projection.get(slot));
+    let lon0 = projection.get(Longitude);
+    let lat0 = projection.get(Latitude);
+    let lat1 = projection.get(Parallel1);
+    let lat2 = projection.get(Parallel2);
+    let k0 = projection.get(Scale);
+    let azimuth = projection.get(Azimuth);
+    let false_easting = projection.get(Easting);
+    let false_northing = projection.get(Northing);
+    // A variant with these fields, and the false origin that nearly all have.
     macro_rules! placed {
         ($variant:ident { $($fields:tt)* }) => { P::$variant { $($fields)*, false_easting, false_northing } };
     }

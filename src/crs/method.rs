@@ -1,23 +1,28 @@
 //! The supported projection methods and their parameters, as EPSG, OGC WKT and ESRI spell them.
 
-use super::node::key;
+use super::wkt_node::key;
 
 /// What a parameter means, whatever a method or dialect calls it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Slot {
+    /// Of the origin or the centre, as is `Longitude`.
     Latitude,
     Longitude,
+    /// The first, or only, standard parallel.
     Parallel1,
     Parallel2,
     Scale,
     Easting,
     Northing,
     Azimuth,
+    /// The angle from the rectified grid to the skew one.
     Skew,
+    /// Of the projection's plane.
     Height,
 }
 
-pub enum Measure {
+/// What a parameter measures, which decides its unit.
+pub enum Quantity {
     Angle,
     Length,
     Ratio,
@@ -65,19 +70,23 @@ impl Slot {
         })
     }
 
-    pub fn measure(self) -> Measure {
+    pub fn quantity(self) -> Quantity {
         match self {
-            Self::Scale => Measure::Ratio,
-            Self::Easting | Self::Northing | Self::Height => Measure::Length,
-            _ => Measure::Angle,
+            Self::Scale => Quantity::Ratio,
+            Self::Easting | Self::Northing | Self::Height => Quantity::Length,
+            _ => Quantity::Angle,
         }
     }
 }
 
+/// One parameter of a method, as it is written out.
 pub struct Parameter {
     pub slot: Slot,
+    /// Its EPSG code.
     pub code: u32,
+    /// Its name in EPSG, WKT2 and PROJJSON.
     pub epsg: &'static str,
+    /// Its name in WKT1.
     pub wkt: &'static str,
 }
 
@@ -119,7 +128,9 @@ const SCALED: &[Parameter] = &[LAT, LON, SCALE, EAST, NORTH];
 const CONIC: &[Parameter] = &[FALSE_LAT, FALSE_LON, FIRST, SECOND, FALSE_EAST, FALSE_NORTH];
 const KROVAK: &[Parameter] = &[CENTRE_LAT, ORIGIN_LON, CONE_AXIS, PSEUDO_LAT, PSEUDO_SCALE, EAST, NORTH];
 
+/// A method's names, and its parameters in the order in which they are written.
 pub struct Spelling {
+    /// Its name in EPSG, WKT2 and PROJJSON.
     pub epsg: &'static str,
     /// The name written in WKT1, then others that are read.
     pub wkt: &'static [&'static str],
@@ -128,6 +139,7 @@ pub struct Spelling {
 
 macro_rules! methods {
     ($($method:ident: $epsg:literal, $wkt:expr, $parameters:expr;)*) => {
+        /// A supported projection method.
         #[derive(Clone, Copy, Debug, PartialEq)]
         pub enum Method { $($method),* }
 

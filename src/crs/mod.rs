@@ -4,7 +4,6 @@ mod datum;
 mod definition;
 mod formula;
 mod method;
-mod node;
 mod projection;
 mod projjson;
 mod registry;
@@ -13,15 +12,16 @@ mod shift;
 mod tests;
 mod transform;
 mod wkt;
+mod wkt_node;
 
 use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
-use definition::{Definition, Kind};
+use definition::{CrsKind, Definition};
 use method::Method;
-use node::Node;
 pub use transform::Transform;
+use wkt_node::WktNode;
 
 use crate::error::{Context, Result};
 
@@ -30,17 +30,20 @@ const EXCERPT: usize = 48;
 
 /// A horizontal coordinate reference system. It shows as `EPSG:n` where a code is known, else as its name.
 #[derive(Clone, Debug)]
-pub struct Crs(Arc<Inner>);
+pub struct Crs(Arc<ParsedCrs>);
 
+/// What the clones of a [`Crs`] share.
 #[derive(Debug)]
-struct Inner {
+struct ParsedCrs {
     definition: Definition,
-    source: Source,
+    notation: Notation,
+    /// The EPSG code, once it has been searched for.
     epsg: OnceLock<Option<u32>>,
 }
 
+/// How a CRS was given, with its text, which may be written out again as it came.
 #[derive(Debug)]
-enum Source {
+enum Notation {
     Code,
     Wkt1(String),
     Wkt2(String),
@@ -48,38 +51,37 @@ enum Source {
 }
 
 impl Crs {
-    fn new(definition: Definition, source: Source) -> Self {
-        Self(Arc::new(Inner { definition, source, epsg: OnceLock::new() }))
+    fn new(definition: Definition, notation: Notation) -> Self {
+        Self(Arc::new(ParsedCrs { definition, notation, epsg: OnceLock::new() }))
     }
 
     /// Longitude and latitude in degrees on WGS 84.
     pub fn wgs84() -> Self {
-        Self::new(Definition::wgs84(), Source::Code)
+        Self::new(Definition::wgs84(), Notation::Code)
     }
 
     /// Reads an EPSG code, a URN or URL of one, WKT in any dialect, or PROJJSON.
     /// An unsupported projection is no error until something is transformed.
     pub fn parse(text: &str) -> Result<Self> {
         let text = text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\0'));
-        Self::read(text).map_err(|error| {
-            let excerpt: String = text.chars().take(EXCERPT).map(|c| if c.is_control() { ' ' } else { c }).collect();
-            let more = if text.chars().nth(EXCERPT).is_some() { "..." } else { "" };
-            error.at(format_args!("cannot read the CRS `{excerpt}{more}`"))
-        })
+        Self::read(text).map_err(|error| error.at(format_args!("cannot read the CRS `{}`", excerpt(text))))
     }
 
     fn read(text: &str) -> Result<Self> {
         if let Some(code) = registry::code_in(text)? {
-            let definition = registry::definition(code)?;
-            return Ok(Self::new(Definition { code: definition.code.or(Some(code)), ..definition }, Source::Code));
+            let mut definition = registry::definition(code)?;
+            definition.code = definition.code.or(Some(code));
+            return Ok(Self::new(definition, Notation::Code));
         }
         if text.starts_with('{') {
-            return Ok(Self::new(Definition::read(&projjson::parse(text)?)?, Source::Json(text.to_owned())));
+            let node = projjson::parse(text)?;
+            return Ok(Self::new(Definition::read(&node)?, Notation::Json(text.to_owned())));
         }
-        let mut node = Node::parse(text)?;
+        let mut node = WktNode::parse(text)?;
         registry::restore_axes(&mut node);
-        let source = if node.keyword.ends_with("CS") { Source::Wkt1 } else { Source::Wkt2 };
-        Ok(Self::new(Definition::read(&node)?, source(text.to_owned())))
+        // The keywords of version 1 end in CS, as PROJCS does, and those of version 2 in CRS.
+        let notation = if node.keyword.ends_with("CS") { Notation::Wkt1 } else { Notation::Wkt2 };
+        Ok(Self::new(Definition::read(&node)?, notation(text.to_owned())))
     }
 
     /// As [`Self::parse`], or the path of a file that holds such text.
@@ -88,7 +90,8 @@ impl Crs {
         let is_prj = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("prj"));
         match Self::parse(text) {
             Err(_) if is_prj || path.is_file() => {
-                Self::parse(&String::from_utf8_lossy(&std::fs::read(path).at(text)?)).at(text)
+                let content = std::fs::read(path).in_file(text)?;
+                Self::parse(&String::from_utf8_lossy(&content)).in_file(text)
             }
             parsed => parsed,
         }
@@ -98,14 +101,16 @@ impl Crs {
         &self.0.definition
     }
 
+    /// The method of its projection, if it has one that is supported.
     fn method(&self) -> Option<Method> {
-        let Kind::Projected(projection) = &self.definition().kind else { return None };
+        let CrsKind::Projected(projection) = &self.definition().kind else { return None };
         projection.method.as_ref().ok().copied()
     }
 
     /// Whether the two are spellings of one CRS, whatever their axis order.
     pub fn same_as(&self, other: &Self) -> bool {
-        let (mine, theirs) = (self.definition(), other.definition());
+        let mine = self.definition();
+        let theirs = other.definition();
         // One code can go by two datum names, from before and after a revision.
         let share_code = || self.epsg().is_some() && self.epsg() == other.epsg();
         mine.same_but_for_datum(theirs) && (mine.datum.same_as(&theirs.datum) || share_code())
@@ -113,15 +118,15 @@ impl Crs {
 
     /// The EPSG code, searched for on first use if the text named none.
     pub fn epsg(&self) -> Option<u32> {
-        *self.0.epsg.get_or_init(|| match self.0.source {
-            Source::Code => self.definition().code,
+        *self.0.epsg.get_or_init(|| match self.0.notation {
+            Notation::Code => self.definition().code,
             _ => registry::identify(self.definition()),
         })
     }
 
     /// Whether its coordinates are angles.
     pub fn is_geographic(&self) -> bool {
-        matches!(self.definition().kind, Kind::Geographic)
+        matches!(self.definition().kind, CrsKind::Geographic)
     }
 
     /// Whether it is Web or world Mercator, rather than transverse or oblique.
@@ -142,31 +147,51 @@ impl Crs {
 
     /// The text for a .prj: the input's own if that was WKT1.
     pub fn prj(&self) -> Option<String> {
-        match &self.0.source {
-            Source::Wkt1(text) => Some(text.clone()),
+        match &self.0.notation {
+            Notation::Wkt1(text) => Some(text.clone()),
             _ => self.wkt(),
         }
     }
 
     /// OGC WKT: version 1, unless an unsupported projection came as version 2.
     pub fn wkt(&self) -> Option<String> {
-        let crs = self.definition();
-        let bundled = self.epsg().and_then(registry::bundled_wkt).filter(|_| crs.datum.stated_shift.is_none());
-        let bundled = bundled.filter(|text| text.starts_with("PROJCS") || text.starts_with("GEOGCS"));
-        bundled.map(wkt::without_shift).or_else(|| wkt::write(crs, self.epsg())).or_else(|| match &self.0.source {
-            Source::Wkt1(text) | Source::Wkt2(text) => Some(text.clone()),
+        if let Some(bundled) = self.bundled_wkt() {
+            return Some(wkt::without_shift(bundled));
+        }
+        if let Some(written) = wkt::write(self.definition(), self.epsg()) {
+            return Some(written);
+        }
+        match &self.0.notation {
+            Notation::Wkt1(text) | Notation::Wkt2(text) => Some(text.clone()),
             _ => None,
-        })
+        }
+    }
+
+    /// The registry's text for its code, unless that would lose a stated shift or is of a compound system.
+    fn bundled_wkt(&self) -> Option<&'static str> {
+        if self.definition().datum.stated_shift.is_some() {
+            return None;
+        }
+        registry::bundled_wkt(self.epsg()?).filter(|text| text.starts_with("PROJCS") || text.starts_with("GEOGCS"))
     }
 
     /// PROJJSON. A local system or an unsupported projection has it only if it came that way.
     pub fn projjson(&self) -> Option<serde_json::Value> {
-        if let Source::Json(text) = &self.0.source {
+        if let Notation::Json(text) = &self.0.notation {
             return serde_json::from_str(text).ok();
         }
         let registered = self.epsg().and_then(|code| registry::definition(code).ok());
         projjson::write(registered.as_ref().unwrap_or(self.definition()), self.epsg())
     }
+}
+
+/// The start of a text, on one line.
+fn excerpt(text: &str) -> String {
+    let mut start: String = text.chars().take(EXCERPT).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    if text.chars().nth(EXCERPT).is_some() {
+        start.push_str("...");
+    }
+    start
 }
 
 impl fmt::Display for Crs {

@@ -3,19 +3,23 @@
 use proj_core::AxisOrder;
 use serde_json::{Value, json};
 
-use super::definition::{Definition, Kind};
-use super::method::{Measure, Method};
-use super::node::Node;
+use super::definition::{CrsKind, Definition};
+use super::method::{Method, Quantity};
+use super::projection::Projection;
+use super::wkt_node::WktNode;
 use crate::error::{Error, Result};
 
+/// In radians.
 const DEGREE: f64 = std::f64::consts::PI / 180.0;
 
-pub fn parse(text: &str) -> Result<Node> {
+/// The tree that the same CRS has in WKT2.
+pub fn parse(text: &str) -> Result<WktNode> {
     let json = serde_json::from_str(text).map_err(|error| Error::data(format_args!("its JSON is broken: {error}")))?;
     Ok(system(&json))
 }
 
-fn system(json: &Value) -> Node {
+/// The node of a CRS, whose keyword follows from its type.
+fn system(json: &Value) -> WktNode {
     let keyword = match json["type"].as_str().unwrap_or("JSON without a type") {
         "GeographicCRS" | "GeodeticCRS" | "DerivedGeographicCRS" => "GEOGCRS",
         "ProjectedCRS" => "PROJCRS",
@@ -27,11 +31,13 @@ fn system(json: &Value) -> Node {
     node(keyword, json)
 }
 
-fn leaf(keyword: &str, values: &[&Value]) -> Node {
+/// A node with no children.
+fn leaf(keyword: &str, values: &[&Value]) -> WktNode {
     let values = values.iter().map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned)).collect();
-    Node { keyword: keyword.to_owned(), values, children: Vec::new() }
+    WktNode { keyword: keyword.to_owned(), values, children: Vec::new() }
 }
 
+/// The metres or radians in a unit, which is a name or an object.
 fn unit_size(unit: &Value) -> Value {
     match unit.as_str() {
         Some("degree") => json!(DEGREE),
@@ -40,21 +46,33 @@ fn unit_size(unit: &Value) -> Value {
     }
 }
 
-fn ellipsoid(json: &Value) -> Node {
+fn ellipsoid(json: &Value) -> WktNode {
     let metres = |member: &str| {
         let length = &json[member];
         length.as_f64().or_else(|| Some(length["value"].as_f64()? * unit_size(&length["unit"]).as_f64()?))
     };
     let major = metres("semi_major_axis").or(metres("radius"));
-    let from_minor = major.zip(metres("semi_minor_axis")).filter(|(a, b)| a != b).map(|(a, b)| a / (a - b));
+    let from_minor = match (major, metres("semi_minor_axis")) {
+        (Some(a), Some(b)) if a != b => Some(a / (a - b)),
+        _ => None,
+    };
     let inverse_flattening = json["inverse_flattening"].as_f64().or(from_minor).unwrap_or(0.0);
     leaf("ELLIPSOID", &[&json["name"], &json!(major), &json!(inverse_flattening)])
 }
 
-fn node(keyword: &str, json: &Value) -> Node {
+/// Its longitude is a number of degrees, or an object with a value and a unit.
+fn prime_meridian(json: &Value) -> WktNode {
+    let longitude = &json["longitude"];
+    let number = longitude.get("value").unwrap_or(longitude);
+    let unit = longitude.get("unit").cloned().unwrap_or(json!("degree"));
+    node("PRIMEM", &json!({"name": json["name"], "value": number, "unit": unit}))
+}
+
+/// An object as a node, with a child for each member that matters here.
+fn node(keyword: &str, json: &Value) -> WktNode {
     let mut tree = leaf(keyword, &[&json["name"], json.get("direction").unwrap_or(&json["value"])]);
-    let wrap = |keyword, inner| Node { children: vec![system(inner)], ..leaf(keyword, &[]) };
-    let each = |keyword, list: &Value| -> Vec<Node> {
+    let wrap = |keyword, inner| WktNode { children: vec![system(inner)], ..leaf(keyword, &[]) };
+    let each = |keyword, list: &Value| -> Vec<WktNode> {
         list.as_array().into_iter().flatten().map(|item| node(keyword, item)).collect()
     };
     let children = &mut tree.children;
@@ -78,10 +96,7 @@ fn node(keyword: &str, json: &Value) -> Node {
             "datum" | "datum_ensemble" => {
                 children.push(node("DATUM", value));
                 if let Some(meridian) = value.get("prime_meridian") {
-                    let angle = &meridian["longitude"];
-                    let (number, unit) = (angle.get("value").unwrap_or(angle), angle.get("unit"));
-                    let unit = unit.cloned().unwrap_or(json!("degree"));
-                    children.push(node("PRIMEM", &json!({"name": meridian["name"], "value": number, "unit": unit})));
+                    children.push(prime_meridian(meridian));
                 }
             }
             _ => {}
@@ -101,14 +116,22 @@ fn unit(kind: &str, name: &str, size: f64) -> Value {
     }
 }
 
-fn axes(subtype: &str, axes: [[&str; 3]; 2], unit: &Value) -> Value {
-    let axis = |[name, abbreviation, direction]: [&str; 3]| json!({"name": name, "abbreviation": abbreviation, "direction": direction, "unit": unit});
-    json!({"subtype": subtype, "axis": axes.map(axis)})
+/// An axis's name, abbreviation and direction.
+type AxisLabels = [&'static str; 3];
+
+fn axis([name, abbreviation, direction]: AxisLabels, unit: &Value) -> Value {
+    json!({"name": name, "abbreviation": abbreviation, "direction": direction, "unit": unit})
+}
+
+fn coordinate_system(subtype: &str, axes: [AxisLabels; 2], unit: &Value) -> Value {
+    let axes = axes.map(|labels| axis(labels, unit));
+    json!({"subtype": subtype, "axis": axes})
 }
 
 fn geographic(crs: &Definition) -> Value {
     let ellipsoid = crs.datum.ellipsoid;
-    let (name, major) = (&crs.datum.ellipsoid_name, ellipsoid.semi_major_axis());
+    let name = &crs.datum.ellipsoid_name;
+    let major = ellipsoid.semi_major_axis();
     let ellipsoid = match ellipsoid.flattening() {
         0.0 => json!({"name": name, "radius": major}),
         _ => json!({"name": name, "semi_major_axis": major, "inverse_flattening": ellipsoid.inverse_flattening()}),
@@ -124,49 +147,59 @@ fn geographic(crs: &Definition) -> Value {
             "ellipsoid": ellipsoid,
             "prime_meridian": {"name": crs.meridian_name, "longitude": crs.meridian},
         },
-        "coordinate_system": axes("ellipsoidal", directions, &unit),
+        "coordinate_system": coordinate_system("ellipsoidal", directions, &unit),
     })
+}
+
+fn conversion(method: Method, projection: &Projection) -> Value {
+    let spelling = method.spelling();
+    let mut parameters = Vec::new();
+    for parameter in spelling.parameters {
+        let value = projection.get(parameter.slot);
+        let unit = match parameter.slot.quantity() {
+            Quantity::Angle => "degree",
+            Quantity::Length => "metre",
+            Quantity::Ratio => "unity",
+        };
+        parameters.push(json!({"name": parameter.epsg, "value": value, "unit": unit, "id": id(parameter.code)}));
+    }
+    json!({"name": spelling.epsg, "method": {"name": spelling.epsg}, "parameters": parameters})
+}
+
+fn grid_axes(method: Method, projection: &Projection) -> [AxisLabels; 2] {
+    match (method, projection.pole()) {
+        (Method::SouthOrientated, _) => [["Westing", "Y", "west"], ["Southing", "X", "south"]],
+        (Method::KrovakSouthWest, _) => [["Southing", "X", "south"], ["Westing", "Y", "west"]],
+        (_, Some(90.0)) => [["Easting", "E", "south"], ["Northing", "N", "south"]],
+        (_, Some(_)) => [["Easting", "E", "north"], ["Northing", "N", "north"]],
+        _ => [["Easting", "E", "east"], ["Northing", "N", "north"]],
+    }
+}
+
+/// `None` for an unsupported projection.
+fn projected(crs: &Definition, projection: &Projection, code: Option<u32>) -> Option<Value> {
+    let method = *projection.method.as_ref().ok()?;
+    let mut axes = grid_axes(method, projection);
+    // Readers accept a code only with the authority's axis order, though they still take x first.
+    if code.and_then(proj_core::lookup_authority_axis_order) == Some(AxisOrder::NorthEast) {
+        axes.reverse();
+    }
+    let unit = unit("LinearUnit", crs.length_name(), crs.length);
+    Some(json!({
+        "type": "ProjectedCRS",
+        "name": crs.name,
+        "base_crs": geographic(crs),
+        "conversion": conversion(method, projection),
+        "coordinate_system": coordinate_system("Cartesian", axes, &unit),
+    }))
 }
 
 /// `None` for a local system or an unsupported projection.
 pub fn write(crs: &Definition, code: Option<u32>) -> Option<Value> {
     let mut json = match &crs.kind {
-        Kind::Local => return None,
-        Kind::Geographic => geographic(crs),
-        Kind::Projected(projection) => {
-            let method = projection.method.as_ref().ok()?;
-            let spelling = method.spelling();
-            let parameters = spelling.parameters.iter().map(|parameter| {
-                let unit = match parameter.slot.measure() {
-                    Measure::Angle => "degree",
-                    Measure::Length => "metre",
-                    Measure::Ratio => "unity",
-                };
-                json!({"name": parameter.epsg, "value": projection.get(parameter.slot), "unit": unit, "id": id(parameter.code)})
-            });
-            let mut directions = match (method, projection.pole()) {
-                (Method::SouthOrientated, _) => [["Westing", "Y", "west"], ["Southing", "X", "south"]],
-                (Method::KrovakSouthWest, _) => [["Southing", "X", "south"], ["Westing", "Y", "west"]],
-                (_, Some(90.0)) => [["Easting", "E", "south"], ["Northing", "N", "south"]],
-                (_, Some(_)) => [["Easting", "E", "north"], ["Northing", "N", "north"]],
-                _ => [["Easting", "E", "east"], ["Northing", "N", "north"]],
-            };
-            // Readers accept a code only with the authority's axis order, though they still take x first.
-            if code.and_then(proj_core::lookup_authority_axis_order) == Some(AxisOrder::NorthEast) {
-                directions.reverse();
-            }
-            json!({
-                "type": "ProjectedCRS",
-                "name": crs.name,
-                "base_crs": geographic(crs),
-                "conversion": {
-                    "name": spelling.epsg,
-                    "method": {"name": spelling.epsg},
-                    "parameters": parameters.collect::<Value>(),
-                },
-                "coordinate_system": axes("Cartesian", directions, &unit("LinearUnit", crs.length_name(), crs.length)),
-            })
-        }
+        CrsKind::Local => return None,
+        CrsKind::Geographic => geographic(crs),
+        CrsKind::Projected(projection) => projected(crs, projection, code)?,
     };
     if let Some(code) = code {
         json["id"] = id(code);

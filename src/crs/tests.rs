@@ -1,23 +1,33 @@
+//! Reading, naming and transforming, against positions that PROJ gave.
+
 use super::*;
 use crate::geometry::Point;
 use crate::notes::Notes;
 
-struct Grid {
+/// A row of `grids.tsv`: one point of a CRS, and where PROJ puts it.
+struct ReferenceGrid {
     code: u32,
     point: Point,
     on_own_datum: Point,
     on_wgs84: Point,
+    /// The CRS as ESRI writes it.
     prj: &'static str,
 }
 
-fn grids() -> impl Iterator<Item = Grid> {
+fn grids() -> impl Iterator<Item = ReferenceGrid> {
     let point = |text: &str| {
         let (x, y) = text.split_once(' ').unwrap();
         Point::new(x.parse().unwrap(), y.parse().unwrap())
     };
     include_str!("grids.tsv").lines().skip(1).map(move |row| {
         let [code, at, own, wgs84, prj] = row.split('\t').collect::<Vec<_>>().try_into().unwrap();
-        Grid { code: code.parse().unwrap(), point: point(at), on_own_datum: point(own), on_wgs84: point(wgs84), prj }
+        ReferenceGrid {
+            code: code.parse().unwrap(),
+            point: point(at),
+            on_own_datum: point(own),
+            on_wgs84: point(wgs84),
+            prj,
+        }
     })
 }
 
@@ -37,6 +47,7 @@ fn gap(a: Point, b: Point) -> f64 {
     (a.x - b.x).hypot(a.y - b.y)
 }
 
+/// Roughly how far apart two nearby longitudes and latitudes are.
 fn metres(a: Point, b: Point) -> f64 {
     ((a.x - b.x) * a.y.to_radians().cos()).hypot(a.y - b.y) * 111_320.0
 }
@@ -44,8 +55,10 @@ fn metres(a: Point, b: Point) -> f64 {
 #[test]
 fn grids_agree_with_proj_in_every_spelling() {
     for grid in grids() {
-        let (code, by_code) = (grid.code, crs(&grid.code.to_string()));
-        let base = crs(grid.prj[grid.prj.find("GEOGCS").unwrap()..].split(",PROJECTION").next().unwrap());
+        let code = grid.code;
+        let by_code = crs(&code.to_string());
+        let from_base = &grid.prj[grid.prj.find("GEOGCS").unwrap()..];
+        let base = crs(from_base.split(",PROJECTION").next().unwrap());
         let written = wkt::write(by_code.definition(), None).unwrap();
         for text in
             [&code.to_string(), grid.prj, &by_code.wkt().unwrap(), &written, &by_code.projjson().unwrap().to_string()]
@@ -81,17 +94,18 @@ fn datums_and_units_tell_systems_apart() {
     }
     let in_feet = crs(&prj_of(2263).replace("0.304800609601219", "0.3048"));
     assert!(!in_feet.same_as(&crs("2263")));
-    assert_eq!((in_feet.unit(), in_feet.epsg(), crs("4807").unit()), (0.3048, None, 0.9));
+    assert_eq!(in_feet.unit(), 0.3048);
+    assert_eq!(in_feet.epsg(), None);
+    assert_eq!(crs("4807").unit(), 0.9);
     assert!(["4326", "4258", "4269", "6668", "4283"].iter().all(|code| crs(code).is_wgs84_degrees()));
     assert!(!["4267", "4121", "4807", "3857"].iter().any(|code| crs(code).is_wgs84_degrees()));
 }
 
 #[test]
 fn a_code_that_the_parameters_belie_is_dropped() {
-    assert_eq!(
-        crs(&crs("32632").wkt().unwrap().replace("\"central_meridian\",9", "\"central_meridian\",15")).epsg(),
-        Some(32633)
-    );
+    let zone_32 = crs("32632").wkt().unwrap();
+    let moved_to_zone_33 = zone_32.replace("\"central_meridian\",9", "\"central_meridian\",15");
+    assert_eq!(crs(&moved_to_zone_33).epsg(), Some(32633));
 }
 
 #[test]
@@ -134,11 +148,11 @@ fn a_stated_shift_is_used_and_a_missing_one_is_named() {
 fn poles_wrapped_longitudes_and_domains() {
     let wgs84 = Crs::wgs84();
     for (code, pole) in [("3413", 90.0), ("3031", -90.0), ("6931", 90.0)] {
-        assert!(
-            gap(convert(&wgs84, &crs(code), Point::new(12.0, pole)).unwrap(), Point::new(0.0, 0.0)) < 1e-6,
-            "{code}"
-        );
-        assert_eq!({ convert(&crs(code), &wgs84, Point::new(0.0, 0.0)).unwrap().y }, pole);
+        let origin = Point::new(0.0, 0.0);
+        let projected = convert(&wgs84, &crs(code), Point::new(12.0, pole)).unwrap();
+        assert!(gap(projected, origin) < 1e-6, "{code}");
+        let latitude = convert(&crs(code), &wgs84, origin).unwrap().y;
+        assert_eq!(latitude, pole);
     }
     let [east, west] = [286.0, -74.0].map(|lon| convert(&wgs84, &crs("2263"), Point::new(lon, 40.7)).unwrap());
     assert!(gap(east, west) < 1e-6);

@@ -2,7 +2,7 @@
 
 use super::Crs;
 use super::datum::Datum;
-use super::definition::Kind;
+use super::definition::CrsKind;
 use super::formula::Formula;
 use super::shift::Shift;
 use crate::error::{Context, Result, bail};
@@ -20,11 +20,15 @@ pub struct Transform {
     sides: Option<Box<[Side; 2]>>,
 }
 
-/// The way between one CRS and the longitudes and latitudes that both share.
+/// The steps between one CRS and the longitudes and latitudes that both share.
 struct Side {
+    /// `None` for a geographic CRS.
     formula: Option<Formula>,
+    /// Degrees in the angular unit.
     angle: f64,
+    /// The prime meridian, in degrees east of Greenwich.
     meridian: f64,
+    /// To WGS 84, where the two datums differ.
     shift: Option<Shift>,
 }
 
@@ -34,21 +38,23 @@ impl Transform {
         if from.same_as(to) {
             return Ok(Self { sides: None });
         }
-        let mut sides = [Side::new(from).at(from)?, Side::new(to).at(to)?];
-        let datums = [from, to].map(|crs| &crs.definition().datum);
-        if !datums[0].same_as(datums[1]) {
-            for (side, datum) in sides.iter_mut().zip(datums) {
-                side.shift = shift_to_wgs84(datum, notes);
-            }
+        let mut source = Side::new(from).at(from)?;
+        let mut target = Side::new(to).at(to)?;
+        let source_datum = &from.definition().datum;
+        let target_datum = &to.definition().datum;
+        if !source_datum.same_as(target_datum) {
+            source.shift = shift_to_wgs84(source_datum, notes);
+            target.shift = shift_to_wgs84(target_datum, notes);
         }
-        Ok(Self { sides: Some(Box::new(sides)) })
+        Ok(Self { sides: Some(Box::new([source, target])) })
     }
 
     /// `None` outside a projection's domain.
     #[inline]
     pub fn apply(&self, point: Point) -> Option<Point> {
         let Some([from, to]) = self.sides.as_deref() else { return Some(point) };
-        to.enter(from.leave(point)?).filter(|point| point.is_finite())
+        let lonlat = from.unproject(point)?;
+        to.project(lonlat).filter(|point| point.is_finite())
     }
 }
 
@@ -56,14 +62,15 @@ impl Side {
     fn new(crs: &Crs) -> Result<Self> {
         let crs = crs.definition();
         let formula = match &crs.kind {
-            Kind::Geographic => None,
-            Kind::Projected(projection) => Some(Formula::new(crs, projection)?),
-            Kind::Local => bail!("a local system has no known place on the Earth"),
+            CrsKind::Geographic => None,
+            CrsKind::Projected(projection) => Some(Formula::new(crs, projection)?),
+            CrsKind::Local => bail!("a local system has no known place on the Earth"),
         };
         Ok(Self { formula, angle: crs.angle, meridian: crs.meridian, shift: None })
     }
 
-    fn leave(&self, point: Point) -> Option<Point> {
+    /// From this CRS to the shared longitude and latitude.
+    fn unproject(&self, point: Point) -> Option<Point> {
         let own = match &self.formula {
             Some(formula) => formula.unproject(point)?,
             None => Point::new(point.x * self.angle, point.y * self.angle),
@@ -75,7 +82,8 @@ impl Side {
         Some(self.shift.as_ref().map_or(point, |shift| shift.forward(point)))
     }
 
-    fn enter(&self, point: Point) -> Option<Point> {
+    /// From the shared longitude and latitude to this CRS.
+    fn project(&self, point: Point) -> Option<Point> {
         let point = self.shift.as_ref().map_or(point, |shift| shift.reverse(point));
         let own = Point::new(point.x - self.meridian, point.y);
         match &self.formula {
@@ -85,6 +93,7 @@ impl Side {
     }
 }
 
+/// `None` if the datum needs no shift, or none is known.
 fn shift_to_wgs84(datum: &Datum, notes: &Notes) -> Option<Shift> {
     let name = datum.title();
     let Some(helmert) = datum.shift() else {
@@ -99,5 +108,5 @@ fn shift_to_wgs84(datum: &Datum, notes: &Notes) -> Option<Shift> {
             "the datum {name:?} is shifted without a grid file, so positions can be up to {metres} m off"
         ));
     }
-    (!datum.is_wgs84()).then(|| Shift::new(datum.ellipsoid, helmert))
+    if datum.is_wgs84() { None } else { Some(Shift::new(datum.ellipsoid, helmert)) }
 }

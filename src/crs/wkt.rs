@@ -1,14 +1,16 @@
 //! Writes OGC WKT1.
 
-use super::definition::{Definition, Kind};
-use super::method::{Measure, Method};
+use super::definition::{CrsKind, Definition};
+use super::method::{Method, Quantity};
 
 fn quote(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 
+/// The `GEOGCS` node. `authority` is empty, or a comma and an `AUTHORITY` node.
 fn geographic(crs: &Definition, authority: &str) -> String {
-    let (datum, ellipsoid) = (&crs.datum, crs.datum.ellipsoid);
+    let datum = &crs.datum;
+    let ellipsoid = datum.ellipsoid;
     let inverse_flattening = if ellipsoid.flattening() == 0.0 { 0.0 } else { ellipsoid.inverse_flattening() };
     let shift = datum.stated_shift.map(|shift| format!(",TOWGS84[{}]", shift.map(|value| value.to_string()).join(",")));
     format!(
@@ -28,11 +30,12 @@ fn geographic(crs: &Definition, authority: &str) -> String {
 /// `None` for an unsupported projection.
 pub fn write(crs: &Definition, code: Option<u32>) -> Option<String> {
     let authority = code.map(|code| format!(",AUTHORITY[\"EPSG\",\"{code}\"]")).unwrap_or_default();
-    let (name, unit) = (quote(&crs.name), format!("UNIT[{},{}]", quote(crs.length_name()), crs.length));
+    let name = quote(&crs.name);
+    let unit = format!("UNIT[{},{}]", quote(crs.length_name()), crs.length);
     let projection = match &crs.kind {
-        Kind::Geographic => return Some(geographic(crs, &authority)),
-        Kind::Local => return Some(format!("LOCAL_CS[{name},{unit}{authority}]")),
-        Kind::Projected(projection) => projection,
+        CrsKind::Geographic => return Some(geographic(crs, &authority)),
+        CrsKind::Local => return Some(format!("LOCAL_CS[{name},{unit}{authority}]")),
+        CrsKind::Projected(projection) => projection,
     };
     let method = *projection.method.as_ref().ok()?;
     let spelling = method.spelling();
@@ -42,10 +45,10 @@ pub fn write(crs: &Definition, code: Option<u32>) -> Option<String> {
     let method_name = if has_epsg_names { spelling.epsg } else { spelling.wkt[0] };
     let mut text = format!("PROJCS[{name},{},PROJECTION[{}]", geographic(crs, ""), quote(method_name));
     for parameter in spelling.parameters {
-        let unit = match parameter.slot.measure() {
-            Measure::Angle => crs.angle,
-            Measure::Length => crs.length,
-            Measure::Ratio => 1.0,
+        let unit = match parameter.slot.quantity() {
+            Quantity::Angle => crs.angle,
+            Quantity::Length => crs.length,
+            Quantity::Ratio => 1.0,
         };
         let name = if has_epsg_names { parameter.epsg } else { parameter.wkt };
         text += &format!(",PARAMETER[{},{}]", quote(name), projection.get(parameter.slot) / unit);
@@ -60,6 +63,10 @@ pub fn write(crs: &Definition, code: Option<u32>) -> Option<String> {
 
 /// Drops the `TOWGS84` from a registry's text, so that readers choose the best shift they have.
 pub fn without_shift(wkt: &str) -> String {
-    let cut = wkt.split_once(",TOWGS84[").and_then(|(before, rest)| Some((before, rest.split_once(']')?.1)));
-    cut.map_or_else(|| wkt.to_owned(), |(before, after)| format!("{before}{after}"))
+    if let Some((before, rest)) = wkt.split_once(",TOWGS84[")
+        && let Some((_, after)) = rest.split_once(']')
+    {
+        return format!("{before}{after}");
+    }
+    wkt.to_owned()
 }

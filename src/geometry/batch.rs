@@ -13,36 +13,64 @@ use crate::storage::{Array, Bytes, CheckedBytes, CheckedWriter, Span};
 /// Where one feature's vertices, parts and run boxes are.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Record {
+pub(super) struct FeatureRecord {
     /// An index into the batch's vertices, or with `BORROWED` a byte offset into its source.
     pub first_vertex: u64,
+    /// An index into the batch's parts.
     pub first_part: u32,
+    /// How many parts it has.
     pub parts: u32,
+    /// An index into the batch's run boxes. Their number follows from that of the vertices.
     pub first_run: u32,
+    /// An index into [`Kind::ALL`].
     pub kind: u16,
     pub flags: u16,
 }
 
-impl Record {
+impl FeatureRecord {
+    /// One of its parts is a ring.
     pub const HAS_AREA: u16 = 1;
+    /// Its vertices lie in the source file, not in the batch.
     pub const BORROWED: u16 = 2;
+
+    #[inline(always)]
+    fn is_borrowed(&self) -> bool {
+        self.flags & Self::BORROWED != 0
+    }
+
+    #[inline(always)]
+    fn part_range(&self) -> Range<usize> {
+        range_from(self.first_part as usize, self.parts as usize)
+    }
 }
 
-/// Features whose parts are vetted together.
-const VETTED: usize = 32;
+/// The numbers may come from a damaged file, so their sum must not overflow.
+#[inline(always)]
+fn range_from(first: usize, len: usize) -> Range<usize> {
+    first..first.saturating_add(len)
+}
 
+/// How many consecutive features have their parts vetted together.
+const VETTING_GROUP: usize = 32;
+
+/// The geometry of consecutive features of a layer.
+///
 /// Features are addressed by their index in the batch; add [`first`](Self::first) for the position.
 pub struct Batch {
+    /// The position of the first feature in its layer.
     pub first: usize,
+    /// The box around all the features.
     pub bounds: Rect,
     pub oddities: Oddities,
     pub(super) boxes: Array<Rect>,
-    pub(super) records: Array<Record>,
+    pub(super) records: Array<FeatureRecord>,
     pub(super) parts: Array<Part>,
+    /// The boxes over runs of segments, for the features that are large enough to have them.
     pub(super) runs: Array<Rect>,
     pub(super) vertices: Array<Point>,
+    /// The file that borrowed vertices lie in.
     pub(super) source: Option<Bytes>,
-    /// For each few features, whether their parts have been found to make sense. Empty if all are trusted.
+    /// For each group of features, whether their parts have been found to make sense. Empty if all are trusted.
     pub(super) vetted: Vec<AtomicBool>,
 }
 
@@ -64,6 +92,7 @@ impl Batch {
         self.boxes.len()
     }
 
+    /// Where its features are in their layer.
     pub fn positions(&self) -> Range<usize> {
         self.first..self.first + self.len()
     }
@@ -73,6 +102,7 @@ impl Batch {
         self.boxes.all()
     }
 
+    /// A feature in a damaged part of a sidecar reads as null, and the sidecar records the damage.
     #[inline]
     pub fn shape(&self, index: usize) -> Shape<'_> {
         self.try_shape(index).unwrap_or(Shape::NULL)
@@ -84,27 +114,27 @@ impl Batch {
 
     #[inline(always)]
     fn try_shape(&self, index: usize) -> Option<Shape<'_>> {
-        let span = |first: usize, len: usize| first..first.saturating_add(len);
-        if self.vetted.get(index / VETTED).is_some_and(|vetted| !vetted.load(Relaxed)) {
-            self.vet(index / VETTED)?;
+        let group = index / VETTING_GROUP;
+        if self.vetted.get(group).is_some_and(|vetted| !vetted.load(Relaxed)) {
+            self.vet(group)?;
         }
         let record = self.records.get(index)?;
-        let parts = self.parts.slice(span(record.first_part as usize, record.parts as usize))?;
-        let len = parts.last().map_or(0, |part| part.end as usize);
-        let first = record.first_vertex as usize;
+        let parts = self.parts.slice(record.part_range())?;
+        let vertex_count = parts.last().map_or(0, |part| part.end as usize);
+        let first_vertex = record.first_vertex as usize;
         let vertices = match &self.source {
-            Some(source) if record.flags & Record::BORROWED != 0 => {
-                bytemuck::cast_slice(source.get(span(first, len * size_of::<Point>()))?)
+            Some(source) if record.is_borrowed() => {
+                bytemuck::cast_slice(source.get(range_from(first_vertex, vertex_count * size_of::<Point>()))?)
             }
-            _ => self.vertices.slice(span(first, len))?,
+            _ => self.vertices.slice(range_from(first_vertex, vertex_count))?,
         };
-        let runs = match runs::count(len) {
+        let runs = match runs::count(vertex_count) {
             0 => &[],
-            count => self.runs.slice(span(record.first_run as usize, count))?,
+            count => self.runs.slice(range_from(record.first_run as usize, count))?,
         };
         Some(Shape {
             kind: *Kind::ALL.get(record.kind as usize).or_else(|| self.records.damage())?,
-            has_area: record.flags & Record::HAS_AREA != 0,
+            has_area: record.flags & FeatureRecord::HAS_AREA != 0,
             bounds: *self.boxes.get(index)?,
             vertices,
             parts,
@@ -112,12 +142,14 @@ impl Batch {
         })
     }
 
-    /// Checksums say only that a file is as it was written, and any program may have written it.
+    /// Checks that the parts of a group of features suit their kinds. Checksums say only that a file is as it
+    /// was written, and any program may have written it.
     #[cold]
     fn vet(&self, group: usize) -> Option<()> {
-        for record in self.records.slice(group * VETTED..self.len().min((group + 1) * VETTED))? {
-            let first = record.first_part as usize;
-            let parts = self.parts.slice(first..first.saturating_add(record.parts as usize))?;
+        let start = group * VETTING_GROUP;
+        let end = self.len().min(start + VETTING_GROUP);
+        for record in self.records.slice(start..end)? {
+            let parts = self.parts.slice(record.part_range())?;
             if !Kind::ALL.get(record.kind as usize).is_some_and(|kind| kind.allows(parts)) {
                 return self.records.damage();
             }
@@ -127,8 +159,8 @@ impl Batch {
     }
 
     /// Has each feature's parts vetted when it is first read.
-    pub fn distrust(&mut self) {
-        self.vetted.resize_with(self.len().div_ceil(VETTED), AtomicBool::default);
+    pub fn vet_on_first_read(&mut self) {
+        self.vetted.resize_with(self.len().div_ceil(VETTING_GROUP), AtomicBool::default);
     }
 
     /// Keeps only the features at these indexes.
@@ -136,7 +168,8 @@ impl Batch {
         fn pick<T: Pod>(items: &[T], indexes: &[u32]) -> Array<T> {
             indexes.iter().map(|&index| items[index as usize]).collect::<Vec<T>>().into()
         }
-        (self.boxes, self.records) = (pick(self.boxes.all(), indexes), pick(self.records.all(), indexes));
+        self.boxes = pick(self.boxes.all(), indexes);
+        self.records = pick(self.records.all(), indexes);
     }
 
     pub fn heap_bytes(&self) -> usize {
@@ -148,19 +181,20 @@ impl Batch {
     }
 
     /// The file that some of the vertices lie in.
-    pub fn lender(&self) -> Option<&Bytes> {
+    pub fn vertex_source(&self) -> Option<&Bytes> {
         self.source.as_ref()
     }
 
-    /// Unless it is to `stand_alone`, borrowed vertices stay where they are.
+    /// Writes the batch's arrays. Unless the file is to `stand_alone`, borrowed vertices stay where they are.
     pub fn write(&self, out: &mut CheckedWriter<impl Write>, stand_alone: bool) -> io::Result<BatchSpans> {
         let mut records = self.records.all().to_vec();
         let mut vertices = out.begin_array()?;
-        for (index, record) in
-            records.iter_mut().enumerate().filter(|(_, record)| stand_alone || record.flags & Record::BORROWED == 0)
-        {
+        for (index, record) in records.iter_mut().enumerate() {
+            if record.is_borrowed() && !stand_alone {
+                continue;
+            }
             record.first_vertex = vertices.len;
-            record.flags &= !Record::BORROWED;
+            record.flags &= !FeatureRecord::BORROWED;
             out.append(&mut vertices, self.shape(index).vertices)?;
         }
         Ok(BatchSpans {
@@ -173,7 +207,8 @@ impl Batch {
         })
     }
 
-    pub fn mapped(file: &Arc<CheckedBytes>, spans: &BatchSpans, first: usize, lender: Option<Bytes>) -> Option<Self> {
+    /// A batch that [`write`](Self::write) wrote. `source` is the file that any borrowed vertices lie in.
+    pub fn mapped(file: &Arc<CheckedBytes>, spans: &BatchSpans, first: usize, source: Option<Bytes>) -> Option<Self> {
         Some(Self {
             first,
             bounds: spans.bounds,
@@ -183,16 +218,18 @@ impl Batch {
             parts: Array::mapped(file, spans.parts)?,
             runs: Array::mapped(file, spans.runs)?,
             vertices: Array::mapped(file, spans.vertices)?,
-            source: lender,
+            source,
             vetted: Vec::new(),
         })
     }
 }
 
 impl Drop for Batch {
+    /// Gives back the pages of the source that the batch read, so that a streamed file does not stay resident.
     fn drop(&mut self) {
-        let (Some(source), Array::Owned(records)) = (&self.source, &self.records) else { return };
-        let mut borrowed = records.iter().filter(|record| record.flags & Record::BORROWED != 0);
+        let Some(source) = &self.source else { return };
+        let Array::Owned(records) = &self.records else { return };
+        let mut borrowed = records.iter().filter(|record| record.is_borrowed());
         if let (Some(first), Some(last)) = (borrowed.next(), borrowed.next_back()) {
             source.release(first.first_vertex as usize..last.first_vertex as usize);
         }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::batch::Record;
+use super::batch::FeatureRecord;
 use super::{Batch, Kind, Part, Point, Rect, Role, runs};
 use crate::storage::Bytes;
 
@@ -22,6 +22,8 @@ impl Oddities {
     }
 }
 
+/// Fills a [`Batch`].
+///
 /// Call [`vertex`](Self::vertex) for each vertex, [`end_part`](Self::end_part) after each point,
 /// line or ring, and [`end_feature`](Self::end_feature) after each feature, null ones too.
 #[derive(Default)]
@@ -29,14 +31,16 @@ pub struct BatchBuilder {
     first: usize,
     oddities: Oddities,
     boxes: Vec<Rect>,
-    records: Vec<Record>,
+    records: Vec<FeatureRecord>,
     parts: Vec<Part>,
     runs: Vec<Rect>,
     vertices: Vec<Point>,
     source: Option<Bytes>,
-    /// Where the open feature starts in `vertices` and `parts`, and its polygons so far.
+    /// Where the open feature starts in `vertices`.
     first_vertex: usize,
+    /// Where the open feature starts in `parts`.
     first_part: usize,
+    /// The open feature's polygons so far, which is also the group of its latest ring.
     polygons: u32,
 }
 
@@ -52,6 +56,7 @@ impl BatchBuilder {
         self.parts.reserve_exact(features + features / 8);
     }
 
+    /// Records that a Z or M value was passed over.
     pub fn saw_extra_ordinates(&mut self) {
         self.oddities.extra_ordinates = true;
     }
@@ -77,9 +82,10 @@ impl BatchBuilder {
     /// Closes a ring that is open, and drops a part with no vertices.
     #[inline]
     pub fn end_part(&mut self, role: Role) {
-        let done = self.parts[self.first_part..].last().map_or(0, |part| part.end as usize);
-        let path = &self.vertices[self.first_vertex + done..];
+        let part_start = self.parts[self.first_part..].last().map_or(0, |part| part.end as usize);
+        let path = &self.vertices[self.first_vertex + part_start..];
         let (Some(&first), Some(&last)) = (path.first(), path.last()) else {
+            // An empty shell still starts a polygon, so that its holes do not join the one before.
             self.polygons += u32::from(role == Role::Shell);
             return;
         };
@@ -89,6 +95,7 @@ impl BatchBuilder {
         self.push_part(role, self.vertices.len() - self.first_vertex);
     }
 
+    /// `end` counts vertices from the start of the open feature.
     #[inline]
     fn push_part(&mut self, role: Role, end: usize) {
         self.polygons += u32::from(role == Role::Shell);
@@ -100,6 +107,7 @@ impl BatchBuilder {
         self.parts.push(Part { end: end as u32, group });
     }
 
+    /// Ends a feature, which becomes null if a coordinate is not finite.
     #[inline]
     pub fn end_feature(&mut self, kind: Kind) {
         let first_run = self.runs.len();
@@ -122,12 +130,15 @@ impl BatchBuilder {
         vertices: &[Point],
         parts: impl Iterator<Item = (Role, usize)>,
     ) {
-        parts.for_each(|(role, end)| self.push_part(role, end));
+        for (role, end) in parts {
+            self.push_part(role, end);
+        }
         let first_run = self.runs.len();
         let bounds = measure(vertices, &mut self.runs);
-        self.push_record(kind, bounds, offset, first_run, Record::BORROWED);
+        self.push_record(kind, bounds, offset, first_run, FeatureRecord::BORROWED);
     }
 
+    /// Ends the open feature. No `bounds` means that a coordinate is not finite.
     #[inline(always)]
     fn push_record(
         &mut self,
@@ -145,10 +156,10 @@ impl BatchBuilder {
         }
         let parts = &self.parts[self.first_part..];
         if parts.iter().any(|part| part.is_ring()) {
-            flags |= Record::HAS_AREA;
+            flags |= FeatureRecord::HAS_AREA;
         }
         self.boxes.push(bounds.unwrap_or(Rect::EMPTY));
-        self.records.push(Record {
+        self.records.push(FeatureRecord {
             first_vertex: first_vertex as u64,
             first_part: self.first_part as u32,
             parts: parts.len() as u32,
@@ -156,7 +167,9 @@ impl BatchBuilder {
             kind: kind as u16,
             flags,
         });
-        (self.first_vertex, self.first_part, self.polygons) = (self.vertices.len(), self.parts.len(), 0);
+        self.first_vertex = self.vertices.len();
+        self.first_part = self.parts.len();
+        self.polygons = 0;
     }
 
     pub fn finish(mut self) -> Batch {
@@ -179,7 +192,17 @@ impl BatchBuilder {
 /// Builds a feature's run boxes and returns its box, unless a coordinate is not finite.
 #[inline(always)]
 fn measure(vertices: &[Point], runs: &mut Vec<Rect>) -> Option<Rect> {
-    // Times zero, a finite number gives a zero, and anything else NaN.
-    let zeros = vertices.iter().fold([0; 2], |[x, y], v| [x | (v.x * 0.0).to_bits(), y | (v.y * 0.0).to_bits()]);
-    ((zeros[0] | zeros[1]) << 1 == 0).then(|| runs::build(vertices, runs))
+    if all_finite(vertices) { Some(runs::build(vertices, runs)) } else { None }
+}
+
+/// Tests with no branch for each vertex: times zero, a finite number gives a zero, and anything else NaN.
+#[inline(always)]
+fn all_finite(vertices: &[Point]) -> bool {
+    let mut bits = [0u64; 2];
+    for vertex in vertices {
+        bits[0] |= (vertex.x * 0.0).to_bits();
+        bits[1] |= (vertex.y * 0.0).to_bits();
+    }
+    // The shift drops the sign of a negative zero.
+    (bits[0] | bits[1]) << 1 == 0
 }

@@ -7,11 +7,12 @@ use super::{BatchBuilder, Kind, Point, Role};
 impl BatchBuilder {
     /// Adds one feature.
     pub fn geometry(&mut self, geometry: &Geometry) {
-        let kind = self.members(geometry);
-        self.end_feature(kind);
+        self.members(geometry);
+        self.end_feature(kind_of(geometry));
     }
 
-    fn members(&mut self, geometry: &Geometry) -> Kind {
+    /// Adds a geometry's points, lines and rings to the open feature.
+    fn members(&mut self, geometry: &Geometry) {
         match geometry {
             Geometry::Point(point) => self.coords(Role::Point, &[point.0]),
             Geometry::MultiPoint(points) => points.iter().for_each(|point| self.coords(Role::Point, &[point.0])),
@@ -22,26 +23,33 @@ impl BatchBuilder {
             Geometry::Rect(rect) => self.polygon(&rect.to_polygon()),
             Geometry::Triangle(triangle) => self.polygon(&triangle.to_polygon()),
             Geometry::MultiPolygon(polygons) => polygons.iter().for_each(|polygon| self.polygon(polygon)),
-            Geometry::GeometryCollection(members) => members.iter().for_each(|member| _ = self.members(member)),
-        }
-        match geometry {
-            Geometry::Point(_) => Kind::Point,
-            Geometry::MultiPoint(_) => Kind::MultiPoint,
-            Geometry::Line(_) | Geometry::LineString(_) => Kind::Line,
-            Geometry::MultiLineString(_) => Kind::MultiLine,
-            Geometry::Polygon(_) | Geometry::Rect(_) | Geometry::Triangle(_) => Kind::Polygon,
-            Geometry::MultiPolygon(_) => Kind::MultiPolygon,
-            Geometry::GeometryCollection(_) => Kind::Collection,
+            Geometry::GeometryCollection(members) => members.iter().for_each(|member| self.members(member)),
         }
     }
 
     fn polygon(&mut self, polygon: &Polygon) {
         self.coords(Role::Shell, &polygon.exterior().0);
-        polygon.interiors().iter().for_each(|LineString(ring)| self.coords(Role::Hole, ring));
+        for LineString(ring) in polygon.interiors() {
+            self.coords(Role::Hole, ring);
+        }
     }
 
     fn coords(&mut self, role: Role, coords: &[Coord]) {
-        coords.iter().for_each(|coord| self.vertex(Point::new(coord.x, coord.y)));
+        for coord in coords {
+            self.vertex(Point::new(coord.x, coord.y));
+        }
         self.end_part(role);
+    }
+}
+
+fn kind_of(geometry: &Geometry) -> Kind {
+    match geometry {
+        Geometry::Point(_) => Kind::Point,
+        Geometry::MultiPoint(_) => Kind::MultiPoint,
+        Geometry::Line(_) | Geometry::LineString(_) => Kind::Line,
+        Geometry::MultiLineString(_) => Kind::MultiLine,
+        Geometry::Polygon(_) | Geometry::Rect(_) | Geometry::Triangle(_) => Kind::Polygon,
+        Geometry::MultiPolygon(_) => Kind::MultiPolygon,
+        Geometry::GeometryCollection(_) => Kind::Collection,
     }
 }

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
-/// Packed, so that a slice of points can lie at any offset of a mapped Shapefile.
+/// A vertex. It is packed, so that a slice of points can lie at any offset of a mapped Shapefile.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C, packed)]
 pub struct Point {
@@ -31,12 +31,13 @@ impl Point {
     }
 }
 
-// `f64::min` and `max` cost several instructions for the sake of NaN, which never reaches these.
+/// The smaller number. `f64::min` costs several instructions for the sake of NaN, which never reaches this.
 #[inline(always)]
 pub fn lesser(a: f64, b: f64) -> f64 {
     if a < b { a } else { b }
 }
 
+/// The larger number; see [`lesser`].
 #[inline(always)]
 pub fn greater(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
@@ -61,11 +62,13 @@ impl Rect {
         Self { west, south, east, north }
     }
 
+    /// The box of one point.
     #[inline(always)]
     pub fn at(point: Point) -> Self {
         Self::new(point.x, point.y, point.x, point.y)
     }
 
+    /// The box of a segment.
     #[inline(always)]
     pub fn spanning(a: Point, b: Point) -> Self {
         Self::at(a).union(&Self::at(b))
@@ -95,6 +98,7 @@ impl Rect {
         )
     }
 
+    /// Whether the boxes overlap or touch. `&` in place of `&&` keeps it free of branches.
     #[inline(always)]
     pub fn meets(&self, other: &Self) -> bool {
         (self.west <= other.east)
@@ -127,6 +131,7 @@ impl Rect {
         self.width() + self.height()
     }
 
+    /// Halving comes before adding, so that the sum cannot overflow.
     #[inline(always)]
     pub fn centre(&self) -> Point {
         Point::new(self.west * 0.5 + self.east * 0.5, self.south * 0.5 + self.north * 0.5)
@@ -138,6 +143,7 @@ impl Rect {
         greater(greater(-self.west, self.east), greater(-self.south, self.north))
     }
 
+    /// With a margin of `x` to the west and east, and of `y` to the south and north.
     #[inline]
     pub fn grown(&self, x: f64, y: f64) -> Self {
         Self::new(self.west - x, self.south - y, self.east + x, self.north + y)
@@ -150,6 +156,7 @@ impl Rect {
         Self { west: self.west + shift, east: self.east + shift, ..*self }
     }
 
+    /// Anticlockwise from the south-west.
     pub fn corners(&self) -> [Point; 4] {
         let Self { west, south, east, north } = *self;
         [Point::new(west, south), Point::new(east, south), Point::new(east, north), Point::new(west, north)]
@@ -158,10 +165,9 @@ impl Rect {
     /// The horizontal and vertical distance between two boxes, each 0 where they overlap.
     #[inline(always)]
     pub fn gaps(&self, other: &Self) -> (f64, f64) {
-        (
-            greater(greater(self.west - other.east, other.west - self.east), 0.0),
-            greater(greater(self.south - other.north, other.south - self.north), 0.0),
-        )
+        let horizontal = greater(self.west - other.east, other.west - self.east);
+        let vertical = greater(self.south - other.north, other.south - self.north);
+        (greater(horizontal, 0.0), greater(vertical, 0.0))
     }
 
     /// `[W, S, E, N]`, unless the box is empty.

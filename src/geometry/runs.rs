@@ -19,10 +19,12 @@ pub fn count(vertices: usize) -> usize {
     if vertices <= SMALL {
         return 0;
     }
-    let (mut level, mut total) = (vertices.div_ceil(RUN), 0);
-    while level > 1 {
-        total += level;
-        level = level.div_ceil(FAN_OUT);
+    let mut boxes_in_level = vertices.div_ceil(RUN);
+    let mut total = 0;
+    // A level of one box is not stored: that is the shape's own box.
+    while boxes_in_level > 1 {
+        total += boxes_in_level;
+        boxes_in_level = boxes_in_level.div_ceil(FAN_OUT);
     }
     total
 }
@@ -33,23 +35,25 @@ pub fn build(vertices: &[Point], runs: &mut Vec<Rect>) -> Rect {
     if vertices.len() <= SMALL {
         return Rect::around(vertices);
     }
-    let mut level = runs.len();
-    let finest = (0..vertices.len()).step_by(RUN);
-    runs.extend(finest.map(|start| Rect::around(&vertices[start..vertices.len().min(start + RUN + 1)])));
-    while runs.len() - level > FAN_OUT {
-        let end = runs.len();
-        for first in (level..end).step_by(FAN_OUT) {
-            runs.push(Rect::enclosing(&runs[first..end.min(first + FAN_OUT)]));
+    let mut level_start = runs.len();
+    // A run's last segment ends at the first vertex of the next run.
+    let leaf_box = |start: usize| Rect::around(&vertices[start..vertices.len().min(start + RUN + 1)]);
+    runs.extend((0..vertices.len()).step_by(RUN).map(leaf_box));
+    while runs.len() - level_start > FAN_OUT {
+        let level_end = runs.len();
+        for first in (level_start..level_end).step_by(FAN_OUT) {
+            runs.push(Rect::enclosing(&runs[first..level_end.min(first + FAN_OUT)]));
         }
-        level = end;
+        level_start = level_end;
     }
-    Rect::enclosing(&runs[level..])
+    Rect::enclosing(&runs[level_start..])
 }
 
 /// A stretch of one shape's segments, and their box.
 #[derive(Clone, Copy)]
 pub struct Run {
     pub bounds: Rect,
+    /// The vertex at which its first segment starts.
     first: usize,
     /// Segments that a run of this level spans, the last run's overhang included.
     span: usize,
@@ -58,6 +62,7 @@ pub struct Run {
 }
 
 impl Run {
+    /// The most runs that [`Shape::split`] gives.
     pub const FAN_OUT: usize = FAN_OUT;
 
     #[inline]
@@ -67,6 +72,7 @@ impl Run {
 }
 
 impl Shape<'_> {
+    /// The run of all the shape's segments: the root of its tree.
     #[inline]
     pub fn whole_run(&self) -> Run {
         let mut span = if self.runs.is_empty() { SMALL } else { RUN };
@@ -86,8 +92,10 @@ impl Shape<'_> {
     #[inline]
     pub fn split(&self, run: &Run) -> impl Iterator<Item = Run> {
         let span = run.span / FAN_OUT;
+        // Spans are powers of two, so a shift stands in for dividing by the span.
         let shift = span.trailing_zeros();
-        let level = run.level - ((self.vertices.len() + span - 1) >> shift);
+        let boxes_in_level = (self.vertices.len() + span - 1) >> shift;
+        let level = run.level - boxes_in_level;
         let boxes = &self.runs[level..run.level];
         let firsts = self.starts(run).step_by(span);
         firsts.map(move |first| Run { bounds: boxes[first >> shift], first, span, level })
@@ -121,13 +129,21 @@ impl Shape<'_> {
             return (from < len).then_some(from..len);
         }
         while from < len {
-            // Climb while this run is the first under a box that is not wanted either.
-            let (mut level, mut index, mut boxes, mut skip) = (0, from / RUN, len.div_ceil(RUN), RUN);
+            let mut index = from / RUN;
             if wanted(&self.runs[index]) {
                 return Some(from..len.min(from + RUN));
             }
-            while boxes > FAN_OUT && index % FAN_OUT == 0 && !wanted(&self.runs[level + boxes + index / FAN_OUT]) {
-                (level, index, boxes) = (level + boxes, index / FAN_OUT, boxes.div_ceil(FAN_OUT));
+            // Climb while this run is the first under a box that is not wanted either, and skip all under that box.
+            let mut level_start = 0;
+            let mut boxes_in_level = len.div_ceil(RUN);
+            let mut skip = RUN;
+            while boxes_in_level > FAN_OUT && index.is_multiple_of(FAN_OUT) {
+                level_start += boxes_in_level;
+                index /= FAN_OUT;
+                if wanted(&self.runs[level_start + index]) {
+                    break;
+                }
+                boxes_in_level = boxes_in_level.div_ceil(FAN_OUT);
                 skip *= FAN_OUT;
             }
             from += skip;
@@ -141,6 +157,7 @@ mod tests {
     use super::*;
     use crate::geometry::{BatchBuilder, Kind, Role};
 
+    /// Collects the leaves under a run, and checks that every box on the way is tight.
     fn leaves(shape: &Shape, run: Run, found: &mut Vec<Range<usize>>) {
         let starts = shape.starts(&run);
         let end = shape.vertices.len().min(starts.end + 1);
@@ -148,7 +165,9 @@ mod tests {
         if run.is_leaf() {
             found.push(starts);
         } else {
-            shape.split(&run).for_each(|child| leaves(shape, child, found));
+            for child in shape.split(&run) {
+                leaves(shape, child, found);
+            }
         }
     }
 
@@ -156,7 +175,9 @@ mod tests {
     fn descending_and_scanning_find_the_same_tight_runs_at_any_size() {
         for len in (1..80).chain([255, 256, 257, 1024, 1025, 5000]) {
             let mut builder = BatchBuilder::new(0);
-            (0..len).for_each(|n| builder.vertex(Point::new(f64::from(n), f64::from(n % 7))));
+            for n in 0..len {
+                builder.vertex(Point::new(f64::from(n), f64::from(n % 7)));
+            }
             builder.end_part(Role::Line);
             builder.end_feature(Kind::Line);
             let batch = builder.finish();
@@ -168,7 +189,8 @@ mod tests {
 
             let last = f64::from(len - 1);
             let found = shape.next_run(0, |bounds| bounds.east >= last).unwrap();
-            assert!(found.end + 1 >= len as usize && descended.contains(&found));
+            assert!(found.end + 1 >= len as usize);
+            assert!(descended.contains(&found));
         }
     }
 }

@@ -39,18 +39,30 @@ impl Kind {
 
     /// Whether a reader could have given these parts to a feature of this kind.
     pub fn allows(self, parts: &[Part]) -> bool {
-        let starts = std::iter::once(0).chain(parts.iter().map(|part| part.end));
-        let fits = |(part, start): (&Part, u32)| {
-            let is_of_kind = match self {
-                Self::Null => false,
-                Self::Point | Self::MultiPoint => part.group == Part::POINT,
-                Self::Line | Self::MultiLine => part.group == Part::LINE,
-                Self::Polygon | Self::MultiPolygon | Self::Rings => part.is_ring(),
-                Self::Collection => true,
-            };
-            is_of_kind && start < part.end && (part.group != Part::POINT || part.end - start == 1)
-        };
-        (parts.len() <= 1 || !matches!(self, Self::Point | Self::Line)) && parts.iter().zip(starts).all(fits)
+        if matches!(self, Self::Point | Self::Line) && parts.len() > 1 {
+            return false;
+        }
+        let mut start = 0;
+        for &part in parts {
+            if !self.can_have(part) || part.end <= start {
+                return false;
+            }
+            if part.group == Part::POINT && part.end - start != 1 {
+                return false;
+            }
+            start = part.end;
+        }
+        true
+    }
+
+    fn can_have(self, part: Part) -> bool {
+        match self {
+            Self::Null => false,
+            Self::Point | Self::MultiPoint => part.group == Part::POINT,
+            Self::Line | Self::MultiLine => part.group == Part::LINE,
+            Self::Polygon | Self::MultiPolygon | Self::Rings => part.is_ring(),
+            Self::Collection => true,
+        }
     }
 }
 
@@ -69,6 +81,7 @@ pub enum Role {
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Part {
+    /// The index after its last vertex, among its feature's vertices.
     pub end: u32,
     /// [`POINT`](Self::POINT), [`LINE`](Self::LINE), or the number of the ring's polygon.
     pub group: u32,
@@ -87,11 +100,14 @@ impl Part {
 /// Both ends are the same for a point or a one-vertex line.
 pub type Segment = (Point, Point);
 
+/// One feature's geometry, borrowed from its batch.
 #[derive(Clone, Copy, Debug)]
 pub struct Shape<'a> {
     pub kind: Kind,
+    /// Whether any part is a ring.
     pub has_area: bool,
     pub bounds: Rect,
+    /// The vertices of all the parts, one part after another.
     pub vertices: &'a [Point],
     pub parts: &'a [Part],
     /// Boxes over runs of segments, finest level first. Empty for a small shape.
@@ -99,6 +115,7 @@ pub struct Shape<'a> {
 }
 
 impl<'a> Shape<'a> {
+    /// A feature with no geometry.
     pub const NULL: Self =
         Self { kind: Kind::Null, has_area: false, bounds: Rect::EMPTY, vertices: &[], parts: &[], runs: &[] };
 
@@ -112,6 +129,7 @@ impl<'a> Shape<'a> {
         part.checked_sub(1).map_or(0, |before| self.parts[before].end as usize)
     }
 
+    /// Where a part lies in `vertices`.
     #[inline]
     pub fn part_range(&self, part: usize) -> Range<usize> {
         self.start_of(part)..self.parts[part].end as usize
@@ -140,8 +158,9 @@ impl<'a> Shape<'a> {
     pub fn members(self) -> impl Iterator<Item = Range<usize>> + Clone {
         let mut start = 0;
         self.parts.chunk_by(|a, b| a.is_ring() && a.group == b.group).map(move |parts| {
-            start += parts.len();
-            start - parts.len()..start
+            let member = start..start + parts.len();
+            start = member.end;
+            member
         })
     }
 
@@ -163,15 +182,21 @@ impl<'a> Shape<'a> {
     }
 }
 
+/// The segments between a chain's vertices. A lone vertex gives one of no length.
 #[inline(always)]
 pub fn segments_of(chain: &[Point]) -> impl Iterator<Item = Segment> {
-    chain.iter().copied().zip(chain[usize::from(chain.len() > 1)..].iter().copied())
+    let ends = &chain[usize::from(chain.len() > 1)..];
+    chain.iter().copied().zip(ends.iter().copied())
 }
 
+/// See [`Shape::chains`].
 pub struct Chains<'a> {
     vertices: &'a [Point],
+    /// The parts still to come.
     parts: &'a [Part],
+    /// The first vertex of the next part.
     part_start: usize,
+    /// The vertices at which the wanted segments start.
     starts: Range<usize>,
 }
 
@@ -183,8 +208,12 @@ impl<'a> Iterator for Chains<'a> {
         while self.part_start < self.starts.end {
             let (&part, rest) = self.parts.split_first()?;
             let whole = self.part_start..part.end as usize;
-            (self.parts, self.part_start) = (rest, whole.end);
-            let chain = self.vertices.get(whole.start.max(self.starts.start)..whole.end.min(self.starts.end + 1))?;
+            self.parts = rest;
+            self.part_start = whole.end;
+            let start = whole.start.max(self.starts.start);
+            let end = whole.end.min(self.starts.end + 1);
+            let chain = self.vertices.get(start..end)?;
+            // The last vertex of a longer part starts no segment.
             if chain.len() > 1 || (chain.len() == 1 && whole.len() == 1) {
                 return Some((part, chain));
             }

@@ -6,11 +6,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::rtree::{entries, pack};
+use super::rtree::{curve_entries, pack};
 use super::{Branch, RTree};
 use crate::distance::{LANES, each_lane};
 use crate::geometry::Batch;
 
+/// An R-tree in which the features of each key fill consecutive leaves.
 pub struct KeyedTree {
     pub tree: Arc<RTree>,
     /// Where each key's features start in the tree's order, and where the last key's end.
@@ -20,34 +21,46 @@ pub struct KeyedTree {
 impl KeyedTree {
     /// `keys` has one for each feature; those with `u32::MAX` are left out.
     pub fn build(batches: &[Arc<Batch>], keys: &[u32]) -> Self {
-        let keyed = entries(batches).filter_map(|entry| Some((*keys.get(entry as u32 as usize)?, entry)));
-        let mut order: Vec<(u32, u64)> = keyed.filter(|(key, _)| *key != u32::MAX).collect();
+        let with_key = |entry: u64| {
+            let position = entry as u32 as usize;
+            let key = *keys.get(position)?;
+            if key == u32::MAX { None } else { Some((key, entry)) }
+        };
+        let mut order: Vec<(u32, u64)> = curve_entries(batches).filter_map(with_key).collect();
         order.par_sort_unstable();
         let mut starts = Vec::new();
         for (at, &(key, _)) in (0..).zip(&order) {
+            // A key with no features starts where the next one does.
             starts.resize(key as usize + 1, at);
         }
         starts.push(order.len() as u32);
-        Self { tree: Arc::new(pack(batches, &order, |&(_, entry)| entry as u32)), starts }
+        let tree = pack(batches, &order, |&(_, entry)| entry as u32);
+        Self { tree: Arc::new(tree), starts }
     }
 
     /// Adds branches that hold all of a key's features. The first and last leaf may hold others too.
     pub fn branches(&self, key: u32, out: &mut Vec<Branch>) {
-        if let (Some(root), Some(&[start, end, ..])) = (self.tree.root, self.starts.get(key as usize..))
-            && start < end
-        {
-            self.cover(root, 0, &(start as usize / LANES..(end as usize).div_ceil(LANES)), out);
+        let Some(root) = self.tree.root else { return };
+        let Some(&[start, end, ..]) = self.starts.get(key as usize..) else { return };
+        if start < end {
+            let leaves = start as usize / LANES..(end as usize).div_ceil(LANES);
+            self.cover(root, 0, &leaves, out);
         }
     }
 
+    /// Adds the highest branches under `branch` that have only `leaves` below them. The tree is packed full, so
+    /// a branch's height and its `first_leaf` say which leaves it has.
     fn cover(&self, branch: Branch, first_leaf: usize, leaves: &Range<usize>, out: &mut Vec<Branch>) {
-        let span = LANES.pow(branch.height);
-        if leaves.start <= first_leaf && first_leaf + span <= leaves.end {
-            return out.push(branch);
+        let leaves_below = LANES.pow(branch.height);
+        if leaves.start <= first_leaf && first_leaf + leaves_below <= leaves.end {
+            out.push(branch);
+            return;
         }
-        let (node, span) = (self.tree.nodes.node(&branch), span / LANES);
-        for (lane, first) in each_lane(node.boxes.used()).map(|lane| (lane, first_leaf + lane * span)) {
-            if first < leaves.end && leaves.start < first + span {
+        let node = self.tree.nodes.node(&branch);
+        let leaves_per_child = leaves_below / LANES;
+        for lane in each_lane(node.boxes.used()) {
+            let first = first_leaf + lane * leaves_per_child;
+            if first < leaves.end && leaves.start < first + leaves_per_child {
                 self.cover(node.child(lane, branch.height), first, leaves, out);
             }
         }

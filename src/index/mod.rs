@@ -33,12 +33,15 @@ pub enum IndexKind {
     Grid,
 }
 
+/// How to build a sidecar's index.
 #[derive(Clone, Debug)]
 pub struct IndexOptions {
     pub kind: IndexKind,
-    /// For LSS.
+    /// The layers of an LSS index. With none, they are planned from the features' sizes.
     pub divisions: Option<Divisions>,
+    /// The space that an LSS index divides. With none, it is the square around the features.
     pub world: Option<Region>,
+    /// Limits the memory for sorting.
     pub budget: Budget,
 }
 
@@ -48,9 +51,11 @@ impl IndexOptions {
     }
 }
 
+/// Finds a layer's features by their boxes. Every kind keeps them in R-tree nodes, so a join descends all alike.
 pub trait Index: Send + Sync {
     fn kind(&self) -> IndexKind;
 
+    /// The nodes that its branches point to.
     fn nodes(&self) -> &Array<Node>;
 
     /// Whether a feature can be under more than one of the branches given for a window.
@@ -64,6 +69,7 @@ pub trait Index: Send + Sync {
     /// Adds each feature whose box meets `window`, once, in any order.
     fn search(&self, window: &Rect, out: &mut Vec<u32>);
 
+    /// How well the layers of an LSS index fit its features.
     fn quality(&self) -> Option<&Quality> {
         None
     }

@@ -6,8 +6,47 @@ use crate::geometry::{BatchBuilder, Kind, Point, Rect, Role};
 use crate::testing::{Random, random};
 
 fn any_box(random: &mut Random, size: i32) -> Rect {
-    Rect::at(Point::new(random.whole(0..1024), random.whole(0..1024)))
-        .grown(random.whole(0..size), random.whole(0..size))
+    let centre = Point::new(random.whole(0..1024), random.whole(0..1024));
+    Rect::at(centre).grown(random.whole(0..size), random.whole(0..size))
+}
+
+/// A sidecar over lines that have these boxes.
+fn sidecar_of(boxes: &[Rect], kind: IndexKind) -> Sidecar {
+    let mut builder = BatchBuilder::new(0);
+    for rect in boxes {
+        if !rect.is_empty() {
+            builder.path(Role::Line, &rect.corners()[..3]);
+        }
+        builder.end_feature(Kind::Line);
+    }
+    let mut writer = SidecarWriter::new(Vec::new()).unwrap();
+    if !boxes.is_empty() {
+        writer.add(&builder.finish()).unwrap();
+    }
+    let file = writer.finish(&IndexOptions::new(kind, Default::default()), Origin::default()).unwrap();
+    Sidecar::from_bytes(file.into()).unwrap()
+}
+
+fn found_by_search(sidecar: &Sidecar, window: &Rect) -> Vec<u32> {
+    let mut found = Vec::new();
+    sidecar.index.search(window, &mut found);
+    found.sort_unstable();
+    found
+}
+
+/// Descends from the index's branches, as a join does.
+fn found_under_branches(sidecar: &Sidecar, window: &Rect) -> Vec<u32> {
+    let mut branches = Vec::new();
+    sidecar.index.branches(window, &mut branches);
+    let mut found = Vec::new();
+    for branch in &branches {
+        sidecar.index.nodes().search(branch, window, &mut found);
+    }
+    found.sort_unstable();
+    if sidecar.index.repeats() {
+        found.dedup();
+    }
+    found
 }
 
 #[test]
@@ -22,30 +61,13 @@ fn every_kind_finds_exactly_the_boxes_that_meet_a_window() {
     ];
     let windows = [scattered(30, 3), scattered(30, 400), vec![Rect::new(-2e12, 0.0, 5.0, 2e12)]].concat();
     for boxes in layers {
-        let mut builder = BatchBuilder::new(0);
-        for rect in &boxes {
-            builder.path(Role::Line, &rect.corners()[..if rect.is_empty() { 0 } else { 3 }]);
-            builder.end_feature(Kind::Line);
-        }
-        let batch = builder.finish();
         for kind in [IndexKind::Rtree, IndexKind::Lss, IndexKind::Grid] {
-            let mut writer = SidecarWriter::new(Vec::new()).unwrap();
-            (!boxes.is_empty()).then(|| writer.add(&batch).unwrap());
-            let sidecar = Sidecar::from_bytes(
-                writer.finish(&IndexOptions::new(kind, Default::default()), Origin::default()).unwrap().into(),
-            )
-            .unwrap();
+            let sidecar = sidecar_of(&boxes, kind);
             for window in &windows {
                 let expected: Vec<u32> =
                     (0..).zip(&boxes).filter(|(_, rect)| rect.meets(window)).map(|(id, _)| id).collect();
-                let (mut found, mut branches, mut under) = (Vec::new(), Vec::new(), Vec::new());
-                sidecar.index.search(window, &mut found);
-                sidecar.index.branches(window, &mut branches);
-                branches.iter().for_each(|branch| sidecar.index.nodes().search(branch, window, &mut under));
-                found.sort_unstable();
-                under.sort_unstable();
-                sidecar.index.repeats().then(|| under.dedup());
-                assert!(found == expected && under == expected, "{kind:?} {window:?}");
+                assert!(found_by_search(&sidecar, window) == expected, "{kind:?} {window:?}");
+                assert!(found_under_branches(&sidecar, window) == expected, "{kind:?} {window:?}");
             }
             assert!(!sidecar.is_damaged());
         }

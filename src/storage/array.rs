@@ -16,17 +16,28 @@ pub struct Span {
     pub len: u64,
 }
 
+/// Items on the heap, or in a file whose blocks are verified as they are read.
 pub enum Array<T> {
     Owned(Vec<T>),
-    Mapped { file: Arc<CheckedBytes>, offset: usize, len: usize },
+    Mapped {
+        file: Arc<CheckedBytes>,
+        /// Where the first item is, in bytes.
+        offset: usize,
+        /// The number of items.
+        len: usize,
+    },
 }
 
 impl<T: Pod> Array<T> {
     /// `None` when the span does not lie within the file.
     pub fn mapped(file: &Arc<CheckedBytes>, span: Span) -> Option<Self> {
-        let (offset, len) = (usize::try_from(span.offset).ok()?, usize::try_from(span.len).ok()?);
+        let offset = usize::try_from(span.offset).ok()?;
+        let len = usize::try_from(span.len).ok()?;
         let end = len.checked_mul(size_of::<T>())?.checked_add(offset)?;
-        (end <= file.content_len()).then(|| Self::Mapped { file: file.clone(), offset, len })
+        if end > file.content_len() {
+            return None;
+        }
+        Some(Self::Mapped { file: file.clone(), offset, len })
     }
 
     #[inline]
@@ -44,8 +55,10 @@ impl<T: Pod> Array<T> {
             Self::Owned(items) => items.get(range),
             Self::Mapped { file, len, .. } if range.end > *len || range.start > *len => file.damage(),
             Self::Mapped { file, offset, .. } => {
-                let bytes = offset + range.start * size_of::<T>()..offset + range.end * size_of::<T>();
-                bytemuck::try_cast_slice(file.get(bytes)?).ok().or_else(|| file.damage())
+                let start = offset + range.start * size_of::<T>();
+                let end = offset + range.end * size_of::<T>();
+                // The cast fails where the file puts an array off its alignment.
+                bytemuck::try_cast_slice(file.get(start..end)?).ok().or_else(|| file.damage())
             }
         }
     }

@@ -12,9 +12,11 @@ use memmap2::Mmap;
 #[derive(Clone)]
 pub struct Bytes {
     backing: Arc<Backing>,
+    /// How many bytes at the start of the backing are skipped.
     start: usize,
 }
 
+/// What holds the bytes.
 enum Backing {
     Heap(Vec<u8>),
     Mapped(Mmap),
@@ -34,12 +36,14 @@ impl Bytes {
         Self::read(file)
     }
 
+    /// Reads a stream to its end, through a [`Spool`].
     pub fn read(mut source: impl Read) -> io::Result<Self> {
         let mut spool = Spool::default();
         io::copy(&mut source, &mut spool)?;
         spool.finish()
     }
 
+    /// Maps a whole file, which must not be empty.
     #[allow(unsafe_code)]
     pub fn map(file: &File) -> io::Result<Self> {
         // SAFETY: the map is read-only, and this crate replaces files by renaming, never in place.
@@ -54,7 +58,8 @@ impl Bytes {
     pub fn release(&self, range: Range<usize>) {
         #[cfg(unix)]
         if let Backing::Mapped(map) = &*self.backing {
-            let (advice, start) = (memmap2::UncheckedAdvice::DontNeed, self.start + range.start);
+            let advice = memmap2::UncheckedAdvice::DontNeed;
+            let start = self.start + range.start;
             // SAFETY: the map is a shared, read-only view of a file, so a page that is dropped
             // comes back with the same content when it is next read.
             let _ = unsafe { map.unchecked_advise_range(advice, start, range.len()) };
@@ -105,7 +110,9 @@ impl Deref for Bytes {
     }
 }
 
+/// The most bytes that a spool keeps on the heap.
 const SPOOL_HEAP_LIMIT: usize = 4 << 20;
+const SPOOL_WRITE_BUFFER: usize = 256 << 10;
 
 /// Collects a stream: on the heap while it is small, then in a temporary file with no name.
 #[derive(Default)]
@@ -115,16 +122,16 @@ pub struct Spool {
 }
 
 impl Spool {
+    /// All that was written.
     pub fn finish(self) -> io::Result<Bytes> {
-        match self.file {
-            Some(file) => Bytes::map(&file.into_inner().map_err(|e| in_temp_folder(e.into_error()))?),
-            None => Ok(self.heap.into()),
-        }
+        let Some(writer) = self.file else { return Ok(self.heap.into()) };
+        let file = writer.into_inner().map_err(|error| in_temp_folder(error.into_error()))?;
+        Bytes::map(&file)
     }
 
     fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
         if self.file.is_none() && self.heap.len() + bytes.len() > SPOOL_HEAP_LIMIT {
-            let mut file = BufWriter::with_capacity(256 << 10, tempfile::tempfile()?);
+            let mut file = BufWriter::with_capacity(SPOOL_WRITE_BUFFER, tempfile::tempfile()?);
             file.write_all(&std::mem::take(&mut self.heap))?;
             self.file = Some(file);
         }
@@ -146,6 +153,7 @@ impl Write for Spool {
     }
 }
 
+/// Names the temporary folder in an error, since the file there has no name.
 fn in_temp_folder(error: io::Error) -> io::Error {
     let folder = std::env::temp_dir();
     let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };

@@ -7,11 +7,14 @@ use std::path::{Path, PathBuf};
 use super::AtomicFile;
 use crate::error::{Context, Error, Result};
 
+/// An open output. Nothing replaces an old file until [`finish`](Self::finish).
 pub struct Destination {
+    /// What errors call it.
     name: String,
     stream: Stream,
 }
 
+/// What the bytes are written to.
 enum Stream {
     Stdout(io::Stdout),
     /// A device or named pipe, which renaming would destroy.
@@ -21,17 +24,23 @@ enum Stream {
 
 /// Fails if writing `output` would replace one of `inputs`.
 pub fn refuse_inputs(output: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let real = fs::canonicalize(output).ok();
-    if real.is_some() && inputs.iter().any(|input| fs::canonicalize(input).ok() == real) {
-        return Err(Error::usage(format_args!("{} is an input; write the result to another path", output.display())));
+    // A path that does not exist yet is no input.
+    let Ok(real_output) = fs::canonicalize(output) else { return Ok(()) };
+    let is_output = |input: &PathBuf| fs::canonicalize(input).is_ok_and(|real_input| real_input == real_output);
+    if inputs.iter().any(is_output) {
+        return Err(Error::usage("it is an input; write the result to another path").in_file(output.display()));
     }
     Ok(())
+}
+
+fn means_stdout(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
 }
 
 impl Destination {
     /// No path, or `-`, is stdout.
     pub fn open(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
-        let Some(path) = path.filter(|path| !["-", "/dev/stdout"].map(Path::new).contains(path)) else {
+        let Some(path) = path.filter(|path| !means_stdout(path)) else {
             return Ok(Self { name: "stdout".into(), stream: Stream::Stdout(io::stdout()) });
         };
         refuse_inputs(path, inputs)?;
@@ -39,13 +48,16 @@ impl Destination {
             Ok(metadata) if !metadata.is_file() => File::options().write(true).open(path).map(Stream::Direct),
             _ => AtomicFile::create(path).map(Stream::Atomic),
         };
-        Ok(Self { name: path.display().to_string(), stream: stream.in_file(path.display())? })
+        let stream = stream.in_file(path.display())?;
+        Ok(Self { name: path.display().to_string(), stream })
     }
 
+    /// Writes all of `bytes`, and names the output in any error.
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.write_all(bytes).in_file(&self.name)
     }
 
+    /// Flushes the output, and puts a file in its place.
     pub fn finish(mut self) -> Result<()> {
         self.flush().in_file(&self.name)?;
         match self.stream {

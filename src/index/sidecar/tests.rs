@@ -1,14 +1,16 @@
 //! Sidecars whose checksums hold, but whose content makes no sense.
 
 use super::*;
-use crate::geometry::{BatchBuilder, Kind, Point, Role};
+use crate::geometry::{BatchBuilder, Kind, Point, Rect, Role};
 use crate::index::{IndexKind, IndexOptions};
 use crate::storage::CheckedWriter;
 
 /// One feature of two-vertex parts.
 fn written(kind: Kind, roles: &[Role]) -> Vec<u8> {
     let mut builder = BatchBuilder::new(0);
-    roles.iter().for_each(|&role| builder.path(role, &[Point::new(1.0, 2.0), Point::new(3.0, 4.0)]));
+    for &role in roles {
+        builder.path(role, &[Point::new(1.0, 2.0), Point::new(3.0, 4.0)]);
+    }
     builder.end_feature(kind);
     let mut writer = SidecarWriter::new(Vec::new()).unwrap();
     writer.add(&builder.finish()).unwrap();
@@ -17,7 +19,8 @@ fn written(kind: Kind, roles: &[Role]) -> Vec<u8> {
 
 /// With the last `old` replaced, and new checksums.
 fn forged(file: &[u8], old: &[u8], new: &[u8]) -> Result<Sidecar, Unusable> {
-    let mut content = file[..u64::from_le_bytes(*file.last_chunk().unwrap()) as usize].to_vec();
+    let content_len = u64::from_le_bytes(*file.last_chunk().unwrap()) as usize;
+    let mut content = file[..content_len].to_vec();
     let at = memchr::memmem::rfind(&content, old).unwrap();
     content[at..at + old.len()].copy_from_slice(new);
     let mut out = CheckedWriter::new(Vec::new());
@@ -40,14 +43,16 @@ fn parts_that_do_not_suit_their_kind_are_damage() {
 
 #[test]
 fn parts_out_of_order_are_damage() {
-    let (file, part) = (written(Kind::MultiLine, &[Role::Line; 2]), |end| [end, 0, 0, 0, 254, 255, 255, 255]);
+    let file = written(Kind::MultiLine, &[Role::Line; 2]);
+    // The bytes of a line's part that ends at this vertex.
+    let part = |end| [end, 0, 0, 0, 254, 255, 255, 255];
     assert!(reads_as_damaged(forged(&file, &part(2), &part(9)).unwrap()));
 }
 
 #[test]
 fn a_tree_too_tall_for_its_nodes_is_damage() {
-    let root = |height| Branch { bounds: crate::geometry::Rect::new(1.0, 2.0, 3.0, 4.0), node: 0, height };
-    let outcome =
-        forged(&written(Kind::Line, &[Role::Line]), bytemuck::bytes_of(&root(0)), bytemuck::bytes_of(&root(7)));
+    let file = written(Kind::Line, &[Role::Line]);
+    let root = |height| Branch { bounds: Rect::new(1.0, 2.0, 3.0, 4.0), node: 0, height };
+    let outcome = forged(&file, bytemuck::bytes_of(&root(0)), bytemuck::bytes_of(&root(7)));
     assert_eq!(outcome.err(), Some(Unusable::Damaged));
 }

@@ -2,14 +2,16 @@
 
 use crate::error::{Result, bail};
 
+/// Deeper than any real CRS, and shallow enough for the stack.
 const MAX_DEPTH: usize = 24;
 
 /// `KEYWORD["text", 1, CHILD[...]]`, with the keyword in upper case.
 #[derive(Debug, Default)]
-pub struct Node {
+pub struct WktNode {
     pub keyword: String,
+    /// Its texts, numbers and bare words, in order and without quotes.
     pub values: Vec<String>,
-    pub children: Vec<Node>,
+    pub children: Vec<WktNode>,
 }
 
 /// A name without the case, spaces and punctuation in which dialects differ. CH1903+ is not CH1903.
@@ -20,7 +22,8 @@ pub fn key(name: &str) -> String {
         .collect()
 }
 
-impl Node {
+impl WktNode {
+    /// Reads a whole WKT text.
     pub fn parse(mut text: &str) -> Result<Self> {
         let keyword = word(&mut text);
         if !text.starts_with(['[', '(']) {
@@ -64,10 +67,12 @@ impl Node {
         }
     }
 
+    /// The first value, which names most nodes.
     pub fn name(&self) -> &str {
         self.value(0)
     }
 
+    /// Empty if there is no such value.
     pub fn value(&self, index: usize) -> &str {
         self.values.get(index).map_or("", String::as_str)
     }
@@ -79,14 +84,17 @@ impl Node {
         }
     }
 
+    /// The children with this keyword.
     pub fn all(&self, keyword: &str) -> impl Iterator<Item = &Self> {
         self.children.iter().filter(move |child| child.keyword == keyword)
     }
 
+    /// The first child with any of these keywords, which are the dialects' words for one thing.
     pub fn child(&self, keywords: &[&str]) -> Option<&Self> {
         self.children.iter().find(|child| keywords.contains(&child.keyword.as_str()))
     }
 
+    /// As [`child`](Self::child), but it is an error if there is none.
     pub fn required(&self, keywords: &[&str]) -> Result<&Self> {
         match self.child(keywords) {
             Some(child) => Ok(child),
@@ -94,15 +102,18 @@ impl Node {
         }
     }
 
+    /// The EPSG code that the node claims.
     pub fn epsg(&self) -> Option<u32> {
-        let id = self.all("AUTHORITY").chain(self.all("ID")).find(|id| id.name().eq_ignore_ascii_case("EPSG"))?;
+        let mut ids = self.all("AUTHORITY").chain(self.all("ID"));
+        let id = ids.find(|id| id.name().eq_ignore_ascii_case("EPSG"))?;
         id.value(1).parse().ok().filter(|&code| code != 0)
     }
 
     /// The size of the node's unit, or of its first axis's, in metres or radians.
     pub fn unit(&self) -> Result<Option<f64>> {
         const UNITS: &[&str] = &["UNIT", "LENGTHUNIT", "ANGLEUNIT", "SCALEUNIT"];
-        let Some(unit) = self.child(UNITS).or_else(|| self.child(&["AXIS"])?.child(UNITS)) else { return Ok(None) };
+        let unit = self.child(UNITS).or_else(|| self.child(&["AXIS"])?.child(UNITS));
+        let Some(unit) = unit else { return Ok(None) };
         let size = unit.number(1)?;
         if size <= 0.0 {
             bail!("its unit {:?} has no size", unit.name());
@@ -117,12 +128,15 @@ impl Node {
     }
 }
 
+/// Takes a keyword, a number or a bare word from the start of `text`.
 fn word<'a>(text: &mut &'a str) -> &'a str {
-    let (word, rest) = text.split_at(text.find([',', '[', ']', '(', ')', '"']).unwrap_or(text.len()));
+    let end = text.find([',', '[', ']', '(', ')', '"']).unwrap_or(text.len());
+    let (word, rest) = text.split_at(end);
     *text = rest;
     word.trim()
 }
 
+/// Takes a quoted name from the start of `text`. Within it, two quotes stand for one.
 fn quoted(text: &mut &str) -> Result<String> {
     let mut pieces = Vec::new();
     while let Some(rest) = text.strip_prefix('"') {
