@@ -7,10 +7,12 @@ use encoding_rs::DecoderResult;
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 
 use crate::error::{Error, Result};
+use crate::message::Setting;
 
 /// An encoding in which ASCII stands for itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Encoding {
+    /// One of the WHATWG Encoding Standard.
     Web(&'static encoding_rs::Encoding),
     /// A DOS code page.
     Oem(u16),
@@ -20,17 +22,25 @@ impl Encoding {
     pub const UTF_8: Self = Self::Web(encoding_rs::UTF_8);
     pub const WINDOWS_1252: Self = Self::Web(encoding_rs::WINDOWS_1252);
 
-    /// The value of `--encoding`.
+    /// The encoding that a user asks for by name.
     pub fn from_option(name: &str) -> Result<Self> {
         Self::named(name).ok_or_else(|| {
-            Error::usage(format_args!("--encoding {name:?} is not known: try UTF-8, Windows-1252, CP850 or Shift_JIS"))
+            Error::usage(format_args!("the encoding {name:?} is not known"))
+                .advise("for {}, try UTF-8, Windows-1252, CP850 or Shift_JIS", &[Setting::Encoding])
         })
     }
 
     /// Takes labels such as `Shift_JIS` and code pages such as `ANSI 1251`, `CP850` or `88591`.
     pub fn named(name: &str) -> Option<Self> {
-        let key: String = name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect();
-        let (prefix, digits) = key.split_at(key.find(|c: char| c.is_ascii_digit()).unwrap_or(key.len()));
+        let mut key = name.to_ascii_lowercase();
+        key.retain(|letter| letter.is_ascii_alphanumeric());
+        Self::from_alias(&key).or_else(|| Self::labelled(name)).or_else(|| Self::labelled(&key))
+    }
+
+    /// The names that GIS programs use. `key` has only lower-case letters and digits.
+    fn from_alias(key: &str) -> Option<Self> {
+        let first_digit = key.find(|letter: char| letter.is_ascii_digit()).unwrap_or(key.len());
+        let (prefix, digits) = key.split_at(first_digit);
         match (prefix, digits) {
             ("utf", "8" | "8sig" | "8bom") | ("ascii" | "usascii", "") => Some(Self::UTF_8),
             ("ansi", "") => Some(Self::WINDOWS_1252),
@@ -45,14 +55,14 @@ impl Encoding {
             }
             _ => None,
         }
-        .or_else(|| Self::labelled(name))
-        .or_else(|| Self::labelled(&key))
     }
 
+    /// By a label of the WHATWG Encoding Standard.
     fn labelled(label: &str) -> Option<Self> {
         encoding_rs::Encoding::for_label(label.as_bytes()).filter(|found| found.is_ascii_compatible()).map(Self::Web)
     }
 
+    /// By the number that Windows or DOS gives it.
     fn code_page(number: u16) -> Option<Self> {
         match number {
             65001 | 20127 => Some(Self::UTF_8),
@@ -114,13 +124,17 @@ impl Encoding {
 
     /// Like [`decode`](Self::decode), but drops a last character that is cut in the middle.
     pub fn decode_clipped(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
-        self.decode(bytes).or_else(|| {
-            let Self::Web(encoding) = self else { return None };
-            let mut decoder = encoding.new_decoder_without_bom_handling();
-            let mut text = String::with_capacity(decoder.max_utf8_buffer_length_without_replacement(bytes.len())?);
-            let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, false);
-            (result == DecoderResult::InputEmpty).then_some(Cow::Owned(text))
-        })
+        if let Some(text) = self.decode(bytes) {
+            return Some(text);
+        }
+        // A DOS code page has one byte a character, so nothing can be cut.
+        let Self::Web(encoding) = self else { return None };
+        let mut decoder = encoding.new_decoder_without_bom_handling();
+        let mut text = String::with_capacity(decoder.max_utf8_buffer_length_without_replacement(bytes.len())?);
+        // Told that more is to come, the decoder holds back an unfinished character.
+        let is_last = false;
+        let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, is_last);
+        (result == DecoderResult::InputEmpty).then_some(Cow::Owned(text))
     }
 }
 

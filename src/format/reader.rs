@@ -27,12 +27,15 @@ pub enum IsifClosed {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct ReadOptions {
+    /// Whether a closed ring in an ISIF sheet is an area or a line.
     pub isif_closed: IsifClosed,
     /// Which layer of a GeoPackage or zip.
     pub layer: Option<String>,
-    /// The columns of a CSV file that hold its geometry.
+    /// The CSV column that holds x.
     pub x_column: Option<String>,
+    /// The CSV column that holds y.
     pub y_column: Option<String>,
+    /// The CSV column that holds WKT.
     pub wkt_column: Option<String>,
     /// Leave a CSV cell's leading `'` alone.
     pub raw_text: bool,
@@ -44,6 +47,7 @@ pub struct ReadOptions {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum DeclaredCrs {
+    /// Nothing.
     #[default]
     Unknown,
     /// WGS 84 lon/lat by the format's convention, unless the coordinates cannot be.
@@ -63,6 +67,7 @@ pub trait Reader: Send + Sync {
     /// Adds exactly one feature for each of the chunk's positions.
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()>;
 
+    /// What the file says about its coordinates.
     fn crs(&self) -> DeclaredCrs {
         DeclaredCrs::Unknown
     }
@@ -73,6 +78,7 @@ pub trait Reader: Send + Sync {
     }
 
     /// May cost a pass over the file, so it is called only when attributes are wanted.
+    /// Each field's array type holds all its values, in every chunk.
     fn fields(&self) -> Result<&[Field]> {
         Ok(&[])
     }
@@ -87,31 +93,34 @@ pub trait Reader: Send + Sync {
 #[derive(Default)]
 pub struct Chunker {
     chunks: Vec<Range<usize>>,
+    /// The size of the last chunk so far.
     open_bytes: usize,
 }
 
 impl Chunker {
+    /// The most features in a chunk.
     pub const FEATURES: usize = 4096;
+    /// The most bytes in a chunk, unless it is a single record.
     pub const BYTES: usize = 2 << 20;
 
     /// Counts one more record of this size, and says whether it starts a chunk.
     #[inline]
     pub fn push(&mut self, bytes: usize) -> bool {
-        match self.chunks.last_mut() {
-            Some(open) if open.len() < Self::FEATURES && self.open_bytes + bytes <= Self::BYTES => {
-                open.end += 1;
-                self.open_bytes += bytes;
-                false
-            }
-            last => {
-                let start = last.map_or(0, |chunk| chunk.end);
-                self.chunks.push(start..start + 1);
-                self.open_bytes = bytes;
-                true
-            }
+        if let Some(open) = self.chunks.last_mut()
+            && open.len() < Self::FEATURES
+            && self.open_bytes + bytes <= Self::BYTES
+        {
+            open.end += 1;
+            self.open_bytes += bytes;
+            return false;
         }
+        let start = self.chunks.last().map_or(0, |chunk| chunk.end);
+        self.chunks.push(start..start + 1);
+        self.open_bytes = bytes;
+        true
     }
 
+    /// The positions in each chunk.
     pub fn finish(self) -> Vec<Range<usize>> {
         self.chunks
     }

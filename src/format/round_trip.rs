@@ -9,13 +9,14 @@ use crate::crs::Crs;
 use crate::error::Result;
 use crate::geometry::{Batch, BatchBuilder, Kind};
 use crate::notes::Notes;
-use crate::table::{Field, FieldType};
+use crate::table::FieldType;
 use crate::testing::awkward_batch;
 
 /// A field's name, its type, and its values as `a|null|c`.
-pub type Sample<'a> = (&'a str, FieldType, &'a str);
+pub type SampleField<'a> = (&'a str, FieldType, &'a str);
 
-pub const EVERY_TYPE: [Sample; 9] = [
+/// Three rows of each type, with values at the edge of what it holds.
+pub const EVERY_TYPE: [SampleField; 9] = [
     ("flag", FieldType::Boolean, "true|null|false"),
     ("count", FieldType::Integer, "-9223372036854775808|null|9007199254740993"),
     ("size", FieldType::Decimal, "0.1|-inf|null"),
@@ -27,6 +28,7 @@ pub const EVERY_TYPE: [Sample; 9] = [
     ("raw", FieldType::Binary, "00FF||null"),
 ];
 
+/// A format's writer and reader.
 pub struct Codec {
     pub create: fn(&Plan) -> Result<Box<dyn Writer>>,
     pub open: fn(&Path) -> Result<Box<dyn Reader>>,
@@ -34,7 +36,7 @@ pub struct Codec {
 
 impl Codec {
     /// Returns the notes made.
-    pub fn write(&self, path: &Path, geometry: Batch, samples: &[Sample]) -> String {
+    pub fn write(&self, path: &Path, geometry: Batch, samples: &[SampleField]) -> String {
         let (notes, made) = Notes::recording();
         let (fields, columns) = table(samples);
         let crs = Crs::parse("EPSG:32632").ok();
@@ -43,27 +45,20 @@ impl Codec {
         made()
     }
 
+    /// Reads every feature and every value, to see whether that fails.
     pub fn read_all(&self, path: &Path) -> Result<()> {
         let reader = (self.open)(path)?;
         features(&*reader)?;
-        (0..reader.fields()?.len()).try_for_each(|field| values(&*reader, field).map(drop))
+        for field in 0..reader.fields()?.len() {
+            values(&*reader, field)?;
+        }
+        Ok(())
     }
 
+    /// Geometry of every kind, and values of every type, read back as they were written.
     pub fn assert_round_trips(&self, path: &Path) {
-        let hollow = || {
-            let mut builder = BatchBuilder::new(0);
-            Kind::ALL[..8].iter().for_each(|&kind| builder.end_feature(kind));
-            builder.finish()
-        };
-        for batch in [awkward_batch(5000, 3), awkward_batch(0, 3), hollow()] {
-            let (expected, bounds) = (features_of(&batch), batch.bounds);
-            self.write(path, batch, &[]);
-            let reader = (self.open)(path).unwrap();
-            assert!(features(&*reader).unwrap() == expected);
-            assert_eq!(reader.claimed_bounds().and_then(|bounds| bounds.to_array()), bounds.to_array());
-            assert!(
-                matches!(reader.crs(), DeclaredCrs::Text(text) if Crs::parse(&text).unwrap().epsg() == Some(32632))
-            );
+        for batch in [awkward_batch(5000, 3), awkward_batch(0, 3), empty_of_each_kind()] {
+            self.assert_geometry_round_trips(path, batch);
         }
         assert_eq!(self.write(path, awkward_batch(3, 1), &EVERY_TYPE), "");
         self.assert_holds(path, &EVERY_TYPE);
@@ -73,11 +68,26 @@ impl Codec {
         self.assert_holds(path, &[("long", FieldType::Text, long)]);
     }
 
-    pub fn assert_holds(&self, path: &Path, samples: &[Sample]) {
+    fn assert_geometry_round_trips(&self, path: &Path, batch: Batch) {
+        let expected = features_of(&batch);
+        let bounds = batch.bounds;
+        self.write(path, batch, &[]);
+
         let reader = (self.open)(path).unwrap();
+        assert!(features(&*reader).unwrap() == expected);
+        assert_eq!(reader.claimed_bounds().and_then(|bounds| bounds.to_array()), bounds.to_array());
+        let DeclaredCrs::Text(crs) = reader.crs() else { panic!("the CRS is lost") };
+        assert_eq!(Crs::parse(&crs).unwrap().epsg(), Some(32632));
+    }
+
+    /// The file has these fields among its own, with these types and values.
+    pub fn assert_holds(&self, path: &Path, samples: &[SampleField]) {
+        let reader = (self.open)(path).unwrap();
+        let fields = reader.fields().unwrap();
         for &(name, kind, texts) in samples {
-            let field = reader.fields().unwrap().iter().position(|field| *field == Field::new(name, kind));
-            assert_eq!(values(&*reader, field.expect(name)).unwrap(), texts);
+            let field = fields.iter().position(|field| field.name == name).expect(name);
+            assert_eq!(fields[field].kind, kind, "{name}");
+            assert_eq!(values(&*reader, field).unwrap(), texts);
         }
     }
 
@@ -95,4 +105,12 @@ impl Codec {
             let _ = self.read_all(path);
         }
     }
+}
+
+fn empty_of_each_kind() -> Batch {
+    let mut builder = BatchBuilder::new(0);
+    for &kind in &Kind::ALL[..8] {
+        builder.end_feature(kind);
+    }
+    builder.finish()
 }

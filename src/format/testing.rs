@@ -4,8 +4,10 @@ use super::Reader;
 use crate::error::Result;
 use crate::geometry::{Batch, BatchBuilder, Kind, Point, Role};
 
+/// A feature's kind, and each of its parts.
 pub type Feature = (Kind, Vec<(Role, Vec<Point>)>);
 
+/// A part with whole coordinates.
 pub fn path(role: Role, vertices: &[(i32, i32)]) -> (Role, Vec<Point>) {
     (role, vertices.iter().map(|&(x, y)| Point::new(x.into(), y.into())).collect())
 }
@@ -17,6 +19,7 @@ pub fn features_of(batch: &Batch) -> Vec<Feature> {
         .collect()
 }
 
+/// Every feature. It checks that each chunk gives as many as it has positions.
 pub fn features(reader: &dyn Reader) -> Result<Vec<Feature>> {
     let mut features = Vec::new();
     for (chunk, positions) in reader.chunks().iter().enumerate() {
@@ -28,14 +31,16 @@ pub fn features(reader: &dyn Reader) -> Result<Vec<Feature>> {
     Ok(features)
 }
 
-/// A field's values, as `a|null|c`.
+/// A field's values, as `a|null|c`. It checks that they come in arrays of the field's type.
 pub fn values(reader: &dyn Reader, field: usize) -> Result<String> {
-    let mut values = Vec::new();
+    let array_type = reader.fields()?[field].array_type;
+    let mut texts = Vec::new();
     for chunk in 0..reader.chunks().len() {
-        let columns = reader.read_values(chunk, &[field])?;
-        values.extend(
-            columns[0].values().map(|value| value.map_or("null".to_owned(), |value| value.text().into_owned())),
-        );
+        let column = &reader.read_values(chunk, &[field])?[0];
+        assert_eq!(column.array().array_type(), array_type);
+        for value in column.values() {
+            texts.push(value.map_or("null".to_owned(), |value| value.text().into_owned()));
+        }
     }
-    Ok(values.join("|"))
+    Ok(texts.join("|"))
 }

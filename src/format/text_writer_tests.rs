@@ -2,13 +2,14 @@
 
 use super::rings::{copy_as_polygons, signed_area};
 use super::testing::{Feature, features, features_of, values};
+use super::write_testing::field_and_column;
 use super::{DeclaredCrs, Plan, ReadOptions, Reader, Rows, Writer, csv, geojson, isif, wkt};
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::geometry::{Batch, BatchBuilder, Kind, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{ColumnBuilder, Field, FieldType};
+use crate::table::{Field, FieldType};
 use crate::testing::awkward_batch;
 
 type Create = fn(&Plan) -> Result<Box<dyn Writer>>;
@@ -22,24 +23,32 @@ const SEQUENCE: (Create, Open) = (geojson::create_sequence, geojson::open_sequen
 const WKT: (Create, Open) = (wkt::create, wkt::open);
 const ISIF: (Create, Open) = (isif::create, |bytes, notes| isif::open(bytes, &ReadOptions::default(), notes));
 
-struct Written {
+/// A file's text, the notes made in writing it, and a reader of it.
+struct WrittenFile {
     text: String,
     notes: String,
     reader: Box<dyn Reader>,
 }
 
-fn write((create, open): (Create, Open), fields: &[Field], batches: Vec<Rows>) -> Result<Written> {
-    let (folder, (notes, said)) = (tempfile::tempdir()?, Notes::recording());
-    let (path, crs) = (folder.path().join("layer"), Some(Crs::parse("EPSG:6677")?));
+fn write((create, open): (Create, Open), fields: &[Field], batches: Vec<Rows>) -> Result<WrittenFile> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("layer");
+    let (notes, said) = Notes::recording();
+    let crs = Some(Crs::parse("EPSG:6677")?);
     let plan =
         Plan { path: Some(path.clone()), fields: fields.into(), has_geometry: true, crs, notes, ..Plan::default() };
     let writer = create(&plan)?;
-    batches.into_iter().try_for_each(|rows| writer.prepare(rows)?())?;
+    for rows in batches {
+        let append = writer.prepare(rows)?;
+        append()?;
+    }
     writer.finish()?;
     let text = std::fs::read_to_string(path)?;
-    Ok(Written { reader: open(text.clone().into_bytes().into(), &Notes::default())?, text, notes: said() })
+    let reader = open(text.clone().into_bytes().into(), &Notes::default())?;
+    Ok(WrittenFile { text, notes: said(), reader })
 }
 
+/// From WKT. An empty text is a null geometry.
 fn batch(texts: &[&str]) -> Batch {
     let mut builder = BatchBuilder::new(0);
     for text in texts {
@@ -56,13 +65,10 @@ fn bare(geometry: Batch) -> Rows {
 }
 
 /// A point for each text, and one more with a null.
-fn write_field(format: (Create, Open), name: &str, kind: FieldType, texts: &[&str]) -> Written {
-    let mut column = ColumnBuilder::new(&Field::new(name, kind), 0);
-    texts.iter().for_each(|text| column.push_written(kind, text));
-    column.push_null();
-    let column = column.finish();
+fn write_field(format: (Create, Open), name: &str, kind: FieldType, texts: &[&str]) -> WrittenFile {
+    let (field, column) = field_and_column(name, kind, texts.iter().copied().chain(["null"]));
     let points = bare(batch(&vec!["POINT(1 2.5)"; column.len()]));
-    write(format, &[Field::new(name, kind)], vec![Rows { columns: vec![column], ..points }]).unwrap()
+    write(format, &[field], vec![Rows { columns: vec![column], ..points }]).unwrap()
 }
 
 fn wound_by_the_right_hand(mut features: Vec<Feature>) -> Vec<Feature> {
@@ -120,6 +126,47 @@ fn every_value_reads_back() {
 }
 
 #[test]
+fn each_type_is_spelled_as_its_format_needs() {
+    for (kind, value, in_csv, in_json) in [
+        (FieldType::Boolean, "true", "true", "true"),
+        (FieldType::Integer, "-7", "-7", "-7"),
+        (FieldType::Decimal, "-1.5", "-1.5", "-1.5"),
+        (FieldType::Decimal, "1.50", "1.50", "1.50"),
+        (FieldType::Decimal, "-inf", "-inf", "null"),
+        (FieldType::Text, "7", "7", r#""7""#),
+        (FieldType::Date, "2024-02-29", "2024-02-29", r#""2024-02-29""#),
+        (FieldType::Date, "-0001-01-01", "'-0001-01-01", r#""-0001-01-01""#),
+        (FieldType::DateTime, "2024-02-29T01:02:03Z", "2024-02-29T01:02:03Z", r#""2024-02-29T01:02:03Z""#),
+        (FieldType::Json, "[1,2]", r#""[1,2]""#, "[1,2]"),
+        (FieldType::Json, "[1", "[1", r#""[1""#),
+        (FieldType::Binary, "00FF", "00FF", r#""00FF""#),
+    ] {
+        let table = write_field(CSV, "a", kind, &[value]).text;
+        assert!(table.starts_with(&format!("a,wkt\n{in_csv},POINT")), "{table}");
+        let json = write_field(GEOJSON, "a", kind, &[value]).text;
+        assert!(json.contains(&format!(r#""properties":{{"a":{in_json}}}"#)), "{json}");
+    }
+}
+
+#[test]
+fn geojson_properties_are_copied_byte_for_byte() {
+    let properties = [
+        r#"{"size":1.50,"mixed":7,"long":0.12345678901234567890,"count":-0}"#,
+        r#"{"size":2,"mixed":"7","long":1.5,"count":9223372036854775807}"#,
+        r#"{"size":1E3,"mixed":[true],"long":1e999,"count":null}"#,
+        r#"{"size":0.25,"mixed":false,"long":null,"count":3}"#,
+    ];
+    let source = properties.map(|members| format!(r#"{{"type":"Feature","properties":{members}}}"#)).concat();
+    let reader = geojson::open(source.into_bytes().into(), &Notes::default()).unwrap();
+    let rows = Rows { columns: reader.read_values(0, &[0, 1, 2, 3]).unwrap(), ..bare(batch(&[""; 4])) };
+    let copy = write(SEQUENCE, reader.fields().unwrap(), vec![rows]).unwrap().text;
+    assert_eq!(copy.lines().count(), properties.len());
+    for (line, members) in copy.lines().zip(properties) {
+        assert!(line.contains(members), "{line}");
+    }
+}
+
+#[test]
 fn changes_are_reported() {
     let guarded = write_field(CSV, "@a", FieldType::Text, &["=1,2", "-12.5"]);
     assert_eq!(guarded.text, "'@a,wkt\n\"'=1,2\",POINT (1 2.5)\n-12.5,POINT (1 2.5)\n,POINT (1 2.5)\n");
@@ -135,7 +182,9 @@ fn changes_are_reported() {
 fn isif_holds_single_paths_and_codes() {
     let all = awkward_batch(60, 2);
     let mut builder = BatchBuilder::new(0);
-    all.shapes().filter(|shape| shape.parts.len() == 1).for_each(|shape| copy_as_polygons(&shape, &mut builder));
+    for shape in all.shapes().filter(|shape| shape.parts.len() == 1) {
+        copy_as_polygons(&shape, &mut builder);
+    }
     let single = builder.finish();
     let expected = features_of(&single);
     assert!(features(&*write(ISIF, &[], vec![bare(single)]).unwrap().reader).unwrap() == expected);

@@ -18,16 +18,20 @@ pub struct Plan {
     pub inputs: Vec<PathBuf>,
     /// No two names are the same.
     pub fields: Vec<Field>,
+    /// Whether the rows come with geometry.
     pub has_geometry: bool,
+    /// The geometry's CRS, if it is known.
     pub crs: Option<Crs>,
-    /// For CSV and TSV.
+    /// Leave out the header row of CSV and TSV.
     pub no_header: bool,
+    /// Leave CSV and TSV text unguarded, though a spreadsheet may run it as a formula.
     pub raw_text: bool,
-    /// Already about the destination.
+    /// These already name the destination.
     pub notes: Notes,
 }
 
 impl Plan {
+    /// Opens the file, or stdout.
     pub fn destination(&self) -> Result<Destination> {
         Destination::open(self.path.as_deref(), &self.inputs)
     }
@@ -54,5 +58,6 @@ pub trait Writer: Send + Sync {
     /// Does all the work that needs no order, such as formatting. Many threads call it at once.
     fn prepare(&self, rows: Rows) -> Result<Append<'_>>;
 
+    /// Ends the file, and puts it in its place.
     fn finish(self: Box<Self>) -> Result<()>;
 }

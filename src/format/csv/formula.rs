@@ -5,10 +5,19 @@
 #[inline]
 pub fn needs_guard(text: &str) -> bool {
     let bare = text.trim_start_matches('\'');
-    let is_number = || bare.ends_with(|last: char| last.is_ascii_digit() || last == '.') && bare.parse::<f64>().is_ok();
-    matches!(bare.as_bytes(), [b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r', ..]) && !is_number()
+    let starts_like_formula = matches!(bare.as_bytes(), [b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r', ..]);
+    starts_like_formula && !is_number(bare)
 }
 
+/// `-inf` and `+nan` parse too, but a spreadsheet would take them for formulas.
+fn is_number(text: &str) -> bool {
+    text.ends_with(|last: char| last.is_ascii_digit() || last == '.') && text.parse::<f64>().is_ok()
+}
+
+/// Takes off the `'` that [`needs_guard`] calls for, and leaves any other.
 pub fn without_guard(text: &str) -> &str {
-    text.strip_prefix('\'').filter(|rest| needs_guard(rest)).unwrap_or(text)
+    match text.strip_prefix('\'') {
+        Some(rest) if needs_guard(rest) => rest,
+        _ => text,
+    }
 }

@@ -1,123 +1,185 @@
 //! Finding the header, below any title, and with it the delimiter.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
-use super::columns::{self, Candidates, Geometry};
+use super::columns::{self, CandidateColumns, GeometryColumns};
 use super::formula::without_guard;
 use super::scan::Scanner;
-use crate::error::{Error, Result, bail};
+use crate::error::{Error, Result};
 use crate::format::ReadOptions;
 use crate::format::lines::{filled_lines, line_at};
+use crate::message::Setting;
 use crate::table::Names;
 
+/// The delimiters that are tried, the likeliest first.
 pub const DELIMITERS: [u8; 4] = *b",;\t|";
 /// How far down the header may be, and how many rows are looked at to see what a column holds.
 const LINES_SEARCHED: usize = 100;
+/// How much of a file is looked at to see whether it is a table.
+const BYTES_SNIFFED: usize = 64 << 10;
 
-pub struct Header {
+/// What a table's header row says.
+pub struct CsvHeader {
     pub delimiter: u8,
     /// Distinct, and none is blank.
     pub names: Vec<String>,
     /// The columns up to the last that has a name in the file. Every row must have these.
-    pub named: usize,
-    pub geometry: Geometry,
+    pub named_width: usize,
+    pub geometry: GeometryColumns,
     /// Where the rows start.
     pub end: usize,
 }
 
-/// One line, split by one delimiter.
-struct Guess {
+/// A line that may be the header, split by a delimiter that may be the table's.
+struct CandidateHeader {
     delimiter: u8,
-    start: usize,
-    end: usize,
+    /// Where the line lies in the text.
+    span: Range<usize>,
     cells: Vec<String>,
-    named: usize,
+    /// The cells up to the last that is not blank.
+    named_width: usize,
+    /// Whether the row below has as many cells, or there is none.
     fits_next_row: bool,
 }
 
-impl Guess {
+impl CandidateHeader {
+    /// The first row from `start` on. `None` if there is none, or its quotes are broken.
     fn at(text: &[u8], delimiter: u8, start: usize, raw_text: bool) -> Option<Self> {
         let mut row = Scanner::new(text, delimiter, start);
-        row.advance().ok().filter(|&found| found)?;
-        let name = |column| {
-            let name = row.cell_text(column);
-            if raw_text { &name } else { without_guard(&name) }.to_owned()
+        if !row.advance().ok()? {
+            return None;
+        }
+        let mut cells = Vec::new();
+        for column in 0..row.width() {
+            let cell = row.cell_text(column);
+            let name = if raw_text { &cell } else { without_guard(&cell) };
+            cells.push(name.to_owned());
+        }
+        let named_width = row.filled_width();
+        let span = start..row.span.end;
+        let fits_next_row = match row.advance() {
+            Ok(true) => (named_width..=cells.len()).contains(&row.width()),
+            Ok(false) => true,
+            Err(_) => false,
         };
-        let cells: Vec<String> = (0..row.width()).map(name).collect();
-        let (named, end) = (row.filled_width(), row.span.end);
-        let fits_next_row = row.advance().is_ok_and(|found| !found || (named..=cells.len()).contains(&row.width()));
-        Some(Self { delimiter, start, end, cells, named, fits_next_row })
+        Some(Self { delimiter, span, cells, named_width, fits_next_row })
     }
 
-    fn names(&self) -> Vec<String> {
+    fn heads_several_columns(&self) -> bool {
+        self.fits_next_row && self.named_width > 1
+    }
+
+    fn names_geometry(&self, options: &ReadOptions) -> bool {
+        CandidateColumns::among(&self.cells, options).has_geometry()
+    }
+
+    fn distinct_names(&self) -> Vec<String> {
         let mut taken = Names::default();
-        let name = |(column, cell): (usize, &String)| {
-            if cell.is_empty() { taken.claim(&format!("field_{}", column + 1)) } else { taken.claim(cell) }
-        };
-        self.cells.iter().enumerate().map(name).collect()
+        let mut names = Vec::new();
+        for (column, cell) in self.cells.iter().enumerate() {
+            let wanted = if cell.is_empty() { &format!("field_{}", column + 1) } else { cell };
+            names.push(taken.claim(wanted));
+        }
+        names
     }
 
+    /// The first cell of a column that is not blank, in the rows just below.
     fn first_value(&self, text: &[u8], column: usize) -> Option<Vec<u8>> {
-        let mut row = Scanner::new(text, self.delimiter, self.end);
-        let mut cells = std::iter::from_fn(|| row.advance().ok()?.then(|| row.cell(column).to_vec()));
-        cells.by_ref().take(LINES_SEARCHED).find(|cell| !cell.is_empty())
+        let mut row = Scanner::new(text, self.delimiter, self.span.end);
+        for _ in 0..LINES_SEARCHED {
+            if !row.advance().ok()? {
+                break;
+            }
+            if !row.cell(column).is_empty() {
+                return Some(row.cell(column).to_vec());
+            }
+        }
+        None
     }
 }
 
 /// Every way to read each of the first lines, from the top, and the likelier delimiter first.
-fn guesses(text: &[u8], tab_first: bool, raw_text: bool) -> impl Iterator<Item = Guess> {
-    let mut delimiters = DELIMITERS.to_vec();
-    delimiters.sort_by_key(|&delimiter| tab_first && delimiter != b'\t');
+fn candidate_headers(text: &[u8], tab_first: bool, raw_text: bool) -> impl Iterator<Item = CandidateHeader> {
     let stated = stated_delimiter(text);
-    if let Some(delimiter) = stated {
-        delimiters = vec![delimiter];
+    let mut delimiters = stated.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
+    if tab_first {
+        delimiters.sort_by_key(|&delimiter| delimiter != b'\t');
     }
-    filled_lines(text, 0).skip(stated.iter().len()).take(LINES_SEARCHED).flat_map(move |line| {
-        // A tab at the start of the line is a cell.
+    let lines = filled_lines(text, 0).skip(usize::from(stated.is_some()));
+    lines.take(LINES_SEARCHED).flat_map(move |line| {
+        // A tab at the start of the line is a cell, so the blanks there are kept.
         let start = memchr::memrchr2(b'\n', b'\r', &text[..line.start]).map_or(0, |end| end + 1);
-        delimiters.clone().into_iter().filter_map(move |delimiter| Guess::at(text, delimiter, start, raw_text))
+        delimiters
+            .clone()
+            .into_iter()
+            .filter_map(move |delimiter| CandidateHeader::at(text, delimiter, start, raw_text))
     })
 }
 
 /// From Excel's first line `sep=;`.
 fn stated_delimiter(text: &[u8]) -> Option<u8> {
-    let (key, rest) = text.strip_prefix(b"\"").unwrap_or(text).split_at_checked(4)?;
-    let delimiter = rest.first().copied().filter(|&byte| byte.is_ascii_punctuation() || matches!(byte, b'\t' | b' '));
-    delimiter.filter(|&byte| byte != b'"' && key.eq_ignore_ascii_case(b"sep="))
+    let unquoted = text.strip_prefix(b"\"").unwrap_or(text);
+    let (key, rest) = unquoted.split_at_checked(4)?;
+    if !key.eq_ignore_ascii_case(b"sep=") {
+        return None;
+    }
+    let delimiter = *rest.first()?;
+    let can_delimit = matches!(delimiter, b'\t' | b' ') || (delimiter.is_ascii_punctuation() && delimiter != b'"');
+    can_delimit.then_some(delimiter)
 }
 
 /// Whether text that is in no other format could be a table.
 pub fn looks_like(text: &[u8]) -> bool {
-    let head = &text[..text.len().min(64 << 10)];
-    let is_header = |guess: Guess| {
-        (guess.named > 1 && guess.fits_next_row && guess.end < head.len())
-            || Candidates::among(&guess.cells, &ReadOptions::default()).suffice()
-    };
-    !head.contains(&0) && guesses(head, false, true).any(is_header)
+    let head = &text[..text.len().min(BYTES_SNIFFED)];
+    if head.contains(&0) {
+        return false;
+    }
+    candidate_headers(head, false, true).any(|line| {
+        let has_more_below = line.span.end < head.len();
+        (line.heads_several_columns() && has_more_below) || line.names_geometry(&ReadOptions::default())
+    })
 }
 
-pub fn find(text: &[u8], tab_first: bool, options: &ReadOptions) -> Result<Header> {
+/// The header is the first likely line that names the geometry's columns, or else the first that names them at all.
+pub fn find(text: &[u8], tab_first: bool, options: &ReadOptions) -> Result<CsvHeader> {
     if options.wkt_column.is_some() && (options.x_column.is_some() || options.y_column.is_some()) {
-        return Err(Error::usage("give either --wkt-column, or --x-column and --y-column"));
+        return Err(Error::usage("the geometry's columns are named in two ways")
+            .advise("give either {}, or {} and {}", &[Setting::WktColumn, Setting::XColumn, Setting::YColumn]));
     }
-    let all = || guesses(text, tab_first, options.raw_text);
-    let headers = || all().filter(|guess| Candidates::among(&guess.cells, options).suffice());
+    let naming_geometry =
+        || candidate_headers(text, tab_first, options.raw_text).filter(|line| line.names_geometry(options));
     // A title can mention the columns too, but the row below it seldom has as many cells.
-    let is_likely = |guess: &Guess| {
-        let is_bare_title = || guess.named == 1 && headers().any(|other| other.start > guess.start && other.named > 1);
-        guess.fits_next_row && !is_bare_title()
+    // A title of one cell, such as `Shape`, gives way to a wider line further down.
+    let is_likely = |line: &CandidateHeader| {
+        let is_wider_below = |other: CandidateHeader| other.span.start > line.span.start && other.named_width > 1;
+        line.fits_next_row && !(line.named_width == 1 && naming_geometry().any(is_wider_below))
     };
-    let Some(guess) = headers().find(is_likely).or_else(|| headers().next()) else {
-        let Some(widest) =
-            all().min_by_key(|guess| Reverse((guess.fits_next_row && guess.named > 1, guess.cells.len())))
-        else {
-            Scanner::new(text, b',', 0).advance()?;
-            bail!("line 1: there is no header row");
-        };
-        return Err(columns::not_found(&widest.cells, options).at(line_at(text, widest.start)));
+    let Some(line) = naming_geometry().find(is_likely).or_else(|| naming_geometry().next()) else {
+        return Err(why_no_header(text, tab_first, options));
     };
-    let geometry = Candidates::among(&guess.cells, options)
-        .choose(&guess.cells, |column| guess.first_value(text, column))
-        .map_err(|error| error.at(line_at(text, guess.start)))?;
-    Ok(Header { delimiter: guess.delimiter, names: guess.names(), named: guess.named, geometry, end: guess.end })
+    let geometry = CandidateColumns::among(&line.cells, options)
+        .choose(&line.cells, |column| line.first_value(text, column))
+        .map_err(|error| error.at(line_at(text, line.span.start)))?;
+    Ok(CsvHeader {
+        delimiter: line.delimiter,
+        names: line.distinct_names(),
+        named_width: line.named_width,
+        geometry,
+        end: line.span.end,
+    })
+}
+
+/// The error for a text in which no line names the geometry's columns. It lists those of the line most like a header.
+fn why_no_header(text: &[u8], tab_first: bool, options: &ReadOptions) -> Error {
+    // Of equals, `min_by_key` gives the first, where `max_by_key` would give the last.
+    let likeliest = candidate_headers(text, tab_first, options.raw_text)
+        .min_by_key(|line| Reverse((line.heads_several_columns(), line.cells.len())));
+    if let Some(line) = likeliest {
+        return columns::not_found(&line.cells, options).at(line_at(text, line.span.start));
+    }
+    match Scanner::new(text, b',', 0).advance() {
+        Err(broken_quote) => broken_quote,
+        Ok(_) => Error::data("there is no header row").at("line 1"),
+    }
 }

@@ -5,11 +5,11 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::cell::{coordinate, typed};
-use super::columns::Geometry;
+use super::cell::{coordinate, infer_type};
+use super::columns::GeometryColumns;
 use super::decode::to_utf8;
 use super::formula::without_guard;
-use super::header::{self, Header};
+use super::header::{self, CsvHeader};
 use super::scan::Scanner;
 use crate::error::{Context, Result, bail};
 use crate::format::wkt::{self, Srids};
@@ -17,19 +17,23 @@ use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Point, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, ColumnBuilder, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
-struct Table {
+/// A table whose rows have been counted and checked for their width.
+struct CsvReader {
     bytes: Bytes,
-    header: Header,
+    header: CsvHeader,
     chunks: Vec<Range<usize>>,
     /// Where each chunk starts in `bytes`.
     starts: Vec<usize>,
     crs: DeclaredCrs,
     /// The column of each field.
     columns: Vec<usize>,
+    /// Whether `1,5` in a field is a number.
     decimal_comma: bool,
+    /// Whether a leading `'` is left on text that looks like a formula.
     raw_text: bool,
+    /// Found when they are first asked for, as that takes a pass over the rows.
     fields: OnceLock<Result<Vec<Field>>>,
 }
 
@@ -37,32 +41,48 @@ struct Table {
 pub fn open(bytes: Bytes, tab_by_extension: bool, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
     let bytes = to_utf8(bytes, options.encoding.as_deref(), notes)?;
     let header = header::find(&bytes, tab_by_extension, options)?;
-    let (mut chunker, mut starts, mut srids) = (Chunker::default(), Vec::new(), Srids::default());
-    let (mut width, mut decimal_comma) = (header.named, header.delimiter == b';');
+    let mut chunker = Chunker::default();
+    let mut starts = Vec::new();
+    let mut srids = Srids::default();
+    // A last column with no name counts only if some row fills it.
+    let mut width = header.named_width;
+    let mut decimal_comma = header.delimiter == b';';
     let mut row = Scanner::new(&bytes, header.delimiter, header.end);
     while row.advance()? {
         check_width(&row, &header).map_err(|error| row.locate(error))?;
         width = width.max(row.filled_width());
         match header.geometry {
-            Geometry::Wkt(column) if row.cell(column).is_empty() => {}
-            Geometry::Wkt(column) => srids.add(row.cell(column)).map_err(|error| row.locate(error))?,
-            Geometry::Point { x, y, .. } => decimal_comma |= row.cell(x).contains(&b',') || row.cell(y).contains(&b','),
+            GeometryColumns::Wkt(column) if row.cell(column).is_empty() => {}
+            GeometryColumns::Wkt(column) => srids.add(row.cell(column)).map_err(|error| row.locate(error))?,
+            GeometryColumns::Point { x, y, .. } => {
+                decimal_comma |= row.cell(x).contains(&b',') || row.cell(y).contains(&b',')
+            }
         }
         if chunker.push(row.span.len()) {
             starts.push(row.span.start);
         }
     }
     let crs = match header.geometry {
-        Geometry::Point { is_lon_lat: true, .. } => DeclaredCrs::Text("EPSG:4326".to_owned()),
+        GeometryColumns::Point { is_lon_lat: true, .. } => DeclaredCrs::Text("EPSG:4326".to_owned()),
         _ => srids.finish(notes),
     };
-    let columns = (0..width).filter(|&column| header.geometry != Geometry::Wkt(column)).collect();
-    let (chunks, raw_text, fields) = (chunker.finish(), options.raw_text, OnceLock::new());
-    Ok(Box::new(Table { bytes, header, chunks, starts, crs, columns, decimal_comma, raw_text, fields }))
+    let columns = (0..width).filter(|&column| header.geometry != GeometryColumns::Wkt(column)).collect();
+    Ok(Box::new(CsvReader {
+        bytes,
+        header,
+        chunks: chunker.finish(),
+        starts,
+        crs,
+        columns,
+        decimal_comma,
+        raw_text: options.raw_text,
+        fields: OnceLock::new(),
+    }))
 }
 
-fn check_width(row: &Scanner, header: &Header) -> Result<()> {
-    let (found, named) = (row.width(), header.named);
+fn check_width(row: &Scanner, header: &CsvHeader) -> Result<()> {
+    let found = row.width();
+    let named = header.named_width;
     if found < named {
         bail!("the row is cut short: it has {found} of the header's {named} cells");
     }
@@ -72,12 +92,8 @@ fn check_width(row: &Scanner, header: &Header) -> Result<()> {
     Ok(())
 }
 
-/// `None` is the type of a column that is blank so far.
-fn widen(a: Option<FieldType>, b: Option<FieldType>) -> Option<FieldType> {
-    a.into_iter().chain(b).reduce(FieldType::widen)
-}
-
-impl Table {
+impl CsvReader {
+    /// Shows `visit` each row of a chunk, and adds the line to its errors.
     fn each_row(&self, chunk: usize, mut visit: impl FnMut(&Scanner) -> Result<()>) -> Result<()> {
         let mut row = Scanner::new(&self.bytes, self.header.delimiter, self.starts[chunk]);
         for _ in self.chunks[chunk].clone() {
@@ -88,45 +104,78 @@ impl Table {
     }
 
     fn add_feature(&self, row: &Scanner, out: &mut BatchBuilder) -> Result<()> {
-        let ordinate = |column| coordinate(row.cell(column)).at(format_args!("column {}", self.header.names[column]));
         match self.header.geometry {
-            Geometry::Wkt(column) if row.cell(column).trim_ascii().is_empty() => out.end_feature(Kind::Null),
-            Geometry::Wkt(column) => drop(wkt::parse(row.cell(column), out)?),
-            Geometry::Point { x, y, .. } => match ordinate(x)?.zip(ordinate(y)?) {
-                Some((x, y)) => {
+            GeometryColumns::Wkt(column) if row.cell(column).trim_ascii().is_empty() => out.end_feature(Kind::Null),
+            GeometryColumns::Wkt(column) => {
+                wkt::parse(row.cell(column), out)?;
+            }
+            GeometryColumns::Point { x, y, .. } => match (self.ordinate(row, x)?, self.ordinate(row, y)?) {
+                (Some(x), Some(y)) => {
                     out.path(Role::Point, &[Point::new(x, y)]);
                     out.end_feature(Kind::Point);
                 }
-                None => out.end_feature(Kind::Null),
+                _ => out.end_feature(Kind::Null),
             },
         }
         Ok(())
     }
 
+    #[inline]
+    fn ordinate(&self, row: &Scanner, column: usize) -> Result<Option<f64>> {
+        coordinate(row.cell(column)).at(format_args!("column {}", self.header.names[column]))
+    }
+
+    /// Finds each field's type from all its cells.
     fn survey(&self) -> Result<Vec<Field>> {
-        let blank = || vec![None; self.columns.len()];
-        let of_chunk = |chunk| {
-            let mut kinds = blank();
-            let surveyed = self.each_row(chunk, |row| {
-                for (kind, &column) in kinds.iter_mut().zip(&self.columns) {
-                    if *kind != Some(FieldType::Text) && !row.cell(column).is_empty() {
-                        *kind = widen(*kind, Some(typed(&row.cell_text(column), self.decimal_comma).0));
-                    }
+        let blank = || vec![TypeSurvey::default(); self.columns.len()];
+        let merge = |mut surveys: Vec<TypeSurvey>, others: Vec<TypeSurvey>| {
+            for (survey, other) in surveys.iter_mut().zip(&others) {
+                survey.merge(other);
+            }
+            Ok(surveys)
+        };
+        let chunks = (0..self.chunks.len()).into_par_iter();
+        let surveys = chunks.map(|chunk| self.survey_chunk(chunk)).try_reduce(blank, merge)?;
+        let names = self.columns.iter().map(|&column| &self.header.names[column]);
+        Ok(surveys.iter().zip(names).map(|(survey, name)| survey.field(name)).collect())
+    }
+
+    fn survey_chunk(&self, chunk: usize) -> Result<Vec<TypeSurvey>> {
+        let mut surveys = vec![TypeSurvey::default(); self.columns.len()];
+        let mut buffer = String::new();
+        self.each_row(chunk, |row| {
+            for (survey, &column) in surveys.iter_mut().zip(&self.columns) {
+                // No type is wider than text, so no further cell can change it.
+                if survey.kind() == Some(FieldType::Text) || row.cell(column).is_empty() {
+                    continue;
                 }
-                Ok(())
-            });
-            surveyed.map(|()| kinds)
-        };
-        let merge = |a: Vec<_>, b: Vec<_>| Ok(a.into_iter().zip(b).map(|(a, b)| widen(a, b)).collect());
-        let kinds = (0..self.chunks.len()).into_par_iter().map(of_chunk).try_reduce(blank, merge)?;
-        let field = |(&column, kind): (&usize, Option<FieldType>)| {
-            Field::new(&self.header.names[column], kind.unwrap_or(FieldType::Text))
-        };
-        Ok(self.columns.iter().zip(kinds).map(field).collect())
+                let cell = row.cell_text(column);
+                let (kind, text) = infer_type(&cell, self.decimal_comma, &mut buffer);
+                survey.add(Value::Written(kind, text));
+            }
+            Ok(())
+        })?;
+        Ok(surveys)
+    }
+
+    /// Adds a cell to the column of a field of type `kind`. `buffer` is scratch space.
+    #[inline]
+    fn push_cell(&self, cell: &str, kind: FieldType, buffer: &mut String, column: &mut ColumnBuilder) {
+        match kind {
+            _ if cell.is_empty() => column.push_null(),
+            FieldType::Text if self.raw_text => column.push(Value::Text(cell)),
+            FieldType::Text => column.push(Value::Text(without_guard(cell))),
+            // The survey found every cell to be of this very type, which has only one spelling.
+            FieldType::Integer | FieldType::Date => column.push_written(kind, cell),
+            _ => {
+                let (own_kind, text) = infer_type(cell, self.decimal_comma, buffer);
+                column.push_written(own_kind, text);
+            }
+        }
     }
 }
 
-impl Reader for Table {
+impl Reader for CsvReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }
@@ -154,20 +203,13 @@ impl Reader for Table {
             return Ok(Vec::new());
         }
         let schema = self.fields()?;
-        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();
+        let rows = self.chunks[chunk].len();
+        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], rows)).collect();
+        let mut buffer = String::new();
         self.each_row(chunk, |row| {
             for (column, &field) in columns.iter_mut().zip(fields) {
-                let text = row.cell_text(self.columns[field]);
-                match schema[field].kind {
-                    _ if text.is_empty() => column.push_null(),
-                    FieldType::Text => {
-                        column.push_written(FieldType::Text, if self.raw_text { &text } else { without_guard(&text) });
-                    }
-                    _ => {
-                        let (kind, text) = typed(&text, self.decimal_comma);
-                        column.push_written(kind, &text);
-                    }
-                }
+                let cell = row.cell_text(self.columns[field]);
+                self.push_cell(&cell, schema[field].kind, &mut buffer, column);
             }
             Ok(())
         })?;

@@ -6,23 +6,25 @@ use std::ops::Range;
 use csv_core::ReadFieldResult;
 
 use crate::error::{Error, Result};
-use crate::format::lines::line_at;
+use crate::format::lines::{line_at, without_dos_end};
 
-/// Holds one row at a time.
+/// Reads a table's rows, and holds one at a time.
 pub struct Scanner<'a> {
     text: &'a [u8],
     delimiter: u8,
     parser: csv_core::Reader,
     /// Where the row lies in the text.
     pub span: Range<usize>,
+    /// The row's cells end to end, without their quotes.
     buffer: Vec<u8>,
+    /// Where each cell lies in `buffer`.
     cells: Vec<Range<usize>>,
 }
 
 impl<'a> Scanner<'a> {
+    /// A scanner that stands before the row at `start`.
     pub fn new(text: &'a [u8], delimiter: u8, start: usize) -> Self {
-        // DOS ends a file with Ctrl-Z.
-        let text = text.strip_suffix(b"\x1a").unwrap_or(text);
+        let text = without_dos_end(text);
         let parser = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
         Self { text, delimiter, parser, span: start..start, buffer: vec![0; 256], cells: Vec::new() }
     }
@@ -43,13 +45,17 @@ impl<'a> Scanner<'a> {
             if self.span.end >= self.text.len() {
                 return Ok(false);
             }
-            while !self.read_cell()? {}
+            let mut row_has_ended = false;
+            while !row_has_ended {
+                row_has_ended = self.read_cell()?;
+            }
             if self.filled_width() > 0 {
                 return Ok(true);
             }
         }
     }
 
+    /// How many cells the row has.
     pub fn width(&self) -> usize {
         self.cells.len()
     }
@@ -69,51 +75,79 @@ impl<'a> Scanner<'a> {
         String::from_utf8_lossy(self.cell(column))
     }
 
+    /// Adds the row's line to an error.
     pub fn locate(&self, error: Error) -> Error {
         error.at(line_at(self.text, self.span.start))
     }
 
     #[inline]
-    fn skip(&mut self, passes: impl Fn(u8) -> bool) {
-        while self.text.get(self.span.end).is_some_and(|&byte| passes(byte)) {
+    fn skip(&mut self, is_skipped: impl Fn(u8) -> bool) {
+        while self.text.get(self.span.end).is_some_and(|&byte| is_skipped(byte)) {
             self.span.end += 1;
         }
     }
 
-    /// Says whether the cell ends its row.
+    /// Adds the next cell to the row, and says whether it ends the row.
     fn read_cell(&mut self) -> Result<bool> {
         let delimiter = self.delimiter;
         self.skip(|byte| matches!(byte, b' ' | b'\t') && byte != delimiter);
-        let (start, first) = (self.span.end, self.cells.last().map_or(0, |cell| cell.end));
-        let mut end = first;
-        let (ends_row, raw) = loop {
+        let text_start = self.span.end;
+        let buffer_start = self.cells.last().map_or(0, |cell| cell.end);
+        let cell = self.parse_cell(buffer_start);
+
+        let written = cell.written.trim_ascii_end();
+        let padding = cell.written.len() - written.len();
+        let content = buffer_start..cell.buffer_end.saturating_sub(padding).max(buffer_start);
+        if !written.starts_with(b"\"") || is_well_quoted(written, &self.buffer[content.clone()]) {
+            self.cells.push(content);
+        } else if count_quotes(written).is_multiple_of(2) && memchr::memchr2(b'\n', b'\r', written).is_none() {
+            // Text such as `"Big" Ben` only starts with a quote.
+            self.buffer.splice(content, written.iter().copied());
+            self.cells.push(buffer_start..buffer_start + written.len());
+        } else {
+            return Err(Error::data("a quote is opened and not closed").at(line_at(self.text, text_start)));
+        }
+        Ok(cell.ends_row)
+    }
+
+    /// Runs the parser over one cell, whose content goes into the buffer from `buffer_start` on.
+    #[inline(always)]
+    fn parse_cell(&mut self, buffer_start: usize) -> ParsedCell<'a> {
+        let text_start = self.span.end;
+        let mut buffer_end = buffer_start;
+        loop {
             let rest = &self.text[self.span.end..];
-            let (outcome, read, written) = self.parser.read_field(rest, &mut self.buffer[end..]);
-            self.span.end += read;
-            end += written;
+            let (outcome, consumed, produced) = self.parser.read_field(rest, &mut self.buffer[buffer_end..]);
+            self.span.end += consumed;
+            buffer_end += produced;
             match outcome {
+                // The next call has no input, which tells the parser that the text has ended.
                 ReadFieldResult::InputEmpty => {}
                 ReadFieldResult::OutputFull => self.buffer.resize(self.buffer.len() * 2, 0),
-                ReadFieldResult::Field { record_end } if read > 0 => {
-                    break (record_end, &self.text[start..self.span.end - 1]);
+                ReadFieldResult::Field { record_end } if consumed > 0 => {
+                    let written = &self.text[text_start..self.span.end - 1];
+                    return ParsedCell { written, buffer_end, ends_row: record_end };
                 }
-                _ => break (true, &self.text[start..]),
+                _ => return ParsedCell { written: &self.text[text_start..], buffer_end, ends_row: true },
             }
-        };
-        let bare = raw.trim_ascii_end();
-        let content = first..end.saturating_sub(raw.len() - bare.len()).max(first);
-        let quotes = |text: &[u8]| memchr::memchr_iter(b'"', text).count();
-        let is_sound = !bare.starts_with(b"\"")
-            || (bare.ends_with(b"\"") && bare.len() == content.len() + quotes(&self.buffer[content.clone()]) + 2);
-        if is_sound {
-            self.cells.push(content);
-        } else if quotes(bare) % 2 == 0 && memchr::memchr2(b'\n', b'\r', bare).is_none() {
-            // Text such as `"Big" Ben` only starts with a quote.
-            self.buffer.splice(content, bare.iter().copied());
-            self.cells.push(first..first + bare.len());
-        } else {
-            return Err(Error::data("a quote is opened and not closed").at(line_at(self.text, start)));
         }
-        Ok(ends_row)
     }
+}
+
+/// A cell as `csv_core` leaves it.
+struct ParsedCell<'a> {
+    /// As the file has it, without the delimiter or line end after it.
+    written: &'a [u8],
+    /// Where its content ends in the scanner's buffer.
+    buffer_end: usize,
+    ends_row: bool,
+}
+
+/// Whether a cell that starts with a quote is just its content, between quotes and with its own quotes doubled.
+fn is_well_quoted(written: &[u8], content: &[u8]) -> bool {
+    written.ends_with(b"\"") && written.len() == content.len() + count_quotes(content) + 2
+}
+
+fn count_quotes(text: &[u8]) -> usize {
+    memchr::memchr_iter(b'"', text).count()
 }

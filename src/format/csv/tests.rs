@@ -3,8 +3,9 @@ use crate::error::Result;
 use crate::format::testing::{features, path, values};
 use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{Kind, Role};
+use crate::message::Setting;
 use crate::notes::Notes;
-use crate::table::FieldType;
+use crate::table::{ArrayType, FieldType, Value};
 use crate::testing::random;
 
 fn read_with(text: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Box<dyn Reader>> {
@@ -44,12 +45,12 @@ fn the_crs_comes_from_names_or_an_srid() {
 }
 
 #[test]
-fn flags_name_other_columns() {
+fn options_name_other_columns() {
     let options = ReadOptions { x_column: Some("B".into()), y_column: Some("a".into()), ..Default::default() };
     let found = features(&*read_with("a,b,wkt\n1,2,POINT(0 0)\n,,POINT(0 0)", &options).unwrap()).unwrap();
     assert_eq!(found, [(Kind::Point, vec![path(Role::Point, &[(2, 1)])]), (Kind::Null, vec![])]);
     let error = read_with("a,c\n1,2", &options).err().unwrap().to_string();
-    assert!(error.contains("no column is named \"B\"") && error.ends_with("a, c"), "{error}");
+    assert!(error.contains("no column is named \"B\" among: a, c;"), "{error}");
 }
 
 #[test]
@@ -67,10 +68,45 @@ fn a_column_takes_the_narrowest_type_that_loses_nothing() {
         (["\"Big\" Ben", "5\" pipe"], FieldType::Text, "\"Big\" Ben|5\" pipe"),
     ] {
         let reader = read(&format!("v;x;y\n{};0;0\n{};0;0\n", cells[0], cells[1]));
-        assert_eq!((reader.fields().unwrap()[0].kind, &*values(&*reader, 0).unwrap()), (kind, expected));
+        assert_eq!(reader.fields().unwrap()[0].kind, kind);
+        assert_eq!(values(&*reader, 0).unwrap(), expected);
     }
     let reader = read(&format!("v,x,y\n{}late,0,0", "1,0,0\n".repeat(Chunker::FEATURES)));
-    assert_eq!((reader.chunks().len(), reader.fields().unwrap()[0].kind), (2, FieldType::Text));
+    assert_eq!(reader.chunks().len(), 2);
+    assert_eq!(reader.fields().unwrap()[0].kind, FieldType::Text);
+}
+
+#[test]
+fn a_fields_array_holds_the_values_of_every_chunk_exactly() {
+    let timestamp = |nanoseconds, utc| ArrayType::Timestamp { nanoseconds, utc };
+    for (first, last, array_type) in [
+        ("true", "false", ArrayType::Boolean),
+        ("-0", "9223372036854775807", ArrayType::Int64),
+        ("2", "1.50", ArrayType::Float64),
+        ("1.5", "0.12345678901234567890", ArrayType::Text),
+        ("9007199254740993", "0.5", ArrayType::Text),
+        ("0000-01-01", "2024-02-29", ArrayType::Date32),
+        ("2024-01-02T03:04:05", "2024-01-02T03:04:05.60", timestamp(false, false)),
+        ("2024-01-02T03:04:05", "2024-01-02T03:04:05.123456789", timestamp(true, false)),
+        ("2024-01-02T03:04:05Z", "2024-01-02T03:04:05+09:00", timestamp(false, true)),
+        ("2024-01-02T03:04:05Z", "2024-01-02T03:04:05", ArrayType::Text),
+        ("1024-01-02T03:04:05", "2024-01-02T03:04:05.123456789", ArrayType::Text),
+    ] {
+        let mut cells = vec![first; Chunker::FEATURES];
+        cells.push(last);
+        let reader = read(&format!("v,x,y\n{},0,0", cells.join(",0,0\n")));
+        assert_eq!(reader.fields().unwrap()[0].array_type, array_type, "{first} and {last}");
+        assert!(values(&*reader, 0).unwrap() == cells.join("|"), "{first} and {last}");
+    }
+}
+
+#[test]
+fn respelled_cells_are_numbers_and_instants_in_their_arrays() {
+    let reader = read("size;seen;x;y\n2,50;1970-01-01 09:00:00+09:00;0;0");
+    let columns = reader.read_values(0, &[0, 1]).unwrap();
+    assert_eq!(columns[0].typed(0), Some(Value::Double(2.5)));
+    let epoch = chrono::DateTime::UNIX_EPOCH.naive_utc();
+    assert_eq!(columns[1].typed(0), Some(Value::Timestamp { time: epoch, utc: true }));
 }
 
 #[test]
@@ -96,9 +132,6 @@ fn faults_name_their_line_and_cause() {
         ("x,y\n1,2\n1,5,2,5", "line 3: the row has 4 cells"),
         ("x,y\n1,2\n1,north", "line 3: column y: expected a number"),
         ("id,wkt\n1,POINT(1", "line 2: expected a number"),
-        ("x,y,lon,lat\n1,2,3,4", "--x-column (x, lon) and --y-column (y, lat)"),
-        ("geom,wkt\nPOINT(1 2),POINT(3 4)", "--wkt-column (geom, wkt)"),
-        ("Title\na;b\n1;2", "from among: a, b"),
         ("wkt\nSRID=1;POINT(1 2)\nSRID=2;POINT(1 2)", "line 3: SRID 2 differs"),
     ] {
         let error = read_with(text, &ReadOptions::default()).and_then(|reader| features(&*reader)).unwrap_err();
@@ -107,8 +140,24 @@ fn faults_name_their_line_and_cause() {
 }
 
 #[test]
+fn doubt_about_the_geometry_lists_the_columns_and_points_to_the_options() {
+    use Setting::{WktColumn, XColumn, YColumn};
+    for (text, listed, settings) in [
+        ("x,y,lon,lat\n1,2,3,4", "(x, lon) and (y, lat)", &[XColumn, YColumn][..]),
+        ("x,y,lat\n1,2,3", "(y, lat)", &[YColumn]),
+        ("geom,wkt\nPOINT(1 2),POINT(3 4)", "(geom, wkt)", &[WktColumn]),
+        ("Title\na;b\n1;2", "among: a, b", &[XColumn, YColumn, WktColumn]),
+    ] {
+        let error = read_with(text, &ReadOptions::default()).err().unwrap();
+        assert!(error.message().cause().ends_with(listed), "{error}");
+        assert_eq!(error.message().settings(), settings);
+    }
+}
+
+#[test]
 fn any_text_gives_an_error_or_a_value_for_every_row() {
-    let (pieces, mut random) = (["\"", "\"", ",", ",", "\n", "\r", " ", "1", "é", "\u{feff}", "\x1a"], random(3));
+    let pieces = ["\"", "\"", ",", ",", "\n", "\r", " ", "1", "é", "\u{feff}", "\x1a"];
+    let mut random = random(3);
     for _ in 0..400 {
         let rows: String = (0..random.whole(0..9) as usize).map(|_| pieces[random.whole(0..11) as usize]).collect();
         if let Ok(reader) = read_with(format!("n,wkt\n{rows}"), &ReadOptions::default()) {

@@ -13,9 +13,14 @@ pub fn enclosed_len(level: Level, text: &[u8]) -> Option<usize> {
     dispatch!(level, simd => scan(simd, text, open, close))
 }
 
+/// Each mask has a bit for each byte of a block, the lowest for the first.
 #[simd]
 fn scan<S: Simd>(simd: S, text: &[u8], open: u8, close: u8) -> Option<usize> {
-    let (mut depth, mut in_string, mut first_is_escaped) = (0usize, 0u64, false);
+    // The brackets opened in earlier blocks, less all those closed so far.
+    let mut depth = 0usize;
+    // All ones if the block starts inside a string, and otherwise zero.
+    let mut in_string = 0u64;
+    let mut first_is_escaped = false;
     for start in (0..text.len()).step_by(64) {
         let block = match text.get(start..start + 64) {
             Some(block) => u8x64::from_slice(simd, block),
@@ -26,13 +31,16 @@ fn scan<S: Simd>(simd: S, text: &[u8], open: u8, close: u8) -> Option<usize> {
             }
         };
         let escaped = escaped(block.simd_eq(b'\\').to_bitmask(), &mut first_is_escaped);
-        let strings = running_parity(block.simd_eq(b'"').to_bitmask() & !escaped) ^ in_string;
+        let quotes = block.simd_eq(b'"').to_bitmask() & !escaped;
+        // A byte is in a string if an odd number of quotes have come so far.
+        let strings = running_parity(quotes) ^ in_string;
         in_string = 0u64.wrapping_sub(strings >> 63);
         let opens = block.simd_eq(open).to_bitmask() & !strings;
         let mut closes = block.simd_eq(close).to_bitmask() & !strings;
         while closes != 0 {
             let at = closes.trailing_zeros();
-            if depth.wrapping_add((opens & ((1 << at) - 1)).count_ones() as usize) == 1 {
+            let opens_before = (opens & ((1 << at) - 1)).count_ones() as usize;
+            if depth.wrapping_add(opens_before) == 1 {
                 return Some(start + at as usize + 1);
             }
             // This block's opening brackets are added last, so the count may dip below zero.
@@ -48,12 +56,13 @@ fn scan<S: Simd>(simd: S, text: &[u8], open: u8, close: u8) -> Option<usize> {
 #[inline(always)]
 fn escaped(backslashes: u64, carry: &mut bool) -> u64 {
     let mut escaped = u64::from(std::mem::take(carry));
-    let mut left = backslashes & !escaped;
-    while left != 0 {
-        let backslash = left & left.wrapping_neg();
+    let mut remaining = backslashes & !escaped;
+    while remaining != 0 {
+        // The first that is left. It escapes the next byte, even if that is a backslash.
+        let backslash = remaining & remaining.wrapping_neg();
         escaped |= backslash << 1;
         *carry = backslash == 1 << 63;
-        left &= !(backslash | backslash << 1);
+        remaining &= !(backslash | backslash << 1);
     }
     escaped
 }
@@ -75,6 +84,7 @@ mod tests {
 
     use super::*;
 
+    /// An array or object whose strings are full of brackets, quotes and backslashes.
     fn value(rng: &mut ChaCha8Rng, depth: usize) -> Value {
         let text = |rng: &mut ChaCha8Rng| -> String {
             (0..rng.random_range(0..40)).map(|_| *b"{}[]\"\\\\a".choose(rng).unwrap() as char).collect()

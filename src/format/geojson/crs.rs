@@ -3,27 +3,28 @@
 use serde_json::Value;
 
 use super::cursor::{Cursor, Parsed, Token};
-use super::text::Decoder;
+use super::text::TextDecoder;
 use crate::format::DeclaredCrs;
 
 /// Gathers a file's `crs` members, which must agree.
 #[derive(Default)]
-pub struct Declarations<'a> {
+pub struct CrsMembers<'a> {
+    /// The CRS that the first member gave.
     name: Option<String>,
-    /// PostGIS repeats the member on every geometry.
+    /// The last member as it was written. PostGIS repeats it on every geometry, and it is decoded only once.
     last_seen: &'a [u8],
 }
 
-impl<'a> Declarations<'a> {
+impl<'a> CrsMembers<'a> {
     /// Takes in the value of one member.
-    pub fn member(&mut self, mut json: Cursor<'a>) -> Parsed {
-        let mut decoder = Decoder::default();
+    pub fn add_member(&mut self, mut json: Cursor<'a>) -> Parsed {
+        let mut decoder = TextDecoder::default();
         let name = match json.value()? {
             Token::Nested(raw) if raw == self.last_seen => return Ok(()),
             Token::Nested(raw) => {
                 self.last_seen = raw;
                 let text = decoder.minified(raw);
-                // A form that is not understood goes on as it is, to be refused unless `--crs` overrides it.
+                // A form that is not understood goes on as it is, to be refused unless the user gives a CRS.
                 name_in(text).unwrap_or_else(|| text.to_owned())
             }
             Token::String(name) => decoder.string(name).to_owned(),
@@ -32,7 +33,7 @@ impl<'a> Declarations<'a> {
             _ => return json.fail("the `crs` member is not a coordinate system"),
         };
         match &self.name {
-            Some(first) if identity(first) != identity(&name) => {
+            Some(first) if canonical_name(first) != canonical_name(&name) => {
                 return json
                     .fail(format_args!("the crs {name} conflicts with the earlier {first}; a layer has one CRS"));
             }
@@ -43,21 +44,24 @@ impl<'a> Declarations<'a> {
     }
 
     /// Takes in the members of a feature and its geometry, or of a bare geometry.
-    pub fn feature(&mut self, mut json: Cursor<'a>) -> Parsed {
+    pub fn add_feature(&mut self, mut json: Cursor<'a>) -> Parsed {
         json.members("a feature", |json, name| {
             match &*name.word() {
-                b"crs" => self.member(*json)?,
-                b"geometry" if json.peek() == Some(b'{') => {
-                    return json.members("a geometry", |json, name| {
-                        if *name.word() == *b"crs" {
-                            self.member(*json)?;
-                        }
-                        json.leap()
-                    });
-                }
+                b"crs" => self.add_member(*json)?,
+                b"geometry" if json.peek() == Some(b'{') => return self.add_geometry(json),
                 _ => {}
             }
-            json.leap()
+            json.skip_unchecked()
+        })
+    }
+
+    /// Passes a geometry, and takes in its member.
+    fn add_geometry(&mut self, json: &mut Cursor<'a>) -> Parsed {
+        json.members("a geometry", |json, name| {
+            if *name.word() == *b"crs" {
+                self.add_member(*json)?;
+            }
+            json.skip_unchecked()
         })
     }
 
@@ -66,19 +70,23 @@ impl<'a> Declarations<'a> {
     }
 }
 
+/// The CRS that an object gives by a name, a link, or an authority's code.
 fn name_in(object: &str) -> Option<String> {
     let crs: Value = serde_json::from_str(object).ok()?;
     let properties = &crs["properties"];
     if let Some(name) = ["name", "urn", "href"].iter().find_map(|key| properties[key].as_str()) {
         return Some(name.to_owned());
     }
-    let code = &properties["code"];
-    let code = code.as_u64().or_else(|| code.as_str()?.parse().ok())?;
-    Some(format!("{}:{code}", crs["type"].as_str()?.to_ascii_uppercase()))
+    let authority = crs["type"].as_str()?.to_ascii_uppercase();
+    let code: u64 = match &properties["code"] {
+        Value::String(digits) => digits.parse().ok()?,
+        number => number.as_u64()?,
+    };
+    Some(format!("{authority}:{code}"))
 }
 
 /// The same text for the short, URN and URL spellings of one code.
-fn identity(name: &str) -> String {
+fn canonical_name(name: &str) -> String {
     let name = name.trim().to_ascii_uppercase();
     match name.rsplit([':', '/']).next() {
         Some("CRS84") => "EPSG:4326".to_owned(),

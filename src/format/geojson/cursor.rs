@@ -5,24 +5,30 @@ use std::fmt::Display;
 use fearless_simd::Level;
 
 use super::brackets::enclosed_len;
-use super::text::Quoted;
+use super::quoted::Quoted;
 use crate::error::Error;
 use crate::format::MAX_NESTING;
 
 /// A failure at a byte offset. Its line is counted only when it is shown.
-pub struct Fault {
+pub struct ParseError {
     at: usize,
     message: String,
 }
 
-pub type Parsed<T = ()> = Result<T, Box<Fault>>;
+/// The error is boxed, so that the result of each small step fits in registers.
+pub type Parsed<T = ()> = Result<T, Box<ParseError>>;
 
-impl Fault {
+impl ParseError {
+    /// Names the line in `text`, and the feature's position if there is one.
     pub fn locate(&self, text: &[u8], feature: Option<usize>) -> Error {
+        // A file that is cut short fails on its last line that holds something.
         let before = &text[..self.at.min(text.trim_ascii_end().len())];
         let line = 1 + memchr::memchr_iter(b'\n', before).count();
-        let feature = feature.map(|position| format!(", feature {position}")).unwrap_or_default();
-        Error::data(&self.message).at(format_args!("line {line}{feature}"))
+        let error = Error::data(&self.message);
+        match feature {
+            Some(position) => error.at(format_args!("line {line}, feature {position}")),
+            None => error.at(format_args!("line {line}")),
+        }
     }
 }
 
@@ -31,17 +37,22 @@ impl Fault {
 pub enum Token<'a> {
     Null,
     Boolean(bool),
+    /// As it is written.
     Number(&'a [u8]),
+    /// `NaN`, `Infinity` or `-Infinity`.
     NotFinite(f64),
     String(Quoted<'a>),
     /// An array or an object.
     Nested(&'a [u8]),
 }
 
+/// A place in a JSON text. To look ahead, read from a copy.
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {
     text: &'a [u8],
+    /// The offset of the next byte.
     pub at: usize,
+    /// The vector instructions that this processor has.
     level: Level,
 }
 
@@ -55,16 +66,19 @@ impl<'a> Cursor<'a> {
         self.text.get(self.at..).unwrap_or_default()
     }
 
+    /// The text from `start` up to here.
     #[inline(always)]
     pub fn since(&self, start: usize) -> &'a [u8] {
         &self.text[start..self.at]
     }
 
+    /// Fails here.
     #[cold]
     pub fn fail<T>(&self, message: impl Display) -> Parsed<T> {
-        Err(Box::new(Fault { at: self.at, message: message.to_string() }))
+        Err(Box::new(ParseError { at: self.at, message: message.to_string() }))
     }
 
+    /// Fails here, and shows what stands in the place of `what`.
     #[cold]
     pub fn expected<T>(&self, what: &str) -> Parsed<T> {
         if self.rest().is_empty() {
@@ -84,6 +98,7 @@ impl<'a> Cursor<'a> {
     pub fn peek(&mut self) -> Option<u8> {
         loop {
             let byte = *self.text.get(self.at)?;
+            // The first test alone settles nearly every byte.
             if byte > b' ' || !matches!(byte, b' ' | b'\n' | b'\r' | b'\t') {
                 return Some(byte);
             }
@@ -91,6 +106,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Passes `byte` if it comes next after any white space, and says whether it did.
     #[inline(always)]
     pub fn eat(&mut self, byte: u8) -> bool {
         let found = self.peek() == Some(byte);
@@ -100,11 +116,13 @@ impl<'a> Cursor<'a> {
         found
     }
 
+    /// Passes `byte`, or fails for the lack of `what`.
     #[inline(always)]
     pub fn expect(&mut self, byte: u8, what: &str) -> Parsed {
         if self.eat(byte) { Ok(()) } else { self.expected(what) }
     }
 
+    /// As [`eat`](Self::eat), for a whole word.
     #[inline]
     pub fn eat_word(&mut self, word: &str) -> bool {
         let found = self.peek() == word.bytes().next() && self.rest().starts_with(word.as_bytes());
@@ -120,7 +138,9 @@ impl<'a> Cursor<'a> {
         if self.eat(b',') {
             return Ok(true);
         }
-        self.expect(close, if close == b']' { "`,` or `]`" } else { "`,` or `}`" }).map(|()| false)
+        let what = if close == b']' { "`,` or `]`" } else { "`,` or `}`" };
+        self.expect(close, what)?;
+        Ok(false)
     }
 
     /// Passes an array. `item` must pass one value.
@@ -156,10 +176,12 @@ impl<'a> Cursor<'a> {
         Ok(name)
     }
 
+    /// Passes a string, and checks its escapes.
     #[inline(always)]
     pub fn string(&mut self, what: &str) -> Parsed<Quoted<'a>> {
         self.expect(b'"', what)?;
-        let (start, mut has_escapes) = (self.at, false);
+        let start = self.at;
+        let mut has_escapes = false;
         loop {
             self.at += plain_len(self.rest());
             if self.rest().first() == Some(&b'"') {
@@ -172,6 +194,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Passes an escape. Anything else that stops a string is an error.
     fn escape(&mut self) -> Parsed {
         self.at += match self.rest() {
             [b'\\', b'"' | b'\\' | b'/' | b'b' | b'f' | b'n' | b'r' | b't', ..] => 2,
@@ -185,9 +208,10 @@ impl<'a> Cursor<'a> {
     /// A coordinate. Null is NaN.
     #[inline(always)]
     pub fn ordinate(&mut self) -> Parsed<f64> {
-        let sign = usize::from(self.peek() == Some(b'-'));
+        let sign_len = usize::from(self.peek() == Some(b'-'));
         let rest = self.rest();
-        if let Some([b'1'..=b'9', ..] | [b'0', b'.', ..]) = rest.get(sign..)
+        // The float parser takes more than JSON does, such as `01`, `.5` and `1.`, so those go the slow way.
+        if let Some([b'1'..=b'9', ..] | [b'0', b'.', ..]) = rest.get(sign_len..)
             && let Ok((number, len)) = fast_float2::parse_partial(rest)
             && rest[len - 1] != b'.'
         {
@@ -197,6 +221,7 @@ impl<'a> Cursor<'a> {
         self.rare_ordinate()
     }
 
+    /// A coordinate such as `0`, `NaN` or `null`, or the error for what is none.
     fn rare_ordinate(&mut self) -> Parsed<f64> {
         let start = *self;
         match self.value() {
@@ -216,6 +241,7 @@ impl<'a> Cursor<'a> {
         self.value_within(MAX_NESTING)
     }
 
+    /// `levels` is how many more arrays and objects may nest.
     #[inline(always)]
     fn value_within(&mut self, levels: usize) -> Parsed<Token<'a>> {
         match self.peek() {
@@ -233,6 +259,7 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// Checks and passes an array or an object.
     fn nested(&mut self, levels: usize) -> Parsed<&'a [u8]> {
         let Some(levels) = levels.checked_sub(1) else {
             return self.fail(format_args!("arrays and objects are nested more than {MAX_NESTING} deep"));
@@ -248,27 +275,29 @@ impl<'a> Cursor<'a> {
     #[inline]
     fn number(&mut self) -> Parsed<Token<'a>> {
         let start = self.at;
-        self.adjacent(b"-");
-        if !self.adjacent(b"0") {
+        self.eat_adjacent(b"-");
+        if !self.eat_adjacent(b"0") {
             self.digits()?;
         }
-        if self.adjacent(b".") {
+        if self.eat_adjacent(b".") {
             self.digits()?;
         }
-        if self.adjacent(b"eE") {
-            self.adjacent(b"+-");
+        if self.eat_adjacent(b"eE") {
+            self.eat_adjacent(b"+-");
             self.digits()?;
         }
         Ok(Token::Number(self.since(start)))
     }
 
+    /// Passes the very next byte if it is one of these.
     #[inline(always)]
-    fn adjacent(&mut self, any_of: &[u8]) -> bool {
+    fn eat_adjacent(&mut self, any_of: &[u8]) -> bool {
         let found = self.rest().first().is_some_and(|next| any_of.iter().any(|byte| byte == next));
         self.at += usize::from(found);
         found
     }
 
+    /// Passes one digit or more.
     #[inline(always)]
     fn digits(&mut self) -> Parsed {
         let count = self.rest().iter().take_while(|byte| byte.is_ascii_digit()).count();
@@ -278,25 +307,31 @@ impl<'a> Cursor<'a> {
 
     /// Passes any value, trusting that an array or object is sound if its brackets balance.
     #[inline]
-    pub fn leap(&mut self) -> Parsed {
+    pub fn skip_unchecked(&mut self) -> Parsed {
         self.peek();
         match enclosed_len(self.level, self.rest()) {
             Some(len) => self.at += len,
-            None => _ = self.value()?,
+            // Any other value; or one that is never closed, for which this finds the cause.
+            None => {
+                self.value()?;
+            }
         }
         Ok(())
     }
 }
 
-/// How many bytes come before a quote, a backslash or a control character.
+/// How many bytes come before a quote, a backslash or a control character. It tests eight at a time.
 #[inline(always)]
 fn plain_len(text: &[u8]) -> usize {
-    const ONES: u64 = u64::MAX / 255;
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    // Sets the top bit of each byte that is below the limit. A borrow may mark later bytes wrongly,
+    // but never one before the first true mark, which is the only one used.
     let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word & (ONES << 7);
+    let equal = |word: u64, byte: u8| below(word ^ (ONES * u64::from(byte)), 1);
     let (words, tail) = text.as_chunks::<8>();
     for (index, &word) in words.iter().enumerate() {
         let word = u64::from_le_bytes(word);
-        let stops = below(word ^ (ONES * b'"' as u64), 1) | below(word ^ (ONES * b'\\' as u64), 1) | below(word, 32);
+        let stops = equal(word, b'"') | equal(word, b'\\') | below(word, 32);
         if stops != 0 {
             return index * 8 + stops.trailing_zeros() as usize / 8;
         }

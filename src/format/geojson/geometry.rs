@@ -6,13 +6,13 @@ use crate::geometry::{BatchBuilder, Kind, Point, Role};
 
 /// The value of a `type` member.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Type {
+pub enum ObjectType {
     FeatureCollection,
     Feature,
     Geometry(Kind),
 }
 
-impl Type {
+impl ObjectType {
     const NAMES: [(&str, Self); 9] = [
         ("Feature", Self::Feature),
         ("Point", Self::Geometry(Kind::Point)),
@@ -25,6 +25,7 @@ impl Type {
         ("FeatureCollection", Self::FeatureCollection),
     ];
 
+    /// Passes the value of a `type` member, in any letter case.
     fn read(json: &mut Cursor) -> Parsed<Self> {
         let word = json.string("the name of a GeoJSON type")?.word();
         match Self::NAMES.iter().find(|(name, _)| word.eq_ignore_ascii_case(name.as_bytes())) {
@@ -44,7 +45,7 @@ impl Type {
             if *json.name()?.word() == *b"type" {
                 return Self::read(&mut json).map(Some);
             }
-            json.leap()?;
+            json.skip_unchecked()?;
             more = json.more(b'}')?;
         }
         Ok(None)
@@ -63,13 +64,16 @@ impl Type {
 
 /// Adds a feature or a bare geometry, and checks the syntax of all else in it.
 pub fn read_feature(json: &mut Cursor, out: &mut BatchBuilder) -> Parsed {
-    let kind = match Type::of(*json)? {
-        Some(Type::Geometry(_)) => geometry(json, out, 0)?,
-        Some(Type::FeatureCollection) => return json.fail("a FeatureCollection cannot stand for a feature"),
-        declared => {
+    let kind = match ObjectType::of(*json)? {
+        Some(ObjectType::Geometry(_)) => geometry(json, out, 0)?,
+        Some(ObjectType::FeatureCollection) => return json.fail("a FeatureCollection cannot stand for a feature"),
+        declared @ (Some(ObjectType::Feature) | None) => {
             let mut kind = Kind::Null;
-            let found = with_content(json, Type::Feature, |json| geometry(json, out, 0).map(|read| kind = read))?;
-            if !found && declared.is_none() {
+            let has_geometry = with_content(json, ObjectType::Feature, |json| {
+                kind = geometry(json, out, 0)?;
+                Ok(())
+            })?;
+            if !has_geometry && declared.is_none() {
                 return json.fail("not a GeoJSON feature: it has no `type` and no `geometry`");
             }
             kind
@@ -81,31 +85,35 @@ pub fn read_feature(json: &mut Cursor, out: &mut BatchBuilder) -> Parsed {
 
 /// Passes an object, giving `read` its content unless that is null. Says whether the member was there.
 #[inline(always)]
-fn with_content(json: &mut Cursor, of: Type, mut read: impl FnMut(&mut Cursor) -> Parsed) -> Parsed<bool> {
-    let (content, mut found) = (of.content(), false);
+fn with_content(
+    json: &mut Cursor,
+    object_type: ObjectType,
+    mut read: impl FnMut(&mut Cursor) -> Parsed,
+) -> Parsed<bool> {
+    let content = object_type.content();
+    let mut found = false;
     json.members("a GeoJSON object", |json, name| {
         if *name.word() != *content.as_bytes() {
-            json.value().map(drop)
-        } else if std::mem::replace(&mut found, true) {
-            json.fail(format_args!("`{content}` is given twice"))
-        } else if json.eat_word("null") {
-            Ok(())
-        } else {
-            read(json)
+            return json.value().map(drop);
         }
+        if found {
+            return json.fail(format_args!("`{content}` is given twice"));
+        }
+        found = true;
+        if json.eat_word("null") { Ok(()) } else { read(json) }
     })?;
     Ok(found)
 }
 
-/// `depth` counts the collections around this geometry.
+/// Adds a geometry's parts. `depth` counts the collections around this geometry.
 fn geometry(json: &mut Cursor, out: &mut BatchBuilder, depth: usize) -> Parsed<Kind> {
-    let Some(of @ Type::Geometry(kind)) = Type::of(*json)? else {
+    let Some(object_type @ ObjectType::Geometry(kind)) = ObjectType::of(*json)? else {
         return json.fail("not a GeoJSON geometry: it needs a `type` such as Point, LineString or Polygon");
     };
     if kind == Kind::Collection && depth == MAX_NESTING {
         return json.fail(format_args!("geometry collections are nested more than {MAX_NESTING} deep"));
     }
-    let found = with_content(json, of, |json| match kind {
+    let found = with_content(json, object_type, |json| match kind {
         Kind::Point => point(json, out),
         Kind::MultiPoint => json.items(DEEPER, |json| point(json, out)),
         Kind::Line => path(json, out, Role::Line),
@@ -116,14 +124,19 @@ fn geometry(json: &mut Cursor, out: &mut BatchBuilder, depth: usize) -> Parsed<K
             if json.eat_word("null") { Ok(()) } else { geometry(json, out, depth + 1).map(drop) }
         }),
     })?;
-    if found { Ok(kind) } else { json.fail(format_args!("the geometry has no `{}`", of.content())) }
+    if found { Ok(kind) } else { json.fail(format_args!("the geometry has no `{}`", object_type.content())) }
 }
 
+/// What is expected where coordinates have too few brackets.
 const DEEPER: &str = "`[` (coordinates nested as deeply as the geometry's type needs)";
 
 fn polygon(json: &mut Cursor, out: &mut BatchBuilder) -> Parsed {
     let mut role = Role::Shell;
-    json.items(DEEPER, |json| path(json, out, std::mem::replace(&mut role, Role::Hole)))
+    json.items(DEEPER, |json| {
+        path(json, out, role)?;
+        role = Role::Hole;
+        Ok(())
+    })
 }
 
 fn path(json: &mut Cursor, out: &mut BatchBuilder, role: Role) -> Parsed {
@@ -135,6 +148,7 @@ fn path(json: &mut Cursor, out: &mut BatchBuilder, role: Role) -> Parsed {
     Ok(())
 }
 
+/// An empty position is an empty point.
 fn point(json: &mut Cursor, out: &mut BatchBuilder) -> Parsed {
     json.expect(b'[', DEEPER)?;
     if !json.eat(b']') {
@@ -149,7 +163,8 @@ fn point(json: &mut Cursor, out: &mut BatchBuilder) -> Parsed {
 fn ordinates(json: &mut Cursor, out: &mut BatchBuilder) -> Parsed {
     let x = json.ordinate()?;
     json.expect(b',', "`,` and a second coordinate")?;
-    out.vertex(Point::new(x, json.ordinate()?));
+    let y = json.ordinate()?;
+    out.vertex(Point::new(x, y));
     while json.more(b']')? {
         json.ordinate()?;
         out.saw_extra_ordinates();

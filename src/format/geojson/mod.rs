@@ -5,9 +5,11 @@ mod crs;
 mod cursor;
 mod geometry;
 mod properties;
+mod quoted;
 mod read;
 #[cfg(test)]
 mod read_tests;
+mod single;
 mod text;
 mod walk;
 mod write;

@@ -3,108 +3,124 @@
 use std::collections::HashMap;
 
 use super::cursor::{Cursor, Parsed, Token};
-use super::text::{Decoder, Quoted};
-use crate::table::{Column, ColumnBuilder, Field, FieldType};
+use super::quoted::Quoted;
+use super::text::TextDecoder;
+use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
-/// Where in a feature a value comes from.
+/// Where in a feature a field's value is.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Source {
+pub enum FieldKey {
+    /// The feature's `id` member.
     OwnId,
+    /// This member of its `properties`.
     Property(String),
 }
 
-/// Numbers the sources in the order they are first seen.
+/// A layer's fields, and the key of each.
 #[derive(Default)]
-struct Sources {
-    in_order: Vec<Source>,
-    numbers: HashMap<Source, usize>,
+pub struct PropertySchema {
+    pub fields: Vec<Field>,
+    pub keys: Vec<FieldKey>,
 }
 
-impl Sources {
-    fn number(&mut self, source: Source) -> usize {
-        *self.numbers.entry(source).or_insert_with_key(|source| {
-            self.in_order.push(source.clone());
-            self.in_order.len() - 1
-        })
+/// Numbers the keys in the order in which they are first seen.
+#[derive(Default)]
+struct KeyNumbers {
+    in_order: Vec<FieldKey>,
+    numbers: HashMap<FieldKey, usize>,
+}
+
+impl KeyNumbers {
+    fn number(&mut self, key: FieldKey) -> usize {
+        if let Some(&number) = self.numbers.get(&key) {
+            return number;
+        }
+        let number = self.in_order.len();
+        self.in_order.push(key.clone());
+        self.numbers.insert(key, number);
+        number
     }
 }
 
-/// Reads features' values, and tells their sources by number.
-#[derive(Default)]
-struct Scanner<'a> {
-    sources: Sources,
-    /// The last name as written, and its number, at each place in a feature. Most features repeat them.
-    recent: Vec<(Option<&'a [u8]>, usize)>,
-    decoder: Decoder,
+/// A key as a feature had it.
+#[derive(Clone, Copy)]
+struct RecentKey<'a> {
+    /// The name as it was written. `None` is the feature's own id.
+    raw_name: Option<&'a [u8]>,
+    number: usize,
 }
 
-impl<'a> Scanner<'a> {
-    fn feature(&mut self, json: &mut Cursor<'a>, mut visit: impl FnMut(usize, Token<'a>)) -> Parsed {
+/// Reads features' values, and tells their keys by number.
+#[derive(Default)]
+struct PropertyScanner<'a> {
+    keys: KeyNumbers,
+    /// The last key seen at each place in a feature. Most features repeat them, which saves decoding and hashing.
+    recent: Vec<RecentKey<'a>>,
+    decoder: TextDecoder,
+}
+
+impl<'a> PropertyScanner<'a> {
+    /// Passes a feature, and shows `visit` each value with the number of its key.
+    fn scan_feature(&mut self, json: &mut Cursor<'a>, mut visit: impl FnMut(usize, Token<'a>)) -> Parsed {
         let mut place = 0;
-        let mut value = |json: &mut Cursor<'a>, name| {
-            visit(self.number(place, name), json.value()?);
+        let mut read_value = |json: &mut Cursor<'a>, name| {
+            let number = self.key_number(place, name);
+            visit(number, json.value()?);
             place += 1;
             Ok(())
         };
         json.members("a feature", |json, name| match &*name.word() {
-            b"id" => value(json, None),
+            b"id" => read_value(json, None),
             b"properties" if json.eat_word("null") => Ok(()),
             // PHP writes an empty object as an empty array.
             b"properties" if json.eat(b'[') => json.expect(b']', "`properties` to be an object"),
-            b"properties" => json.members("`properties` to be an object", |json, name| value(json, Some(name))),
-            _ => json.leap(),
+            b"properties" => json.members("`properties` to be an object", |json, name| read_value(json, Some(name))),
+            _ => json.skip_unchecked(),
         })
     }
 
-    /// No name stands for the feature's own id.
+    /// `place` counts the values before this one in its feature. No name stands for the feature's own id.
     #[inline]
-    fn number(&mut self, place: usize, name: Option<Quoted<'a>>) -> usize {
-        let raw = name.map(|name| name.raw);
-        if let Some(&(recent, number)) = self.recent.get(place)
-            && recent == raw
+    fn key_number(&mut self, place: usize, name: Option<Quoted<'a>>) -> usize {
+        let raw_name = name.map(|name| name.raw);
+        if let Some(recent) = self.recent.get(place)
+            && recent.raw_name == raw_name
         {
-            return number;
+            return recent.number;
         }
-        let source = name.map_or(Source::OwnId, |name| Source::Property(self.decoder.string(name).to_owned()));
-        let number = self.sources.number(source);
+        let key = match name {
+            Some(name) => FieldKey::Property(self.decoder.string(name).to_owned()),
+            None => FieldKey::OwnId,
+        };
+        let number = self.keys.number(key);
+        let seen = RecentKey { raw_name, number };
         match self.recent.get_mut(place) {
-            Some(recent) => *recent = (raw, number),
-            None => self.recent.push((raw, number)),
+            Some(recent) => *recent = seen,
+            None => self.recent.push(seen),
         }
         number
     }
 }
 
-fn type_of(token: Token) -> Option<FieldType> {
-    let fits_i64 = |digits| str::from_utf8(digits).is_ok_and(|digits| digits.parse::<i64>().is_ok());
-    Some(match token {
-        Token::Null => return None,
-        Token::Boolean(_) => FieldType::Boolean,
-        Token::Number(digits) if fits_i64(digits) => FieldType::Integer,
-        Token::Number(_) | Token::NotFinite(_) => FieldType::Decimal,
-        Token::String(_) => FieldType::Text,
-        Token::Nested(_) => FieldType::Json,
-    })
-}
-
 /// The names and types in a run of features.
 #[derive(Default)]
-pub struct Survey<'a> {
-    scanner: Scanner<'a>,
-    /// `None` while every value has been null.
-    types: Vec<Option<FieldType>>,
+pub struct PropertySurvey<'a> {
+    scanner: PropertyScanner<'a>,
+    /// By the number of their key.
+    types: Vec<TypeSurvey>,
 }
 
-impl<'a> Survey<'a> {
-    pub fn feature(&mut self, json: &mut Cursor<'a>) -> Parsed {
-        self.scanner.feature(json, |number, token| widen(&mut self.types, number, type_of(token)))
+impl<'a> PropertySurvey<'a> {
+    pub fn add_feature(&mut self, json: &mut Cursor<'a>) -> Parsed {
+        self.scanner.scan_feature(json, |number, token| survey_token(survey_of(&mut self.types, number), token))
     }
 
     /// Takes in the survey of the features that come next.
     pub fn append(&mut self, later: Self) {
         self.scanner.decoder.saw_invalid_utf8 |= later.saw_invalid_utf8();
-        for (source, kind) in later.scanner.sources.in_order.into_iter().zip(later.types) {
-            widen(&mut self.types, self.scanner.sources.number(source), kind);
+        for (key, survey) in later.scanner.keys.in_order.into_iter().zip(&later.types) {
+            let number = self.scanner.keys.number(key);
+            survey_of(&mut self.types, number).merge(survey);
         }
     }
 
@@ -112,57 +128,115 @@ impl<'a> Survey<'a> {
         self.scanner.decoder.saw_invalid_utf8
     }
 
-    pub fn finish(self) -> (Vec<Field>, Vec<Source>) {
-        let Sources { in_order, numbers } = self.scanner.sources;
-        let id_is_taken = numbers.contains_key(&Source::Property("id".to_owned()));
-        let field = |(source, kind): (Source, Option<FieldType>)| {
-            let name = match &source {
-                Source::OwnId if id_is_taken => return None,
-                Source::OwnId => "id",
-                Source::Property(name) => name,
+    /// A property named `id` hides the features' own ids.
+    pub fn finish(self) -> PropertySchema {
+        let keys = self.scanner.keys;
+        let id_is_taken = keys.numbers.contains_key(&FieldKey::Property("id".to_owned()));
+        let mut schema = PropertySchema::default();
+        for (key, survey) in keys.in_order.into_iter().zip(&self.types) {
+            let name = match &key {
+                FieldKey::OwnId if id_is_taken => continue,
+                FieldKey::OwnId => "id",
+                FieldKey::Property(name) => name,
             };
-            Some((Field::new(name, kind.unwrap_or(FieldType::Text)), source))
-        };
-        in_order.into_iter().zip(self.types).filter_map(field).unzip()
+            schema.fields.push(survey.field(name));
+            schema.keys.push(key);
+        }
+        schema
     }
 }
 
-fn widen(types: &mut Vec<Option<FieldType>>, number: usize, kind: Option<FieldType>) {
-    match types.get_mut(number) {
-        Some(known) => *known = known.iter().copied().chain(kind).reduce(FieldType::widen),
-        None => types.push(kind),
+/// The survey for a key, which is blank if the key is new.
+#[inline]
+fn survey_of(surveys: &mut Vec<TypeSurvey>, number: usize) -> &mut TypeSurvey {
+    if number >= surveys.len() {
+        surveys.resize(number + 1, TypeSurvey::default());
+    }
+    &mut surveys[number]
+}
+
+/// Only a number can be too long for its type's array, so nothing else is decoded.
+#[inline]
+fn survey_token(survey: &mut TypeSurvey, token: Token) {
+    match token {
+        Token::Null => {}
+        Token::Boolean(_) => survey.add_type(FieldType::Boolean),
+        Token::Number(digits) => {
+            let text = number_text(digits);
+            survey.add(text.parse().map_or(Value::Written(FieldType::Decimal, text), Value::Integer));
+        }
+        Token::NotFinite(_) => survey.add_type(FieldType::Decimal),
+        Token::String(_) => survey.add_type(FieldType::Text),
+        Token::Nested(_) => survey.add_type(FieldType::Json),
     }
 }
 
-/// Fills a column for each of some sources.
-pub struct Columns<'a> {
-    scanner: Scanner<'a>,
-    columns: Vec<(usize, ColumnBuilder)>,
-    /// The open feature's values, by the number of their source.
+/// The cursor lets only ASCII into a number.
+#[inline]
+fn number_text(digits: &[u8]) -> &str {
+    str::from_utf8(digits).unwrap_or_default()
+}
+
+/// A wanted field's values so far.
+struct PropertyColumn {
+    key_number: usize,
+    kind: FieldType,
+    values: ColumnBuilder,
+}
+
+impl PropertyColumn {
+    /// Each value keeps its own type and spelling, though its field's type may be wider.
+    #[inline]
+    fn push(&mut self, token: Token, decoder: &mut TextDecoder) {
+        match token {
+            Token::Null => self.values.push_null(),
+            Token::Boolean(flag) => self.values.push_written(FieldType::Boolean, if flag { "true" } else { "false" }),
+            Token::Number(digits) => {
+                let text = number_text(digits);
+                // In a field of integers, the survey has already parsed every value as one.
+                let is_integer = self.kind == FieldType::Integer || text.parse::<i64>().is_ok();
+                self.values.push_written(if is_integer { FieldType::Integer } else { FieldType::Decimal }, text);
+            }
+            Token::NotFinite(number) => self.values.push(Value::Double(number)),
+            Token::String(quoted) => self.values.push(Value::Text(decoder.string(quoted))),
+            Token::Nested(raw) => self.values.push_written(FieldType::Json, decoder.minified(raw)),
+        }
+    }
+}
+
+/// Fills a column for each of some fields.
+pub struct PropertyColumns<'a> {
+    scanner: PropertyScanner<'a>,
+    columns: Vec<PropertyColumn>,
+    /// The current feature's values, by the number of their key. The wanted keys are numbered first,
+    /// so any other's number is past the end.
     row: Vec<Token<'a>>,
 }
 
-impl<'a> Columns<'a> {
-    pub fn new<'f>(wanted: impl Iterator<Item = (Source, &'f Field)>) -> Self {
-        let mut scanner = Scanner::default();
-        let columns =
-            wanted.map(|(source, field)| (scanner.sources.number(source), ColumnBuilder::new(field, 0))).collect();
-        Self { row: vec![Token::Null; scanner.sources.in_order.len()], scanner, columns }
+impl<'a> PropertyColumns<'a> {
+    /// `fields` index the schema, and may repeat. The columns have room for `rows`.
+    pub fn new(schema: &PropertySchema, fields: &[usize], rows: usize) -> Self {
+        let mut scanner = PropertyScanner::default();
+        let mut columns = Vec::new();
+        for &index in fields {
+            let field = &schema.fields[index];
+            let key_number = scanner.keys.number(schema.keys[index].clone());
+            columns.push(PropertyColumn { key_number, kind: field.kind, values: ColumnBuilder::new(field, rows) });
+        }
+        let row = vec![Token::Null; scanner.keys.in_order.len()];
+        Self { scanner, columns, row }
     }
 
-    pub fn feature(&mut self, json: &mut Cursor<'a>) -> Parsed {
+    /// Of a name that a feature gives twice, the last value counts.
+    pub fn add_feature(&mut self, json: &mut Cursor<'a>) -> Parsed {
         self.row.fill(Token::Null);
-        self.scanner.feature(json, |number, token| {
+        self.scanner.scan_feature(json, |number, token| {
             if let Some(cell) = self.row.get_mut(number) {
                 *cell = token;
             }
         })?;
-        for (number, column) in &mut self.columns {
-            let token = self.row[*number];
-            match type_of(token) {
-                Some(kind) => column.push_written(kind, text_of(token, &mut self.scanner.decoder)),
-                None => column.push_null(),
-            }
+        for column in &mut self.columns {
+            column.push(self.row[column.key_number], &mut self.scanner.decoder);
         }
         Ok(())
     }
@@ -172,20 +246,6 @@ impl<'a> Columns<'a> {
     }
 
     pub fn finish(self) -> Vec<Column> {
-        self.columns.into_iter().map(|(_, column)| column.finish()).collect()
-    }
-}
-
-fn text_of<'a>(token: Token<'a>, decoder: &'a mut Decoder) -> &'a str {
-    match token {
-        Token::Null => "",
-        Token::Boolean(true) => "true",
-        Token::Boolean(false) => "false",
-        Token::Number(digits) => str::from_utf8(digits).unwrap_or_default(),
-        Token::NotFinite(f64::INFINITY) => "inf",
-        Token::NotFinite(f64::NEG_INFINITY) => "-inf",
-        Token::NotFinite(_) => "NaN",
-        Token::String(quoted) => decoder.string(quoted),
-        Token::Nested(raw) => decoder.minified(raw),
+        self.columns.into_iter().map(|column| column.values.finish()).collect()
     }
 }

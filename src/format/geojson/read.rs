@@ -6,12 +6,13 @@ use std::sync::OnceLock;
 use memchr::memmem::Finder;
 use rayon::prelude::*;
 
-use super::crs::Declarations;
+use super::crs::CrsMembers;
 use super::cursor::{Cursor, Parsed};
 use super::geometry::read_feature;
-use super::properties::{Columns, Source, Survey};
-use super::walk::Walk;
-use crate::error::{Error, Result, bail};
+use super::properties::{PropertyColumns, PropertySchema, PropertySurvey};
+use super::single::SingleGeometry;
+use super::walk::FeatureWalk;
+use crate::error::{Error, Result};
 use crate::format::{Chunker, DeclaredCrs, Reader};
 use crate::geometry::BatchBuilder;
 use crate::notes::Notes;
@@ -21,56 +22,117 @@ use crate::table::{Column, Field};
 /// How many chunks are surveyed at once, which bounds the memory that their names take.
 const SURVEY_CHUNKS: usize = 64;
 
-struct GeoJson {
+/// A file whose features have been found, but not yet checked inside.
+struct GeoJsonReader {
     bytes: Bytes,
     notes: Notes,
     crs: DeclaredCrs,
     chunks: Vec<Range<usize>>,
-    starts: Vec<Start>,
-    schema: OnceLock<Result<(Vec<Field>, Vec<Source>)>>,
+    starts: Vec<ChunkStart>,
+    /// Found when it is first asked for, as that takes a pass over the features.
+    schema: OnceLock<Result<PropertySchema>>,
 }
 
 /// Opens GeoJSON of any form. `bytes` are UTF-8, but for the odd string in Windows-1252.
 pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
     if bytes.trim_ascii_start().is_empty() {
-        bail!("line 1: the file is empty, which is not GeoJSON");
+        return Err(Error::data("the file is empty, which is not GeoJSON").at("line 1"));
+    }
+    if let Some(single) = SingleGeometry::parse(&bytes) {
+        return Ok(Box::new(single));
     }
     open_sequence(bytes, notes)
 }
 
 /// As [`open`], but an empty file has no features.
 pub fn open_sequence(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let (mut json, mut walk) = (Cursor::new(&bytes, 0), Walk::default());
-    let (mut chunker, mut starts, mut position) = (Chunker::default(), Vec::new(), 0);
-    let (mut crs, crs_name) = (Declarations::default(), Finder::new("\"crs\""));
-    while walk
-        .advance(&mut json, &mut |value| crs.member(value))
-        .map_err(|fault| fault.locate(&bytes, (position > 0 || walk.in_collection()).then_some(position)))
-        .map_err(|error| first_error(&bytes, starts.last(), position, error))?
-    {
-        let feature = json;
-        let mut pass = || {
-            json.leap()?;
-            let text = json.since(feature.at);
-            let may_be_escaped = !walk.in_collection() && memchr::memchr(b'\\', text).is_some();
-            if may_be_escaped || crs_name.find(text).is_some() { crs.feature(feature) } else { Ok(()) }
-        };
-        pass().map_err(|fault| first_error(&bytes, starts.last(), position, fault.locate(&bytes, Some(position))))?;
-        if chunker.push(json.at - feature.at) {
-            starts.push(Start { offset: feature.at, walk, position });
-        }
-        position += 1;
+    let mut scan = FeatureScan::new(&bytes);
+    if let Err(error) = scan.run() {
+        return Err(scan.earlier_error().unwrap_or(error));
     }
-    let (crs, chunks) = (crs.finish(), chunker.finish());
-    Ok(Box::new(GeoJson { bytes, notes: notes.clone(), crs, chunks, starts, schema: OnceLock::new() }))
+    let crs = scan.crs.finish();
+    let chunks = scan.chunker.finish();
+    let starts = scan.starts;
+    Ok(Box::new(GeoJsonReader { bytes, notes: notes.clone(), crs, chunks, starts, schema: OnceLock::new() }))
 }
 
-impl GeoJson {
+/// The quick first pass over a file, which finds the features by their brackets, and any CRS.
+struct FeatureScan<'a> {
+    text: &'a [u8],
+    json: Cursor<'a>,
+    walk: FeatureWalk,
+    /// How many features have been passed, and so the position of the next.
+    position: usize,
+    chunker: Chunker,
+    starts: Vec<ChunkStart>,
+    crs: CrsMembers<'a>,
+    crs_finder: Finder<'static>,
+}
+
+impl<'a> FeatureScan<'a> {
+    fn new(text: &'a [u8]) -> Self {
+        Self {
+            text,
+            json: Cursor::new(text, 0),
+            walk: FeatureWalk::default(),
+            position: 0,
+            chunker: Chunker::default(),
+            starts: Vec::new(),
+            crs: CrsMembers::default(),
+            crs_finder: Finder::new("\"crs\""),
+        }
+    }
+
+    fn run(&mut self) -> Result<()> {
+        while self.find_feature()? {
+            let offset = self.json.at;
+            self.pass_feature().map_err(|error| error.locate(self.text, Some(self.position)))?;
+            if self.chunker.push(self.json.at - offset) {
+                self.starts.push(ChunkStart { offset, walk: self.walk, position: self.position });
+            }
+            self.position += 1;
+        }
+        Ok(())
+    }
+
+    /// Moves to the next feature, and says whether there is one.
+    fn find_feature(&mut self) -> Result<bool> {
+        let found = self.walk.advance(&mut self.json, &mut |value| self.crs.add_member(value));
+        found.map_err(|error| {
+            let is_among_features = self.position > 0 || self.walk.in_collection();
+            error.locate(self.text, is_among_features.then_some(self.position))
+        })
+    }
+
+    /// Looks inside the feature only if it may have a `crs` member.
+    fn pass_feature(&mut self) -> Parsed {
+        let feature = self.json;
+        self.json.skip_unchecked()?;
+        let text = self.json.since(feature.at);
+        // The member's name could be spelled with an escape. That is allowed for only outside a collection,
+        // where a feature has no other place to name its CRS.
+        let may_be_escaped = !self.walk.in_collection() && memchr::memchr(b'\\', text).is_some();
+        if may_be_escaped || self.crs_finder.find(text).is_some() {
+            self.crs.add_feature(feature)?;
+        }
+        Ok(())
+    }
+
+    /// A stray bracket or quote trips this scan only further on, so the cause of a failure is
+    /// looked for in the features of the last chunk.
+    fn earlier_error(&self) -> Option<Error> {
+        let start = self.starts.last()?;
+        let mut scratch = BatchBuilder::default();
+        start.read(self.text, self.position - start.position, |json| read_feature(json, &mut scratch)).err()
+    }
+}
+
+impl GeoJsonReader {
     fn each_feature<'a>(&'a self, chunk: usize, read: impl FnMut(&mut Cursor<'a>) -> Parsed) -> Result<()> {
         self.starts[chunk].read(&self.bytes, self.chunks[chunk].len(), read)
     }
 
-    fn schema(&self) -> Result<&(Vec<Field>, Vec<Source>)> {
+    fn schema(&self) -> Result<&PropertySchema> {
         // Not `get_or_init`: a thread that waits in the survey may take up work that asks again.
         let schema = self.schema.get().unwrap_or_else(|| {
             let surveyed = self.survey();
@@ -79,20 +141,24 @@ impl GeoJson {
         schema.as_ref().map_err(Clone::clone)
     }
 
-    fn survey(&self) -> Result<(Vec<Field>, Vec<Source>)> {
-        let of_chunk = |chunk| {
-            let mut survey = Survey::default();
-            self.each_feature(chunk, |json| survey.feature(json)).map(|()| survey)
-        };
-        let mut whole = Survey::default();
+    fn survey(&self) -> Result<PropertySchema> {
+        let mut whole = PropertySurvey::default();
         for first in (0..self.chunks.len()).step_by(SURVEY_CHUNKS) {
             let chunks = first..self.chunks.len().min(first + SURVEY_CHUNKS);
-            for survey in chunks.into_par_iter().map(of_chunk).collect::<Vec<_>>() {
+            let surveys: Vec<_> = chunks.into_par_iter().map(|chunk| self.survey_chunk(chunk)).collect();
+            // In order, so that the fields are as the file first names them.
+            for survey in surveys {
                 whole.append(survey?);
             }
         }
         self.warn_of_encoding(whole.saw_invalid_utf8());
         Ok(whole.finish())
+    }
+
+    fn survey_chunk(&self, chunk: usize) -> Result<PropertySurvey<'_>> {
+        let mut survey = PropertySurvey::default();
+        self.each_feature(chunk, |json| survey.add_feature(json))?;
+        Ok(survey)
     }
 
     fn warn_of_encoding(&self, saw_invalid_utf8: bool) {
@@ -102,7 +168,7 @@ impl GeoJson {
     }
 }
 
-impl Reader for GeoJson {
+impl Reader for GeoJsonReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }
@@ -116,49 +182,45 @@ impl Reader for GeoJson {
     }
 
     fn fields(&self) -> Result<&[Field]> {
-        Ok(&self.schema()?.0)
+        Ok(&self.schema()?.fields)
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
         if fields.is_empty() {
             return Ok(Vec::new());
         }
-        let (schema, sources) = self.schema()?;
-        let mut columns = Columns::new(fields.iter().map(|&field| (sources[field].clone(), &schema[field])));
-        self.each_feature(chunk, |json| columns.feature(json))?;
+        let mut columns = PropertyColumns::new(self.schema()?, fields, self.chunks[chunk].len());
+        self.each_feature(chunk, |json| columns.add_feature(json))?;
         self.warn_of_encoding(columns.saw_invalid_utf8());
         Ok(columns.finish())
     }
 }
 
 /// A chunk's first feature.
-struct Start {
+struct ChunkStart {
+    /// Where it is in the file.
     offset: usize,
-    walk: Walk,
+    /// What encloses it.
+    walk: FeatureWalk,
+    /// Its position in the layer.
     position: usize,
 }
 
-impl Start {
-    /// Gives `read` up to `count` features, each of which it must pass.
+impl ChunkStart {
+    /// Gives `read` the first `count` features, each of which it must pass.
     fn read<'a>(&self, text: &'a [u8], count: usize, mut read: impl FnMut(&mut Cursor<'a>) -> Parsed) -> Result<()> {
-        let (mut json, mut walk) = (Cursor::new(text, self.offset), self.walk);
+        let mut json = Cursor::new(text, self.offset);
+        let mut walk = self.walk;
         for index in 0..count {
-            let mut step = || {
+            let mut read_next = || {
+                // Any `crs` member on the way was taken in when the file was opened.
                 if index > 0 && !walk.advance(&mut json, &mut |_| Ok(()))? {
                     return json.expected("a feature");
                 }
                 read(&mut json)
             };
-            step().map_err(|fault| fault.locate(text, Some(self.position + index)))?;
+            read_next().map_err(|error| error.locate(text, Some(self.position + index)))?;
         }
         Ok(())
     }
-}
-
-/// A stray bracket or quote trips the quick scan only further on, so look for the cause in the
-/// open chunk, which ends before the feature at `end`.
-fn first_error(text: &[u8], open: Option<&Start>, end: usize, error: Error) -> Error {
-    let mut scratch = BatchBuilder::default();
-    let check = |start: &Start| start.read(text, end - start.position, |json| read_feature(json, &mut scratch)).err();
-    open.and_then(check).unwrap_or(error)
 }

@@ -2,11 +2,14 @@ use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
+use super::single::{MAX_BYTES, SingleGeometry};
 use super::{open, open_sequence};
 use crate::error::Result;
+use crate::format::testing::values;
 use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader};
 use crate::geometry::{Batch, BatchBuilder, Kind, Point, Role};
 use crate::notes::Notes;
+use crate::table::ArrayType;
 use crate::table::FieldType::{self, Boolean, Decimal, Integer, Json, Text};
 
 const POINT: &str = r#"{"type":"Point","coordinates":[1,2]}"#;
@@ -16,19 +19,24 @@ fn opened(text: impl AsRef<[u8]>) -> Result<Box<dyn Reader>> {
 }
 
 fn decode(text: impl AsRef<[u8]>) -> Result<Batch> {
-    let (reader, mut out) = (opened(text)?, BatchBuilder::new(0));
+    read_all(&*opened(text)?)
+}
+
+fn read_all(reader: &dyn Reader) -> Result<Batch> {
+    let mut out = BatchBuilder::new(0);
     for chunk in 0..reader.chunks().len() {
         reader.read_geometry(chunk, &mut out)?;
     }
     Ok(out.finish())
 }
 
-type Paths<'a> = Vec<(Role, &'a [Point])>;
+type BorrowedParts<'a> = Vec<(Role, &'a [Point])>;
 
-fn shapes(batch: &Batch) -> Vec<(Kind, Paths<'_>)> {
+fn shapes(batch: &Batch) -> Vec<(Kind, BorrowedParts<'_>)> {
     batch.shapes().map(|shape| (shape.kind, shape.paths().collect())).collect()
 }
 
+/// Each value's own type and text. The field is asked for twice, which a reader must allow.
 fn column(reader: &dyn Reader, name: &str) -> Vec<Option<(FieldType, String)>> {
     let field = reader.fields().unwrap().iter().position(|field| field.name == name).unwrap();
     let mut values = Vec::new();
@@ -54,6 +62,7 @@ fn assert_refused(text: &str, words: &str) {
     assert!(message.starts_with("line ") && message.contains(words), "{message}");
 }
 
+/// Positions, inside `depth` levels of arrays.
 fn random_coordinates(rng: &mut ChaCha8Rng, depth: usize) -> Value {
     match depth {
         0 => json!([rng.random_range(-1.0..1.0) * 10f64.powi(rng.random_range(-9..20)), rng.random_range(-3..3)]),
@@ -69,6 +78,7 @@ fn random_geometry(rng: &mut ChaCha8Rng) -> Value {
     }
 }
 
+/// It has foreign members, and strings, that look like GeoJSON's own structure.
 fn random_feature(rng: &mut ChaCha8Rng) -> Value {
     let letters = ['"', '\\', '{', ']', '\n', 'a', 'b', 'é', '🌍', '\u{1}'];
     let name: String = (0..rng.random_range(0..20)).map(|_| letters.choose(rng).unwrap()).collect();
@@ -102,7 +112,8 @@ fn every_form_agrees_with_the_geojson_crate() {
     let features: Vec<_> = (0..Chunker::FEATURES * 2 + 9).map(|_| random_feature(rng)).collect();
     let wrap = |features: &[Value]| json!({"type": "FeatureCollection", "bbox": [0, 0, 1, 1], "features": features});
     let oracle: geojson::FeatureCollection = scrambled(&wrap(&features), rng).parse().unwrap();
-    let (mut expected, mut names) = (BatchBuilder::new(0), Vec::new());
+    let mut expected = BatchBuilder::new(0);
+    let mut names = Vec::new();
     for feature in oracle.features {
         names.push(Some((Text, feature.property("name").unwrap().as_str().unwrap().to_owned())));
         match feature.geometry {
@@ -124,6 +135,40 @@ fn every_form_agrees_with_the_geojson_crate() {
         assert!(column(&*reader, "name") == names);
         assert_eq!(reader.crs(), DeclaredCrs::LonLatIfItFits);
     }
+}
+
+#[test]
+fn a_single_geometry_reads_the_same_by_the_crate_as_by_the_streaming_reader() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(4);
+    let mut texts: Vec<String> = (0..300).map(|_| random_geometry(rng).to_string()).collect();
+    for text in &mut texts {
+        *text = text.replace(r#","geometry":1"#, "");
+    }
+    texts.extend([
+        POINT.replace("1,2", "-0,18446744073709551617,3"),
+        r#"{"coordinates":[[[[0,0]]],[[],[[1,1],[2,1],[1,2]]]],"type":"MultiPolygon"}"#.to_owned(),
+        r#"{"type":"LineString","bbox":[0,0,1,1],"coordinates":[]}"#.to_owned(),
+    ]);
+    for text in texts {
+        let by_crate = read_all(&SingleGeometry::parse(text.as_bytes()).expect(&text)).unwrap();
+        let streamed = read_all(&*open_sequence(text.clone().into_bytes().into(), &Notes::default()).unwrap()).unwrap();
+        // As text, so that the sign of a zero counts.
+        assert_eq!(format!("{:?}", shapes(&by_crate)), format!("{:?}", shapes(&streamed)), "{text}");
+        assert_eq!(by_crate.oddities, streamed.oddities, "{text}");
+    }
+}
+
+#[test]
+fn a_single_geometry_that_is_large_or_odd_is_left_to_the_streaming_reader() {
+    let with_id = POINT.replace('}', r#","id":7}"#);
+    let large = POINT.to_owned() + &" ".repeat(MAX_BYTES);
+    for text in [&with_id, &large, &POINT.replace("Point", "point"), &POINT.replace('1', "NaN")] {
+        assert!(SingleGeometry::parse(text.as_bytes()).is_none(), "{text}");
+        assert_eq!(decode(text).unwrap().len(), 1);
+    }
+    assert_eq!(values(&*opened(with_id).unwrap(), 0).unwrap(), "7");
+    let short_position = "{\"type\":\"LineString\",\n\"coordinates\":[[1,2],[3]]}";
+    assert_refused(short_position, "line 2, feature 0: expected `,` and a second");
 }
 
 #[test]
@@ -160,7 +205,8 @@ fn empty_and_not_finite_geometries_keep_their_positions() {
     let batch = decode(lines.join("\n") + &points.join("\n")).unwrap();
     assert_eq!(batch.shapes().position(|shape| !shape.is_empty()), Some(9));
     assert_eq!(batch.shape(9).vertices, [Point::new(0.0, 20.0)]);
-    assert_eq!((batch.oddities.not_finite, batch.oddities.extra_ordinates), (4, true));
+    assert_eq!(batch.oddities.not_finite, 4);
+    assert!(batch.oddities.extra_ordinates);
 }
 
 #[test]
@@ -237,6 +283,29 @@ fn values_keep_their_types_and_digits() {
     assert_eq!(column("mixed"), [value(Boolean, "true"), value(Text, "🌍\u{fffd}/")]);
     assert_eq!(column("j"), [value(Json, r#"[1.50,{"a b":null}]"#), None]);
     assert_eq!(column("f"), [None, value(Decimal, "-inf")]);
+}
+
+#[test]
+fn a_fields_array_holds_the_values_of_every_chunk_exactly() {
+    for (first, last, array_type) in [
+        ("true", "false", ArrayType::Boolean),
+        ("-0", "9223372036854775807", ArrayType::Int64),
+        ("null", "7", ArrayType::Int64),
+        ("2", "1.50", ArrayType::Float64),
+        ("1E3", "NaN", ArrayType::Float64),
+        ("1.5", "0.12345678901234567890", ArrayType::Text),
+        ("9007199254740993", "0.5", ArrayType::Text),
+        ("NaN", "1e999", ArrayType::Text),
+        ("1.50", "true", ArrayType::Text),
+        ("[1.50]", "{}", ArrayType::Text),
+    ] {
+        let mut written = vec![first; Chunker::FEATURES];
+        written.push(last);
+        let text: String = written.iter().map(|value| feature(&format!(r#""properties":{{"a":{value}}}"#))).collect();
+        let reader = opened(text).unwrap();
+        assert_eq!(reader.fields().unwrap()[0].array_type, array_type, "{first} and {last}");
+        assert!(values(&*reader, 0).unwrap() == written.join("|"), "{first} and {last}");
+    }
 }
 
 #[test]

@@ -1,21 +1,23 @@
 //! Stepping from one feature to the next, through whatever holds them.
 
 use super::cursor::{Cursor, Parsed};
-use super::geometry::Type;
+use super::geometry::ObjectType;
 
 /// RFC 8142 puts this before each text of a sequence.
 pub const RECORD_SEPARATOR: u8 = 0x1e;
 
 /// What encloses a place in the file. With an offset, it is all that is needed to resume there.
 #[derive(Clone, Copy, Default)]
-pub struct Walk {
+pub struct FeatureWalk {
+    /// Inside an array at the top of the file.
     in_array: bool,
+    /// Inside a collection's `features`. The collection may itself be in such an array.
     in_collection: bool,
     /// Whether the innermost array has had no item yet.
     at_first: bool,
 }
 
-impl Walk {
+impl FeatureWalk {
     pub fn in_collection(self) -> bool {
         self.in_collection
     }
@@ -29,7 +31,7 @@ impl Walk {
     ) -> Parsed<bool> {
         loop {
             if self.in_collection {
-                if self.has_item(json)? {
+                if self.next_item(json)? {
                     return if json.peek() == Some(b'{') { Ok(true) } else { json.expected("a feature") };
                 }
                 self.in_collection = false;
@@ -37,35 +39,43 @@ impl Walk {
                 continue;
             }
             if self.in_array {
-                self.in_array = self.has_item(json)?;
+                self.in_array = self.next_item(json)?;
                 if !self.in_array {
                     continue;
                 }
             } else {
+                // Files that were joined end to end may each have brought a byte order mark.
                 while json.eat(RECORD_SEPARATOR) || json.eat_word("\u{feff}") {}
                 if json.peek().is_none() {
                     return Ok(false);
                 }
                 if json.eat(b'[') {
-                    (self.in_array, self.at_first) = (true, true);
+                    self.in_array = true;
+                    self.at_first = true;
                     continue;
                 }
             }
-            match Type::of(*json)? {
-                Some(Type::FeatureCollection) => self.start_collection(json, on_crs)?,
+            match ObjectType::of(*json)? {
+                Some(ObjectType::FeatureCollection) => self.start_collection(json, on_crs)?,
                 Some(_) => return Ok(true),
                 None => return not_geojson(*json),
             }
         }
     }
 
-    fn has_item(&mut self, json: &mut Cursor) -> Parsed<bool> {
-        if std::mem::take(&mut self.at_first) { Ok(!json.eat(b']')) } else { json.more(b']') }
+    /// Moves to the innermost array's next item and says so, or else passes the array's end.
+    fn next_item(&mut self, json: &mut Cursor) -> Parsed<bool> {
+        if !self.at_first {
+            return json.more(b']');
+        }
+        self.at_first = false;
+        Ok(!json.eat(b']'))
     }
 
+    /// Passes a collection's members up to its first feature.
     fn start_collection<'a>(&mut self, json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed {
         json.expect(b'{', "a GeoJSON object")?;
-        while !is_features(json, on_crs)? {
+        while !reach_features(json, on_crs)? {
             if !json.more(b'}')? {
                 return json.fail("the FeatureCollection has no `features`");
             }
@@ -74,39 +84,43 @@ impl Walk {
         if json.eat_word("null") {
             return end_collection(json, on_crs);
         }
-        (self.in_collection, self.at_first) = (true, true);
+        self.in_collection = true;
+        self.at_first = true;
         json.expect(b'[', "an array of features")
     }
 }
 
+/// Passes the members that follow a collection's features.
 fn end_collection<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed {
     while json.more(b'}')? {
-        if is_features(json, on_crs)? {
+        if reach_features(json, on_crs)? {
             return json.fail("`features` is given twice");
         }
     }
     Ok(())
 }
 
-/// Passes one member of a collection, but of `features` only the name.
-fn is_features<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed<bool> {
+/// Passes one member of a collection, but of `features` only the name. Says whether it is `features`.
+fn reach_features<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed<bool> {
     match &*json.name()?.word() {
         b"features" => return Ok(true),
         b"crs" => on_crs(*json)?,
         _ => {}
     }
-    json.value().map(|_| false)
+    json.value()?;
+    Ok(false)
 }
 
 /// Fails on an object that has no `type`.
 fn not_geojson<T>(object: Cursor) -> Parsed<T> {
     let mut is_esri = false;
-    { object }.members("an object", |json, name| {
+    let mut ahead = object;
+    ahead.members("an object", |json, name| {
         is_esri |= matches!(&*name.word(), b"geometryType" | b"spatialReference");
-        json.leap()
+        json.skip_unchecked()
     })?;
-    object.fail(match is_esri {
-        true => "this is Esri JSON, not GeoJSON; ask the server for f=geojson, or convert it with ogr2ogr",
-        false => "not GeoJSON: the object has no `type` member",
-    })
+    if is_esri {
+        return object.fail("this is Esri JSON, not GeoJSON; ask the server for f=geojson, or convert it with ogr2ogr");
+    }
+    object.fail("not GeoJSON: the object has no `type` member")
 }

@@ -5,62 +5,71 @@ use std::ops::Range;
 use crate::error::{Error, Result, bail};
 use crate::format::lines::{excerpt, filled_lines, line_at};
 
+/// Three letters and a slash.
 const TAG_SIZE: usize = 4;
 
+/// What a record is, by its first four bytes.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tag {
-    /// `DID/`
+    /// `DID/`, which says how many values a vertex has.
     Drawing,
-    /// `ASC/`
+    /// `ASC/`, the code of the features that follow.
     Code,
-    /// `LST/` or `CUR/`
+    /// `LST/` or `CUR/`, which starts a feature.
     Feature,
-    /// `CON/`
+    /// `CON/`, more vertices of the last feature.
     Continuation,
+    /// Any other three letters.
     Other,
-    /// Text before the first record.
+    /// A line that continues a record, or text before the first one.
     Missing,
 }
 
 impl Tag {
     fn of(text: &[u8], line: &Range<usize>) -> Self {
         let [a, b, c, b'/', ..] = text[line.clone()] else { return Self::Missing };
-        let indented = || !matches!(text[..line.start], [] | [.., b'\n' | b'\r']);
+        // A known tag counts even when it is indented, but an unknown one does not.
+        let is_indented = || !matches!(text[..line.start], [] | [.., b'\n' | b'\r']);
         match &[a, b, c].map(|letter| letter.to_ascii_uppercase()) {
             b"DID" => Self::Drawing,
             b"ASC" => Self::Code,
             b"LST" | b"CUR" => Self::Feature,
             b"CON" => Self::Continuation,
-            name if name.iter().all(u8::is_ascii_uppercase) && !indented() => Self::Other,
+            name if name.iter().all(u8::is_ascii_uppercase) && !is_indented() => Self::Other,
             _ => Self::Missing,
         }
     }
 }
 
+/// A line with a tag, and the lines that continue it.
 #[derive(Clone, Copy)]
-pub struct Record<'a> {
+pub struct IsifRecord<'a> {
     pub tag: Tag,
+    /// Where the tag is in the file.
     pub start: usize,
     /// The file up to the record's end.
     text: &'a [u8],
 }
 
-pub fn records(text: &[u8], start: usize) -> impl Iterator<Item = Record<'_>> {
+/// The records from the offset `start` on.
+pub fn records(text: &[u8], start: usize) -> impl Iterator<Item = IsifRecord<'_>> {
     let mut lines = filled_lines(text, start).map(|line| (Tag::of(text, &line), line)).peekable();
     std::iter::from_fn(move || {
-        let (tag, Range { start, mut end }) = lines.next()?;
+        let (tag, first_line) = lines.next()?;
+        let mut end = first_line.end;
         while let Some((_, line)) = lines.next_if(|(tag, _)| *tag == Tag::Missing) {
             end = line.end;
         }
-        Some(Record { tag, start, text: &text[..end] })
+        Some(IsifRecord { tag, start: first_line.start, text: &text[..end] })
     })
 }
 
-impl Record<'_> {
+impl IsifRecord<'_> {
     pub fn end(&self) -> usize {
         self.text.len()
     }
 
+    /// Adds the record's line to an error.
     pub fn locate(&self, error: Error) -> Error {
         error.at(line_at(self.text, self.start))
     }
@@ -68,15 +77,18 @@ impl Record<'_> {
     /// What follows the tag, as one line.
     fn body<'b>(&self, buffer: &'b mut Vec<u8>) -> &'b [u8] {
         buffer.clear();
-        filled_lines(self.text, self.start + TAG_SIZE).for_each(|line| buffer.extend_from_slice(&self.text[line]));
+        for line in filled_lines(self.text, self.start + TAG_SIZE) {
+            buffer.extend_from_slice(&self.text[line]);
+        }
         buffer
     }
 
+    /// The code that an `ASC/` record gives.
     pub fn code(&self) -> String {
         String::from_utf8_lossy(self.body(&mut Vec::new())).into_owned()
     }
 
-    /// The values a vertex that `MO=` gives.
+    /// How many values a vertex has, if this `DID/` record says so with `MO=`.
     pub fn dimensions(&self) -> Result<Option<usize>> {
         let mut body = self.body(&mut Vec::new()).to_ascii_uppercase();
         body.retain(|byte| !byte.is_ascii_whitespace());
@@ -88,15 +100,15 @@ impl Record<'_> {
         }
     }
 
+    /// Adds the record's coordinates to `numbers`. `buffer` is scratch space.
     pub fn append_numbers(&self, buffer: &mut Vec<u8>, numbers: &mut Vec<f64>) -> Result<()> {
         let mut rest = self.body(buffer);
+        // `OP` marks an open line, which the vertices show anyway.
         if let [b'O' | b'o', b'P' | b'p', after @ ..] = rest {
             rest = after_comma(after).unwrap_or(rest);
         }
         while !rest.is_empty() {
-            let parsed = fast_float2::parse_partial(rest).ok();
-            let Some((number, after)) = parsed.and_then(|(number, end)| Some((number, after_comma(&rest[end..])?)))
-            else {
+            let Some((number, after)) = split_number(rest) else {
                 bail!("expected numbers with commas between them, found {}", excerpt(rest));
             };
             numbers.push(number);
@@ -106,7 +118,14 @@ impl Record<'_> {
     }
 }
 
-/// `None` unless a comma or the end comes next.
+/// The number at the start, and what follows its comma.
+#[inline]
+fn split_number(text: &[u8]) -> Option<(f64, &[u8])> {
+    let (number, len) = fast_float2::parse_partial(text).ok()?;
+    Some((number, after_comma(&text[len..])?))
+}
+
+/// What follows the next comma. `None` unless a comma or the end comes next.
 fn after_comma(text: &[u8]) -> Option<&[u8]> {
     match text.trim_ascii_start() {
         [] => Some(&[]),

@@ -7,7 +7,7 @@ use crate::format::testing::{features, path, values};
 use crate::format::{IsifClosed, ReadOptions, Reader};
 use crate::geometry::{Kind, Role};
 use crate::notes::Notes;
-use crate::table::FieldType;
+use crate::table::{ArrayType, FieldType};
 
 fn opened(text: &str) -> Result<Box<dyn Reader>> {
     open(text.as_bytes().to_vec().into(), &ReadOptions::default(), &Notes::default())
@@ -16,12 +16,16 @@ fn opened(text: &str) -> Result<Box<dyn Reader>> {
 #[test]
 fn a_sheet_reads_the_same_however_it_is_wrapped() {
     let mut rng = ChaCha8Rng::seed_from_u64(3);
-    let (mut records, mut expected, mut codes, mut height) = (Vec::new(), Vec::new(), Vec::new(), "");
+    let mut records = Vec::new();
+    let mut expected = Vec::new();
+    let mut codes = Vec::new();
+    // What follows the x and y of each vertex.
+    let mut height = "";
     for n in 0..4500 {
         if n % 1000 == 0 {
             height = ["", ",-32769", ", 12.5"][n / 1000 % 3];
-            records
-                .push(format!("DID/NA=DEMO=4,DA=01/02/93,MO = {},RA=0,0,9,9", if height.is_empty() { 2 } else { 3 }));
+            let dimensions = if height.is_empty() { 2 } else { 3 };
+            records.push(format!("DID/NA=DEMO=4,DA=01/02/93,MO = {dimensions},RA=0,0,9,9"));
         }
         if n % 7 == 0 {
             records.push(format!("ASC/{n}"));
@@ -33,7 +37,9 @@ fn a_sheet_reads_the_same_however_it_is_wrapped() {
             3.. if rng.random() => (Kind::Polygon, Role::Shell),
             _ => (Kind::Line, Role::Line),
         };
-        vertices.extend((role == Role::Shell).then_some(vertices[0]));
+        if role == Role::Shell {
+            vertices.push(vertices[0]);
+        }
         for (piece, vertices) in vertices.chunks(3).enumerate() {
             let numbers: Vec<_> = vertices.iter().map(|(x, y)| format!("{x},{y}{height}")).collect();
             let tag = if piece > 0 { "CON/" } else { ["LST/OP,", "lst/ op , ", "LST/", "Cur/"][n % 4] };
@@ -47,7 +53,7 @@ fn a_sheet_reads_the_same_however_it_is_wrapped() {
         let reader = opened(&lines.flat_map(|line| [str::from_utf8(line).unwrap(), end]).collect::<String>()).unwrap();
         assert!(features(&*reader).unwrap() == expected);
         assert!(values(&*reader, 0).unwrap() == codes.join("|"));
-        assert_eq!(reader.fields().unwrap()[0].kind, FieldType::Integer);
+        assert_eq!(reader.fields().unwrap()[0].array_type, ArrayType::Int64);
     }
 }
 
@@ -59,7 +65,8 @@ fn contours_codes_and_other_records() {
     let reader = open(text.as_bytes().to_vec().into(), &options, &notes).unwrap();
     let contour = path(Role::Line, &[(0, 0), (4, 0), (0, 4), (0, 0)]);
     assert_eq!(features(&*reader).unwrap(), [(Kind::Null, vec![]), (Kind::Line, vec![contour])]);
-    assert_eq!((reader.fields().unwrap()[0].kind, &*values(&*reader, 0).unwrap()), (FieldType::Text, "null|007"));
+    assert_eq!(reader.fields().unwrap()[0].kind, FieldType::Text);
+    assert_eq!(values(&*reader, 0).unwrap(), "null|007");
     assert!(said().contains("skipped 2 records") && said().lines().count() == 1);
 }
 
