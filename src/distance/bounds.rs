@@ -1,27 +1,14 @@
 //! Bounds on the distance between features, from their boxes alone, sixteen boxes at a time.
 //!
-//! The upper bounds rest on each side of a feature's box touching one of its vertices.
+//! The lower bound, minDist, holds because a feature lies inside its box. The upper bounds hold because
+//! a feature's box is tight: each of its four sides touches one of the feature's vertices.
 
 use bytemuck::{Pod, Zeroable};
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::{dispatch, mask64x8, prelude::*};
 
-use super::lanes::{Lanes, WIDTH, bits, splat, squared};
+use super::lanes::{LANES, Lanes, Mask, WIDTH, bits, each_lane, half_of, splat, squared};
 use super::{Frame, Reach};
 use crate::geometry::Rect;
-
-pub const LANES: usize = 2 * WIDTH;
-
-/// One bit for each of sixteen boxes.
-pub type Mask = u16;
-
-#[inline(always)]
-pub fn each_lane(mut mask: Mask) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize % LANES);
-        mask &= mask.wrapping_sub(1);
-        lane
-    })
-}
 
 /// Sixteen boxes, side by side. Lanes not in use hold the empty box.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -48,8 +35,10 @@ impl Boxes {
 
     #[inline(always)]
     pub fn set(&mut self, lane: usize, rect: &Rect) {
-        (self.west[lane], self.south[lane]) = (rect.west, rect.south);
-        (self.east[lane], self.north[lane]) = (rect.east, rect.north);
+        self.west[lane] = rect.west;
+        self.south[lane] = rect.south;
+        self.east[lane] = rect.east;
+        self.north[lane] = rect.north;
     }
 
     /// The box around those in `lanes`.
@@ -59,38 +48,44 @@ impl Boxes {
 
     /// As [`Rect::turned`].
     pub fn turned(mut self, turns: i32) -> Self {
-        (0..LANES).for_each(|lane| self.set(lane, &self.get(lane).turned(turns)));
+        for lane in 0..LANES {
+            let turned = self.get(lane).turned(turns);
+            self.set(lane, &turned);
+        }
         self
     }
 
     /// The lanes in use.
     #[inline]
     pub fn used(&self) -> Mask {
-        (0..LANES).fold(0, |mask, lane| mask | Mask::from(self.west[lane] <= self.east[lane]) << lane)
+        (0..LANES).fold(0, |mask, lane| mask | (Mask::from(self.west[lane] <= self.east[lane]) << lane))
     }
 
+    /// Loads half 0 or half 1.
     #[inline(always)]
-    pub(super) fn half<S: Simd>(&self, simd: S, half: usize) -> Half<S> {
-        let at = half * WIDTH..(half + 1) * WIDTH;
-        Half {
+    pub(super) fn half<S: Simd>(&self, simd: S, half: usize) -> EightBoxes<S> {
+        let lanes = half * WIDTH..(half + 1) * WIDTH;
+        EightBoxes {
             simd,
-            west: Lanes::from_slice(simd, &self.west[at.clone()]),
-            south: Lanes::from_slice(simd, &self.south[at.clone()]),
-            east: Lanes::from_slice(simd, &self.east[at.clone()]),
-            north: Lanes::from_slice(simd, &self.north[at]),
+            west: Lanes::from_slice(simd, &self.west[lanes.clone()]),
+            south: Lanes::from_slice(simd, &self.south[lanes.clone()]),
+            east: Lanes::from_slice(simd, &self.east[lanes.clone()]),
+            north: Lanes::from_slice(simd, &self.north[lanes]),
         }
     }
 
-    /// The boxes that may hold something within reach of something in `rect`.
+    /// The boxes whose minDist to `rect` is within reach. Nothing in another box can match anything in `rect`.
     #[inline]
     pub fn near(&self, rect: &Rect, reach: &Reach) -> Mask {
         dispatch!(reach.frame.level, simd => self.near_with(simd, rect, reach))
     }
 
+    /// As [`near`](Self::near), for a caller that has already chosen its vector instructions.
     #[inline(always)]
     pub(super) fn near_with<S: Simd>(&self, simd: S, rect: &Rect, reach: &Reach) -> Mask {
-        bits(self.half(simd, 0).gap(rect, &reach.frame).simd_le(reach.reject), 0)
-            | bits(self.half(simd, 1).gap(rect, &reach.frame).simd_le(reach.reject), 1)
+        let low = bits(self.half(simd, 0).min_dist(rect, &reach.frame).simd_le(reach.reject), 0);
+        let high = bits(self.half(simd, 1).min_dist(rect, &reach.frame).simd_le(reach.reject), 1);
+        low | high
     }
 
     /// The boxes that meet a window. Lanes not in use meet only a window with no end.
@@ -99,8 +94,10 @@ impl Boxes {
         dispatch!(Frame::unit().level, simd => {
             let mut mask = 0;
             for half in 0..2 {
-                let Half { west, south, east, north, .. } = self.half(simd, half);
-                mask |= bits(west.simd_le(window.east) & east.simd_ge(window.west) & south.simd_le(window.north) & north.simd_ge(window.south), half);
+                let EightBoxes { west, south, east, north, .. } = self.half(simd, half);
+                let meets_in_x = west.simd_le(window.east) & east.simd_ge(window.west);
+                let meets_in_y = south.simd_le(window.north) & north.simd_ge(window.south);
+                mask |= bits(meets_in_x & meets_in_y, half);
             }
             mask
         })
@@ -112,35 +109,38 @@ impl Boxes {
         dispatch!(Frame::unit().level, simd => {
             let mut mask = 0;
             for half in 0..2 {
-                let Half { west, south, .. } = self.half(simd, half);
+                let EightBoxes { west, south, .. } = self.half(simd, half);
                 mask |= bits(west.simd_ge(corner.0) & south.simd_ge(corner.1), half);
             }
             mask
         })
     }
 
-    /// The features that are certainly within reach of all that lies in `node`: MinMaxDistMBR.
+    /// The features that are certainly within reach of all that lies in `node`, by MinMaxDistMBR.
+    ///
+    /// If all of one side of a feature's box is within reach of all of `node`, so is the vertex on that side.
     #[inline]
     pub fn reaching_all_of(&self, node: &Rect, reach: &Reach) -> Mask {
         dispatch!(reach.frame.level, simd => {
             let mut mask = 0;
             for half in 0..2 {
-                let (x, y) = self.half(simd, half).offsets(node, &reach.frame);
-                let bound = squared(x.own_side, y.far).min(squared(x.far, y.own_side));
-                mask |= bits(bound.simd_le(reach.accept), half);
+                let (x, y) = self.half(simd, half).side_distances(node, &reach.frame);
+                let from_upright_side = squared(x.from_own_side, y.farthest);
+                let from_level_side = squared(x.farthest, y.from_own_side);
+                mask |= bits(from_upright_side.min(from_level_side).simd_le(reach.accept), half);
             }
             mask
         })
     }
 
-    /// The mean girth of the boxes in `lanes`.
+    /// The mean width plus height of the boxes in `lanes`, in the frame.
     #[inline]
-    pub fn mean_girth(&self, lanes: Mask, frame: &Frame) -> f64 {
+    pub fn mean_size(&self, lanes: Mask, frame: &Frame) -> f64 {
         let total = dispatch!(frame.level, simd => {
             let mut total = splat(simd, 0.0);
             for half in 0..2 {
-                let chosen = fearless_simd::mask64x8::from_bitmask(simd, u64::from(lanes >> (half * WIDTH)) & 0xff);
-                total += chosen.select(self.half(simd, half).girth(frame), splat(simd, 0.0));
+                let chosen = mask64x8::from_bitmask(simd, u64::from(half_of(lanes, half)));
+                total += chosen.select(self.half(simd, half).size(frame), splat(simd, 0.0));
             }
             total.reduce_sum()
         });
@@ -148,9 +148,9 @@ impl Boxes {
     }
 }
 
-/// Eight boxes, in registers.
+/// Half of [`Boxes`], in vector registers.
 #[derive(Clone, Copy)]
-pub(super) struct Half<S: Simd> {
+pub(super) struct EightBoxes<S: Simd> {
     pub simd: S,
     pub west: Lanes<S>,
     pub south: Lanes<S>,
@@ -158,60 +158,73 @@ pub(super) struct Half<S: Simd> {
     pub north: Lanes<S>,
 }
 
-/// Distances along one axis between the two sides of a lane's box and the two of another box.
-struct Offsets<S: Simd> {
-    near: Lanes<S>,
-    far: Lanes<S>,
-    /// From the lane's better side to anywhere in the other box.
-    own_side: Lanes<S>,
-    /// From the other box's better side to anywhere in the lane's.
-    other_side: Lanes<S>,
-}
-
-impl<S: Simd> Offsets<S> {
+impl<S: Simd> EightBoxes<S> {
+    /// As [`Frame::min_dist`], so it is squared.
     #[inline(always)]
-    fn new(low: Lanes<S>, high: Lanes<S>, other: [f64; 2], scale: f64) -> Self {
-        let (low_low, low_high) = ((low - other[0]).abs(), (low - other[1]).abs());
-        let (high_low, high_high) = ((high - other[0]).abs(), (high - other[1]).abs());
-        let (from_low, from_high) = (low_low.max(low_high), high_low.max(high_high));
-        Self {
-            near: low_low.min(low_high).min(high_low.min(high_high)) * scale,
-            far: from_low.max(from_high) * scale,
-            own_side: from_low.min(from_high) * scale,
-            other_side: low_low.max(high_low).min(low_high.max(high_high)) * scale,
-        }
-    }
-}
-
-impl<S: Simd> Half<S> {
-    /// As [`Frame::gap`].
-    #[inline(always)]
-    pub fn gap(&self, rect: &Rect, frame: &Frame) -> Lanes<S> {
+    pub fn min_dist(&self, rect: &Rect, frame: &Frame) -> Lanes<S> {
         let x = (self.west - rect.east).max(splat(self.simd, rect.west) - self.east).max(0.0);
         let y = (self.south - rect.north).max(splat(self.simd, rect.south) - self.north).max(0.0);
         squared(x * frame.x, y * frame.y)
     }
 
+    /// MinMaxDist, squared: the least maxDist between a side of a lane's box and a side of `rect`.
+    ///
+    /// Each of those two sides touches its feature, so the features are no farther apart. The sixteen pairs
+    /// of sides fall into four kinds, and the best pair of each kind can be chosen one axis at a time.
     #[inline(always)]
-    pub fn girth(&self, frame: &Frame) -> Lanes<S> {
+    pub fn min_max_dist(&self, rect: &Rect, frame: &Frame) -> Lanes<S> {
+        let (x, y) = self.side_distances(rect, frame);
+        let both_upright = squared(x.nearest, y.farthest);
+        let both_level = squared(x.farthest, y.nearest);
+        let own_upright = squared(x.from_own_side, y.from_other_side);
+        let own_level = squared(x.from_other_side, y.from_own_side);
+        both_upright.min(both_level).min(own_upright.min(own_level))
+    }
+
+    /// Width plus height, in the frame.
+    #[inline(always)]
+    pub fn size(&self, frame: &Frame) -> Lanes<S> {
         (self.east - self.west) * frame.x + (self.north - self.south) * frame.y
     }
 
+    /// Along x and along y.
     #[inline(always)]
-    fn offsets(&self, rect: &Rect, frame: &Frame) -> (Offsets<S>, Offsets<S>) {
-        (
-            Offsets::new(self.west, self.east, [rect.west, rect.east], frame.x),
-            Offsets::new(self.south, self.north, [rect.south, rect.north], frame.y),
-        )
+    fn side_distances(&self, rect: &Rect, frame: &Frame) -> (SideDistances<S>, SideDistances<S>) {
+        let x = SideDistances::new(self.west, self.east, [rect.west, rect.east], frame.x);
+        let y = SideDistances::new(self.south, self.north, [rect.south, rect.north], frame.y);
+        (x, y)
     }
+}
 
-    /// MinMaxDist, squared: the least, over a side of each box, of the sides' greatest distance.
-    /// The sixteen pairs of sides fall into four kinds, each of which splits by axis.
+/// Distances along one axis between the two sides of a lane's own box and the two of another box.
+struct SideDistances<S: Simd> {
+    /// Between the two sides that are nearest to each other.
+    nearest: Lanes<S>,
+    /// Between the two sides that are farthest from each other.
+    farthest: Lanes<S>,
+    /// The most from the lane's better side to any point of the other box.
+    from_own_side: Lanes<S>,
+    /// The most from the other box's better side to any point of the lane's box.
+    from_other_side: Lanes<S>,
+}
+
+impl<S: Simd> SideDistances<S> {
     #[inline(always)]
-    pub fn min_max(&self, rect: &Rect, frame: &Frame) -> Lanes<S> {
-        let (x, y) = self.offsets(rect, frame);
-        let parallel = squared(x.near, y.far).min(squared(x.far, y.near));
-        parallel.min(squared(x.own_side, y.other_side).min(squared(x.other_side, y.own_side)))
+    fn new(low: Lanes<S>, high: Lanes<S>, [other_low, other_high]: [f64; 2], scale: f64) -> Self {
+        let low_to_low = (low - other_low).abs();
+        let low_to_high = (low - other_high).abs();
+        let high_to_low = (high - other_low).abs();
+        let high_to_high = (high - other_high).abs();
+        let from_low = low_to_low.max(low_to_high);
+        let from_high = high_to_low.max(high_to_high);
+        let from_other_low = low_to_low.max(high_to_low);
+        let from_other_high = low_to_high.max(high_to_high);
+        Self {
+            nearest: low_to_low.min(low_to_high).min(high_to_low.min(high_to_high)) * scale,
+            farthest: from_low.max(from_high) * scale,
+            from_own_side: from_low.min(from_high) * scale,
+            from_other_side: from_other_low.min(from_other_high) * scale,
+        }
     }
 }
 
@@ -228,28 +241,47 @@ mod tests {
 
     fn any_rect(random: &mut Random) -> Rect {
         let corner = Point::new(random.real(0.0..60.0), random.real(0.0..60.0));
-        Rect::spanning(corner, Point::new(corner.x + random.whole(0..20), corner.y + random.whole(0..20)))
+        let opposite = Point::new(corner.x + random.whole(0..20), corner.y + random.whole(0..20));
+        Rect::spanning(corner, opposite)
+    }
+
+    fn lanes_where(boxes: &Boxes, test: impl Fn(&Rect) -> bool) -> Mask {
+        each_lane(boxes.used()).map(|lane| Mask::from(test(&boxes.get(lane))) << lane).sum()
+    }
+
+    /// As the paper defines it.
+    fn plain_min_max_dist(a: &Rect, b: &Rect, frame: &Frame) -> f64 {
+        let mut least = f64::INFINITY;
+        for side_of_a in sides(a) {
+            for side_of_b in sides(b) {
+                least = least.min(frame.max_dist(&side_of_a, &side_of_b));
+            }
+        }
+        least
     }
 
     #[test]
     fn lanes_agree_with_the_definitions_at_every_level() {
         let mut random = random(1);
         for frame in Frame::scaled(0.7, 1.3).at_every_level() {
+            let reach = Reach { frame, accept: 900.0, reject: 1000.0, ..Reach::planar(0.0, 1.0) };
             for _ in 0..300 {
-                let (mut boxes, other) = (Boxes::EMPTY, any_rect(&mut random));
-                (0..13).for_each(|lane| boxes.set(lane, &any_rect(&mut random)));
-                let reach = Reach { frame, accept: 900.0, reject: 1000.0, ..Reach::planar(0.0, 1.0) };
-                let expected = |test: &dyn Fn(&Rect) -> bool| -> Mask {
-                    each_lane(boxes.used()).map(|lane| Mask::from(test(&boxes.get(lane))) << lane).sum()
-                };
-                assert_eq!(boxes.near(&other, &reach), expected(&|own| frame.gap(own, &other) <= 1000.0));
-                let reaches_all = |own: &Rect| sides(own).iter().any(|side| frame.span(side, &other) <= 900.0);
-                assert_eq!(boxes.reaching_all_of(&other, &reach), expected(&reaches_all));
+                let other = any_rect(&mut random);
+                let mut boxes = Boxes::EMPTY;
+                for lane in 0..13 {
+                    boxes.set(lane, &any_rect(&mut random));
+                }
 
-                let got = dispatch!(frame.level, simd => boxes.half(simd, 0).min_max(&other, &frame).as_slice()[3]);
-                let spans =
-                    sides(&boxes.get(3)).into_iter().flat_map(|a| sides(&other).into_iter().map(move |b| (a, b)));
-                assert_eq!(got, spans.map(|(a, b)| frame.span(&a, &b)).fold(f64::INFINITY, f64::min));
+                let is_near = |own: &Rect| frame.min_dist(own, &other) <= reach.reject;
+                assert_eq!(boxes.near(&other, &reach), lanes_where(&boxes, is_near));
+
+                let reaches_all =
+                    |own: &Rect| sides(own).iter().any(|side| frame.max_dist(side, &other) <= reach.accept);
+                assert_eq!(boxes.reaching_all_of(&other, &reach), lanes_where(&boxes, reaches_all));
+
+                let got =
+                    dispatch!(frame.level, simd => boxes.half(simd, 0).min_max_dist(&other, &frame).as_slice()[3]);
+                assert_eq!(got, plain_min_max_dist(&boxes.get(3), &other, &frame));
             }
         }
     }

@@ -1,19 +1,29 @@
-//! Whether a point lies inside a feature's area.
+//! Whether a point lies inside a feature's area, by counting the edges that a ray to the north crosses.
+//!
+//! An edge that the ray crosses lies in a run whose box the ray meets, so other runs are passed over.
 
 use std::ops::ControlFlow;
 
-use super::segment::{touch, turn};
+use super::segment::{orientation, touch};
 use crate::geometry::{Point, Rect, Shape};
 
 #[inline]
+fn ray_north_of(point: Point) -> Rect {
+    Rect::new(point.x, point.y, point.x, f64::INFINITY)
+}
+
+/// A vertex exactly on the ray counts as west of it, so a ring that passes through there is counted once.
+#[inline]
 fn passes_north_of(edge: &[Point], point: Point) -> bool {
-    let eastward = edge[0].x <= point.x;
-    eastward != (edge[1].x <= point.x) && (turn(edge[0], edge[1], point) < 0.0) == eastward
+    let starts_west = edge[0].x <= point.x;
+    let ends_west = edge[1].x <= point.x;
+    // The point is south of an eastward edge when it is on its right, and of a westward one when on its left.
+    starts_west != ends_west && (orientation(edge[0], edge[1], point) < 0.0) == starts_west
 }
 
 /// Calls `crossed` with the polygon's number for each ring edge due north of `point`, in order.
 pub fn crossings<B>(shape: &Shape, point: Point, mut crossed: impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
-    let ray = Rect::new(point.x, point.y, point.x, f64::INFINITY);
+    let ray = ray_north_of(point);
     shape.each_run(
         |run| run.meets(&ray),
         |starts| {
@@ -34,41 +44,52 @@ pub fn contains(shape: &Shape, point: Point) -> bool {
     if !shape.has_area || !shape.bounds.contains(&Rect::at(point)) {
         return false;
     }
-    let mut odd = None;
+    let mut crossed_oddly = None;
     let _ = crossings(shape, point, |polygon| {
-        match odd {
-            None => odd = Some(polygon),
-            Some(open) if open == polygon => odd = None,
+        match crossed_oddly {
+            None => crossed_oddly = Some(polygon),
+            Some(earlier) if earlier == polygon => crossed_oddly = None,
+            // A polygon's rings are consecutive, so the earlier one's count has ended odd.
             Some(_) => return ControlFlow::Break(()),
         }
         ControlFlow::Continue(())
     });
-    odd.is_some()
+    crossed_oddly.is_some()
 }
 
 /// Whether one ring of a feature encloses `point`; `None` when it passes through it.
 pub fn ring_holds(shape: &Shape, part: usize, point: Point) -> Option<bool> {
-    let (ray, ring) = (Rect::new(point.x, point.y, point.x, f64::INFINITY), shape.part_range(part));
-    let (mut next, mut inside) = (shape.run_start(ring.start), false);
-    while let Some(starts) = shape.next_run(next, |run| run.meets(&ray)).filter(|starts| starts.start < ring.end) {
-        next = starts.end;
-        for edge in shape.vertices[starts.start.max(ring.start)..ring.end.min(starts.end + 1)].windows(2) {
+    let ray = ray_north_of(point);
+    let ring = shape.part_range(part);
+    let mut next_vertex = shape.run_start(ring.start);
+    let mut is_inside = false;
+    while let Some(starts) = shape.next_run(next_vertex, |run| run.meets(&ray))
+        && starts.start < ring.end
+    {
+        next_vertex = starts.end;
+        let on_ring = starts.start.max(ring.start)..ring.end.min(starts.end + 1);
+        for edge in shape.vertices[on_ring].windows(2) {
             if touch((point, point), (edge[0], edge[1])) {
                 return None;
             }
-            inside ^= passes_north_of(edge, point);
+            is_inside ^= passes_north_of(edge, point);
         }
     }
-    Some(inside)
+    Some(is_inside)
 }
 
-/// A vertex of one feature inside the other. When no edges meet, each part lies wholly inside or
-/// wholly outside, so its first vertex speaks for it.
+/// A vertex of one feature that lies inside the other, which puts them at distance 0.
+///
+/// Only each part's first vertex is tried. When no edges meet, a part lies wholly inside or wholly outside,
+/// so that vertex speaks for it. When edges do meet, the search of the segments finds the 0.
 #[inline]
-pub fn nested(a: &Shape, b: &Shape, contains: impl Fn(&Shape, Point) -> bool) -> Option<Point> {
-    let inside = |inner: &Shape, outer: &Shape| {
-        let parts = if outer.has_area { inner.parts.len() } else { 0 };
-        (0..parts).filter_map(|part| inner.part_vertices(part).first().copied()).find(|&first| contains(outer, first))
+pub fn nested_vertex(a: &Shape, b: &Shape, contains: impl Fn(&Shape, Point) -> bool) -> Option<Point> {
+    let vertex_inside = |inner: &Shape, outer: &Shape| {
+        if !outer.has_area {
+            return None;
+        }
+        let mut firsts = (0..inner.parts.len()).filter_map(|part| inner.part_vertices(part).first().copied());
+        firsts.find(|&first| contains(outer, first))
     };
-    inside(a, b).or_else(|| inside(b, a))
+    vertex_inside(a, b).or_else(|| vertex_inside(b, a))
 }

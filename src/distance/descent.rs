@@ -1,38 +1,22 @@
-//! Searching two features' run boxes together, nearest first.
+//! The exact step's usual search: branch and bound over two features' run boxes, nearest first.
 
 use std::ops::{ControlFlow, Range};
 
 use crate::geometry::{Point, Rect, Run, Shape};
 
-/// What a search looks for.
+/// What a search of two features' segments looks for, and the best that it has found.
 pub trait Probe {
-    /// A lower bound on the distance between anything in two boxes.
-    fn gap(&self, a: &Rect, b: &Rect) -> f64;
+    /// A lower bound on the distance between anything in two boxes, in the same measure as [`bound`](Self::bound).
+    fn min_dist(&self, a: &Rect, b: &Rect) -> f64;
 
-    /// Boxes with a larger gap than this are of no more interest.
+    /// Segments farther apart than this cannot improve the result. It never rises.
     fn bound(&self) -> f64;
 
     /// Looks at the segments of a chain from each feature. Breaks when the search is over.
     fn scan(&mut self, a: &[Point], b: &[Point]) -> ControlFlow<()>;
 }
 
-/// Scans every pair of segments that start at the given vertices.
-#[inline]
-pub fn scan_all(
-    a: &Shape,
-    of_a: Range<usize>,
-    b: &Shape,
-    of_b: Range<usize>,
-    probe: &mut impl Probe,
-) -> ControlFlow<()> {
-    for (_, one) in a.chains(of_a) {
-        for (_, other) in b.chains(of_b.clone()) {
-            probe.scan(one, other)?;
-        }
-    }
-    ControlFlow::Continue(())
-}
-
+/// Shows the probe every pair of chains that could improve its result.
 #[inline]
 pub fn search(a: &Shape, b: &Shape, probe: &mut impl Probe) -> ControlFlow<()> {
     if a.runs.is_empty() && b.runs.is_empty() {
@@ -41,24 +25,49 @@ pub fn search(a: &Shape, b: &Shape, probe: &mut impl Probe) -> ControlFlow<()> {
     descend(a, &a.whole_run(), b, &b.whole_run(), probe)
 }
 
-fn descend(a: &Shape, of_a: &Run, b: &Shape, of_b: &Run, probe: &mut impl Probe) -> ControlFlow<()> {
-    if of_a.is_leaf() && of_b.is_leaf() {
-        return scan_all(a, a.starts(of_a), b, b.starts(of_b), probe);
+/// Scans every pair of segments that start at the given vertices.
+#[inline]
+pub fn scan_all(
+    a: &Shape,
+    starts_of_a: Range<usize>,
+    b: &Shape,
+    starts_of_b: Range<usize>,
+    probe: &mut impl Probe,
+) -> ControlFlow<()> {
+    for (_, chain_of_a) in a.chains(starts_of_a) {
+        for (_, chain_of_b) in b.chains(starts_of_b.clone()) {
+            probe.scan(chain_of_a, chain_of_b)?;
+        }
     }
-    let split_a = of_b.is_leaf() || !of_a.is_leaf() && of_a.bounds.girth() >= of_b.bounds.girth();
-    let (shape, run, other) = if split_a { (a, of_a, of_b) } else { (b, of_b, of_a) };
-    let (mut children, mut len) = ([(0.0, *run); Run::FAN_OUT], 0);
-    for child in shape.split(run) {
-        children[len] = (probe.gap(&child.bounds, &other.bounds), child);
-        len += usize::from(children[len].0 <= probe.bound());
+    ControlFlow::Continue(())
+}
+
+/// Splits the larger of two runs, and searches each of its children against the other run.
+fn descend(a: &Shape, run_of_a: &Run, b: &Shape, run_of_b: &Run, probe: &mut impl Probe) -> ControlFlow<()> {
+    if run_of_a.is_leaf() && run_of_b.is_leaf() {
+        return scan_all(a, a.starts(run_of_a), b, b.starts(run_of_b), probe);
     }
-    children[..len].sort_unstable_by(|x, y| x.0.total_cmp(&y.0));
-    for (gap, child) in &children[..len] {
-        if *gap > probe.bound() {
+    let splits_a = run_of_b.is_leaf() || (!run_of_a.is_leaf() && run_of_a.bounds.girth() >= run_of_b.bounds.girth());
+    let (shape, parent, other) = if splits_a { (a, run_of_a, run_of_b) } else { (b, run_of_b, run_of_a) };
+
+    // A child's segments lie in its box, so a child whose minDist is past the bound holds nothing better.
+    // Each child is written, and counted only if it is near, which needs no branch.
+    let mut children = [(0.0, *parent); Run::FAN_OUT];
+    let mut near = 0;
+    for child in shape.split(parent) {
+        let min_dist = probe.min_dist(&child.bounds, &other.bounds);
+        children[near] = (min_dist, child);
+        near += usize::from(min_dist <= probe.bound());
+    }
+    children[..near].sort_unstable_by(|one, other| one.0.total_cmp(&other.0));
+
+    for (min_dist, child) in &children[..near] {
+        // The nearer children may have lowered the bound, and those after this one are farther still.
+        if *min_dist > probe.bound() {
             break;
         }
-        let (of_a, of_b) = if split_a { (child, of_b) } else { (of_a, child) };
-        descend(a, of_a, b, of_b, probe)?;
+        let (run_of_a, run_of_b) = if splits_a { (child, run_of_b) } else { (run_of_a, child) };
+        descend(a, run_of_a, b, run_of_b, probe)?;
     }
     ControlFlow::Continue(())
 }

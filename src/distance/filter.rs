@@ -1,12 +1,15 @@
-//! The 0- and 1-object filters, after Chan's "Evaluation of Buffer Queries in Spatial Databases":
-//! one feature against sixteen boxes at a time.
+//! The paper's 0- and 1-object filters, for one feature against sixteen boxes at a time.
 
 use fearless_simd::{dispatch, prelude::*};
 
-use super::bounds::Half;
-use super::lanes::{Lanes, WIDTH, bits, splat, squared};
-use super::{Boxes, Frame, Mask, Reach};
-use crate::geometry::{Point, Rect, Shape, segments_of};
+use super::bounds::EightBoxes;
+use super::centred::{CentredBoxes, rounding_slack};
+use super::lanes::{Mask, WIDTH, bits, half_of, splat};
+use super::{Boxes, Reach};
+use crate::geometry::{Rect, Shape, segments_of};
+
+/// Against a large shape, the 1-object filter tries no box whose width plus height is over this many reaches.
+const LARGEST_BOX_TRIED: f64 = 8.0;
 
 /// Which filters may settle a candidate before the exact step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,45 +24,44 @@ pub enum Filters {
     None,
 }
 
-/// Lanes that are in neither mask are out of reach.
+/// What a filter found out about each lane. Lanes that are in neither mask are out of reach.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Verdict {
+pub struct FilterVerdict {
+    /// The lanes that are certainly within reach.
     pub accepted: Mask,
-    pub open: Mask,
+    /// The lanes that a later step must decide.
+    pub undecided: Mask,
 }
 
 impl Boxes {
-    /// The candidates for a feature with this box, less those that MinMaxDist accepts.
+    /// The 0-object filter, against a feature whose box is `rect`: minDist rejects, and MinMaxDist accepts.
     #[inline]
-    pub fn zero_object(&self, rect: &Rect, reach: &Reach) -> Verdict {
+    pub fn zero_object(&self, rect: &Rect, reach: &Reach) -> FilterVerdict {
         dispatch!(reach.frame.level, simd => {
             let near = self.near_with(simd, rect, reach);
             let mut accepted = 0;
             if near != 0 {
                 for half in 0..2 {
-                    accepted |= bits(self.half(simd, half).min_max(rect, &reach.frame).simd_le(reach.accept), half);
+                    let min_max_dist = self.half(simd, half).min_max_dist(rect, &reach.frame);
+                    accepted |= bits(min_max_dist.simd_le(reach.accept), half);
                 }
             }
-            Verdict { accepted: accepted & near, open: near & !accepted }
+            FilterVerdict { accepted: accepted & near, undecided: near & !accepted }
         })
     }
 
-    /// Holds `shape`'s segments against the boxes in `open`, all of which lie in `around`.
-    pub fn one_object(&self, open: Mask, around: &Rect, shape: &Shape, reach: &Reach) -> Verdict {
-        let slack = slack(&around.union(&shape.bounds), &reach.frame);
-        let sure = reach.accept.sqrt() - slack;
-        let limits = Limits {
-            accept: if sure > 0.0 { sure * sure } else { -1.0 },
-            reject: (reach.reject.sqrt() + slack).powi(2),
-        };
+    /// The 1-object filter: holds `shape`'s segments against the boxes in `lanes`, all of which lie in `around`.
+    pub fn one_object(&self, lanes: Mask, around: &Rect, shape: &Shape, reach: &Reach) -> FilterVerdict {
+        let slack = rounding_slack(&around.union(&shape.bounds), &reach.frame);
+        let thresholds = Thresholds::new(reach, slack);
         dispatch!(reach.frame.level, simd => {
-            let mut verdict = Verdict::default();
+            let mut verdict = FilterVerdict::default();
             for half in 0..2 {
-                let open = (open >> (half * WIDTH)) & 0xff;
-                if open != 0 {
-                    let part = one_object(self.half(simd, half), open, shape, reach, limits);
+                let lanes = half_of(lanes, half);
+                if lanes != 0 {
+                    let part = one_object_of_half(self.half(simd, half), lanes, shape, reach, thresholds);
                     verdict.accepted |= part.accepted << (half * WIDTH);
-                    verdict.open |= part.open << (half * WIDTH);
+                    verdict.undecided |= part.undecided << (half * WIDTH);
                 }
             }
             verdict
@@ -67,129 +69,110 @@ impl Boxes {
     }
 }
 
-/// More than rounding can move a bound from [`Centred::offset`] when all lies in `extent`. The
-/// offset is off by about 1e-15 of the extent's size; its direction, which the lower bound uses,
-/// by that over its length; and the lower bound matters only when that length exceeds the slack.
-#[inline]
-pub(super) fn slack(extent: &Rect, frame: &Frame) -> f64 {
-    (2e-7 * extent.girth() + 1e-14 * extent.magnitude()) * frame.x.max(frame.y)
-}
-
+/// A reach's two squared distances, moved apart so that rounding in a 1-object bound cannot settle a pair wrongly.
 #[derive(Clone, Copy)]
-struct Limits {
+struct Thresholds {
+    /// Negative when nothing can be accepted.
     accept: f64,
     reject: f64,
 }
 
-/// Eight boxes as centres and half sizes, the latter scaled to the frame.
-#[derive(Clone, Copy)]
-pub(super) struct Centred<S: Simd> {
-    x: Lanes<S>,
-    y: Lanes<S>,
-    half_width: Lanes<S>,
-    half_height: Lanes<S>,
-}
-
-impl<S: Simd> Centred<S> {
-    #[inline(always)]
-    pub fn new(boxes: &Half<S>, frame: &Frame) -> Self {
-        let (x, y) = ((boxes.west + boxes.east) * 0.5, (boxes.south + boxes.north) * 0.5);
-        Self { x, y, half_width: (boxes.east - x) * frame.x, half_height: (boxes.north - y) * frame.y }
-    }
-
-    /// How far each centre is, along each axis, from the segment's nearest point.
-    #[inline(always)]
-    pub fn offset(&self, from: Point, to: Point, frame: &Frame) -> (Lanes<S>, Lanes<S>) {
-        let (dx, dy) = ((to.x - from.x) * frame.x, (to.y - from.y) * frame.y);
-        let inverse = 1.0 / (dx * dx + dy * dy + f64::MIN_POSITIVE);
-        let (x, y) = ((self.x - from.x) * frame.x, (self.y - from.y) * frame.y);
-        let along = ((x * dx + y * dy) * inverse).max(0.0).min(1.0);
-        ((x - along * dx).abs(), (y - along * dy).abs())
-    }
-
-    /// The squared MinMaxDist from the point at that offset: some vertex is no farther.
-    #[inline(always)]
-    pub fn upper(&self, (x, y): (Lanes<S>, Lanes<S>)) -> Lanes<S> {
-        squared(x - self.half_width, y + self.half_height).min(squared(x + self.half_width, y - self.half_height))
-    }
-
-    /// The gap between segment and box along the offset's direction, times the offset's length.
-    #[inline(always)]
-    pub fn clearance(&self, (x, y): (Lanes<S>, Lanes<S>)) -> Lanes<S> {
-        (x * (x - self.half_width) + y * (y - self.half_height)).max(0.0)
-    }
-
-    /// The lanes that could lie wholly inside the shape, far from all its edges.
-    #[inline(always)]
-    pub fn maybe_inside(&self, shape: &Shape) -> Mask {
-        if !shape.has_area {
-            return 0;
-        }
-        let Rect { west, south, east, north } = shape.bounds;
-        bits(self.x.simd_ge(west) & self.x.simd_le(east) & self.y.simd_ge(south) & self.y.simd_le(north), 0)
+impl Thresholds {
+    #[inline]
+    fn new(reach: &Reach, slack: f64) -> Self {
+        // The root of a negative `accept` is NaN, which fails the test below as it should.
+        let certain = reach.accept.sqrt() - slack;
+        let accept = if certain > 0.0 { certain * certain } else { -1.0 };
+        let reject = (reach.reject.sqrt() + slack).powi(2);
+        Self { accept, reject }
     }
 }
 
-/// The paper tries each vertex against the box. The segment's point nearest to the box's centre
-/// is as cheap and tighter, and it gives a lower bound too, which rejects most false candidates.
+/// One segment's upper bound is enough to accept a lane. To reject it, every segment's lower bound is needed.
 #[inline(always)]
-fn one_object<S: Simd>(boxes: Half<S>, open: Mask, shape: &Shape, reach: &Reach, limits: Limits) -> Verdict {
-    let (frame, centred) = (&reach.frame, Centred::new(&boxes, &reach.frame));
+fn one_object_of_half<S: Simd>(
+    boxes: EightBoxes<S>,
+    lanes: Mask,
+    shape: &Shape,
+    reach: &Reach,
+    thresholds: Thresholds,
+) -> FilterVerdict {
+    let frame = &reach.frame;
+    let centred = CentredBoxes::new(&boxes, frame);
     // A large box is near much of a large shape and is seldom settled: the exact step is cheaper.
-    let untried = match shape.runs {
-        [] => 0,
-        _ => open & !bits(boxes.girth(frame).simd_le(splat(boxes.simd, 8.0 * reach.reject.sqrt())), 0),
+    let untried = if shape.runs.is_empty() {
+        0
+    } else {
+        let largest = splat(boxes.simd, LARGEST_BOX_TRIED * reach.reject.sqrt());
+        lanes & !bits(boxes.size(frame).simd_le(largest), 0)
     };
-    let (mut trying, mut accepted, mut near, mut next) = (open & !untried, 0, centred.maybe_inside(shape), 0);
+    let mut trying = lanes & !untried;
+    let mut accepted = 0;
+    let mut maybe_near = centred.maybe_inside(shape);
+    let mut next_vertex = 0;
+    // A run whose box is out of reach of every lane still tried can neither accept one nor keep one undecided.
     while trying != 0
         && let Some(starts) = shape.next_run(
-            next,
+            next_vertex,
             #[inline(always)]
-            |run| bits(boxes.gap(run, frame).simd_le(reach.reject), 0) & trying != 0,
+            |run| bits(boxes.min_dist(run, frame).simd_le(reach.reject), 0) & trying != 0,
         )
     {
-        next = starts.end;
+        next_vertex = starts.end;
         for (_, chain) in shape.chains(starts) {
             for (from, to) in segments_of(chain) {
                 let offset = centred.offset(from, to, frame);
                 let clearance = centred.clearance(offset);
-                accepted |= bits(centred.upper(offset).simd_le(limits.accept), 0);
-                near |= !bits((clearance * clearance).simd_gt(squared(offset.0, offset.1) * limits.reject), 0);
+                accepted |= bits(centred.min_max_dist(offset).simd_le(thresholds.accept), 0);
+                let is_clear = (clearance * clearance).simd_gt(offset.squared_length() * thresholds.reject);
+                maybe_near |= !bits(is_clear, 0);
             }
         }
         trying &= !accepted;
     }
-    Verdict { accepted: accepted & open, open: (near | untried) & open & !accepted }
+    FilterVerdict { accepted: accepted & lanes, undecided: (maybe_near | untried) & lanes & !accepted }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::distance::{LANES, each_lane};
+    use crate::distance::{Frame, LANES, each_lane, lane_bit};
     use crate::testing::{awkward_batch, brute_distance};
 
     #[test]
     fn verdicts_are_sound_useful_and_the_same_at_every_level() {
-        let (batch, others) = (awkward_batch(LANES, 1), awkward_batch(400, 2));
+        let batch = awkward_batch(LANES, 1);
+        let others = awkward_batch(400, 2);
         let mut boxes = Boxes::EMPTY;
-        batch.boxes().iter().enumerate().for_each(|(lane, rect)| boxes.set(lane, rect));
-        let mut settled = [0; 3];
-        for (limit, other) in [0.0, 7.0, 60.0].into_iter().flat_map(|d| others.shapes().map(move |s| (d, s))) {
-            let verdicts = |frame| {
-                let reach = Reach { frame, ..Reach::planar(limit, 1.0) };
-                let first = boxes.zero_object(&other.bounds, &reach);
-                (first, boxes.one_object(first.open, &batch.bounds, &other, &reach))
-            };
-            let (first, second) = verdicts(Frame::unit());
-            assert!(Frame::unit().at_every_level().into_iter().all(|frame| verdicts(frame) == (first, second)));
-            for lane in each_lane(!second.open) {
-                let within = brute_distance(&batch.shape(lane), &other) <= limit;
-                assert_eq!(within, (first.accepted | second.accepted) >> lane & 1 == 1);
-            }
-            settled[0] += first.accepted.count_ones();
-            settled[1] += second.accepted.count_ones();
-            settled[2] += (first.open & !second.open & !second.accepted).count_ones();
+        for (lane, rect) in batch.boxes().iter().enumerate() {
+            boxes.set(lane, rect);
         }
+        let mut accepted_0_object = 0;
+        let mut accepted_1_object = 0;
+        let mut rejected_1_object = 0;
+        for limit in [0.0, 7.0, 60.0] {
+            for other in others.shapes() {
+                let verdicts = |frame: Frame| {
+                    let reach = Reach { frame, ..Reach::planar(limit, 1.0) };
+                    let first = boxes.zero_object(&other.bounds, &reach);
+                    let second = boxes.one_object(first.undecided, &batch.bounds, &other, &reach);
+                    (first, second)
+                };
+                let (first, second) = verdicts(Frame::unit());
+                for frame in Frame::unit().at_every_level() {
+                    assert_eq!(verdicts(frame), (first, second));
+                }
+                for lane in each_lane(!second.undecided) {
+                    let is_within = brute_distance(&batch.shape(lane), &other) <= limit;
+                    let is_accepted = lane_bit(first.accepted | second.accepted, lane) == 1;
+                    assert_eq!(is_accepted, is_within);
+                }
+                accepted_0_object += first.accepted.count_ones();
+                accepted_1_object += second.accepted.count_ones();
+                rejected_1_object += (first.undecided & !second.undecided & !second.accepted).count_ones();
+            }
+        }
+        let settled: [u32; 3] = [accepted_0_object, accepted_1_object, rejected_1_object];
         assert!(settled.iter().all(|&count| count > 20), "{settled:?}");
     }
 }

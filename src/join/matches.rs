@@ -11,33 +11,45 @@ use crate::geometry::{Batch, Point};
 pub enum Want {
     /// Whether each left feature has a match.
     Any,
+    /// How many matches each left feature has.
     Counts,
+    /// Which right features those are.
     Pairs,
+    /// Each pair's distance too.
     Distances,
     /// The closest points and the bearing too.
     Links,
 }
 
-/// A pair's closest points, in the left layer's CRS, and the bearing from left to right.
+/// Where a pair's two features are closest.
 #[derive(Clone, Copy, Default)]
-pub struct Closest {
-    /// `None` for a point that has no place in that CRS.
+pub struct ClosestPoints {
+    /// The left feature's and the right one's, in the left layer's CRS. `None` for a point that has no place in it.
     pub points: [Option<Point>; 2],
+    /// From left to right, in degrees clockwise from north. `None` at distance 0.
     pub bearing: Option<f64>,
 }
 
-/// Left features are numbered from the range's start. Their pairs lie in `rights` in whatever order
-/// the search reached them, each feature's together and sorted.
+/// The matches of a range's left features, which are numbered from its start.
+///
+/// One feature's pairs are consecutive in `rights`, and in their final order. The features themselves lie
+/// there in whatever order the search reached them.
 #[derive(Default)]
 pub struct Matches {
+    /// For each left feature, where its pairs start.
     starts: Vec<usize>,
+    /// For each left feature, its number of matches.
     pub counts: Vec<u32>,
+    /// For each pair, the right feature's id. A buffer join that only counts stores no pairs.
     pub rights: Vec<u32>,
+    /// For each pair, its distance, if distances were measured.
     pub distances: Vec<f64>,
-    pub links: Vec<Closest>,
+    /// For each pair, its closest points, if links are wanted.
+    pub links: Vec<ClosestPoints>,
 }
 
 impl Matches {
+    /// Makes ready for a range of this many features, none of which has a match yet.
     pub fn reset(&mut self, features: usize) {
         self.starts.clear();
         self.starts.resize(features, 0);
@@ -49,7 +61,7 @@ impl Matches {
 
     /// Gives a feature the pairs from `start` to the end of `rights`.
     #[inline]
-    pub fn close(&mut self, feature: usize, start: usize) {
+    pub fn end_feature(&mut self, feature: usize, start: usize) {
         self.starts[feature] = start;
         self.counts[feature] = (self.rights.len() - start) as u32;
     }
@@ -57,57 +69,75 @@ impl Matches {
     /// Finds the closest points of every pair.
     pub fn add_links(&mut self, scope: &Scope, space: &Space) {
         let mut refiner = Refiner::new(space.metric, Refine::Auto, space.boundary);
-        let place =
-            |point| space.back.as_ref().map_or(Some(point), |back| back.apply(point)).filter(|point| point.is_finite());
-        self.links.resize(self.rights.len(), Closest::default());
-        for (feature, (&start, &count)) in scope.range.clone().zip(self.starts.iter().zip(&self.counts)) {
-            for pair in start..start + count as usize {
-                let link = refiner.link(
-                    &scope.left.shape(feature),
-                    &scope.right.shape(self.rights[pair]),
-                    self.distances[pair],
-                );
-                self.links[pair] =
-                    Closest { points: [link.left, link.right].map(place), bearing: space.metric.bearing(&link) };
+        self.links.resize(self.rights.len(), ClosestPoints::default());
+        for (feature, index_in_batch) in scope.range.clone().enumerate() {
+            let start = self.starts[feature];
+            let end = start + self.counts[feature] as usize;
+            for pair in start..end {
+                let left = scope.left.shape(index_in_batch);
+                let right = scope.right.shape(self.rights[pair]);
+                let link = refiner.link(&left, &right, self.distances[pair]);
+                self.links[pair] = ClosestPoints {
+                    points: [space.in_left_crs(link.left), space.in_left_crs(link.right)],
+                    bearing: space.metric.bearing(&link),
+                };
             }
         }
     }
 
+    /// The pairs held in memory.
     pub fn stored(&self) -> usize {
         self.rights.len()
     }
 
+    /// The pairs found, whether they were stored or only counted.
     pub fn total(&self) -> u64 {
         self.counts.iter().map(|&count| u64::from(count)).sum()
     }
 
-    /// Ranges of features with about `rows` pairs each.
+    /// Cuts the features into ranges with about `rows` pairs each.
     pub fn parts(&self, rows: usize) -> impl Iterator<Item = Range<usize>> {
-        let (mut start, len) = (0, self.counts.len());
+        let mut start = 0;
         std::iter::from_fn(move || {
-            let mut total = 0;
-            let full = |&feature: &usize| {
-                total += self.counts[feature] as usize;
-                total >= rows
-            };
-            let last = if self.stored() > rows { (start..len).find(full) } else { None };
-            let part = start..last.map_or(len, |last| last + 1);
+            if start == self.counts.len() {
+                return None;
+            }
+            let part = start..self.end_of_part(start, rows);
             start = part.end;
-            (!part.is_empty()).then_some(part)
+            Some(part)
         })
+    }
+
+    fn end_of_part(&self, start: usize, rows: usize) -> usize {
+        if self.stored() <= rows {
+            return self.counts.len();
+        }
+        let mut pairs = 0;
+        for (feature, &count) in (start..).zip(&self.counts[start..]) {
+            pairs += count as usize;
+            if pairs >= rows {
+                return feature + 1;
+            }
+        }
+        self.counts.len()
     }
 }
 
 /// Part of a range's result, with the features that it is about.
 pub struct Found<'a> {
+    /// The whole range's.
     pub matches: &'a Matches,
+    /// The features of this part, numbered as in `matches`.
     pub(super) part: Range<usize>,
+    /// The batch that holds the range, in the left layer's own coordinates.
     pub left: &'a Batch,
+    /// Where the range starts in that batch.
     pub(super) offset: usize,
     pub right: &'a Target,
 }
 
 impl Found<'_> {
+    /// The positions in the left layer that this part covers.
     pub fn positions(&self) -> Range<usize> {
         let first = self.left.first + self.offset;
         first + self.part.start..first + self.part.end
@@ -121,7 +151,7 @@ impl Found<'_> {
     /// Each left position that has pairs, and where they are in the matches' arrays.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         let starts = &self.matches.starts[self.part.clone()];
-        let present = self.counts().zip(starts).filter(|((_, count), _)| *count > 0);
-        present.map(|((left, count), &start)| (left, start..start + count as usize))
+        let matched = self.counts().zip(starts).filter(|((_, count), _)| *count > 0);
+        matched.map(|((left, count), &start)| (left, start..start + count as usize))
     }
 }

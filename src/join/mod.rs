@@ -3,11 +3,22 @@
 //! The left layer streams through in ranges of consecutive features. Each range is packed into a
 //! small R-tree and joined against the right layer's index on one thread, so results come out in
 //! order and memory depends on neither the left layer's size nor the result's.
+//!
+//! A join goes through the files in this order:
+//!
+//! 1. [`setup`] chooses the metric and the working coordinates, which make a [`Space`].
+//! 2. [`target`] loads and indexes the right layer.
+//! 3. [`schedule`] cuts the left layer into tasks, and a [`worker`] on each thread takes them in turn.
+//! 4. [`buffer`] or [`nearest`] searches one range, and fills its [`Matches`].
+//! 5. The caller's [`Encode`] turns those into pieces of output, which are written in order.
+//!
+//! The `distance` module says where each bound of Chan's paper on buffer queries is computed.
 
 mod buffer;
 mod coverage;
-mod holder;
+mod crs_checks;
 mod keys;
+mod length;
 mod matches;
 mod nearest;
 mod range;
@@ -15,38 +26,55 @@ mod schedule;
 mod scope;
 mod setup;
 mod space;
+mod spill;
 mod stats;
 mod target;
+mod worker;
 
 use std::time::Instant;
 
 pub use buffer::Buffer;
+pub use crs_checks::borrow_crs;
+pub use length::Length;
 pub use matches::{Found, Matches, Want};
 pub use nearest::Nearest;
 pub use range::{Hit, Range};
-pub use setup::{Length, MetricChoice, borrow as borrow_crs};
+pub use setup::MetricChoice;
 pub use space::Space;
-pub use stats::{Counters, Stats};
+pub use stats::{Counters, Seconds, Stats};
 pub use target::Target;
 
-use self::buffer::BufferSearch;
 use self::coverage::Coverage;
 use self::keys::Keys;
-use self::nearest::NearestSearch;
 use self::schedule::{Pace, Task};
 use self::scope::{Overflow, Scope};
-use self::target::Needs;
+use self::stats::sidecar_kind;
+use self::target::TargetOptions;
+use self::worker::{TaskContext, Worker};
 use crate::distance::Metric;
 use crate::error::Result;
+use crate::geometry::Rect;
 use crate::layer::{Features, Layer, Shard, stop_if_damaged, with_sidecar_fallback};
 use crate::parallel::{Deliver, in_order, map_in_order};
 
+/// What a join looks for.
 #[derive(Clone, Debug)]
 pub enum Query {
     Buffer(Buffer),
     Nearest(Nearest),
 }
 
+impl Query {
+    /// No pair farther apart can match. It is `f64::MAX` when there is no limit.
+    fn limit(&self) -> f64 {
+        match self {
+            Self::Buffer(query) => query.distance,
+            Self::Nearest(query) => query.max_distance,
+        }
+    }
+}
+
+/// A join of two layers, ready to run.
 pub struct Join<'a> {
     pub left: &'a Layer,
     /// `None` joins the left layer with itself, leaving out each feature's pair with itself.
@@ -58,7 +86,7 @@ pub struct Join<'a> {
     pub want: Want,
     /// Whether [`Target::own_shape`] will be called.
     pub needs_right_shapes: bool,
-    /// Of the left layer.
+    /// The share of the left layer to join.
     pub shard: Shard,
 }
 
@@ -72,22 +100,8 @@ pub trait Encode: Sync {
     fn encode(&self, found: &Found) -> Result<Self::Piece>;
 }
 
-#[derive(Default)]
-struct Worker {
-    buffer: BufferSearch,
-    nearest: NearestSearch,
-    matches: Matches,
-}
-
-/// What every task of one attempt shares.
-struct Shared<'a> {
-    right: &'a Target,
-    keys: Option<&'a Keys<'a>>,
-    pace: &'a Pace,
-    rows_in_piece: usize,
-}
-
 impl<'a> Join<'a> {
+    /// The left and the right layer, which are the same one in a self-join.
     pub fn layers(&self) -> [&'a Layer; 2] {
         [self.left, self.right.unwrap_or(self.left)]
     }
@@ -100,115 +114,89 @@ impl<'a> Join<'a> {
     ) -> Result<Stats> {
         let layers = self.layers();
         let keys = self.on.as_ref().map(|names| Keys::new(layers, names)).transpose()?;
-        let wanted = self.shard.of(self.left.features().len());
-        let (mut stats, mut done) = (Stats::default(), wanted.start);
+        let mut unwritten = self.shard.of(self.left.features().len());
+        let mut stats = Stats::default();
         with_sidecar_fallback(&layers, || {
-            let [left, right] = layers.map(Layer::features);
-            let needs = Needs {
-                view: &self.space.right,
-                coverage: self.coverage(&left, &right)?,
-                keys: keys.as_ref().map(|keys| &keys.right[..]),
-                own_shapes: self.needs_right_shapes,
-                budget: layers[1].budget,
-            };
-            let target = Target::prepare(&right, &needs, &mut stats.seconds)?;
-            let kind = |features: &Features| features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
-            (stats.left_index, stats.right_index) = (kind(&left), kind(&right));
-
-            let (started, pace) = (Instant::now(), &Pace::new(wanted.len(), self.left.budget));
-            let shared = Shared { right: &target, keys: keys.as_ref(), pace, rows_in_piece: encoder.rows_in_piece() };
-            let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
-                self.work(worker, &task, &shared, &mut |found, counters| {
-                    let piece = encoder.encode(found)?;
-                    stop_if_damaged(&[&left, &right])?;
-                    deliver((piece, found.positions().end, counters))
-                })
-            };
-            let outcome = in_order(schedule::tasks(&left, done..wanted.end, pace), work, |(piece, end, counters)| {
-                stats.counters.add(&counters);
-                done = end;
-                write(piece, end)
-            });
-            stats.seconds.join += started.elapsed().as_secs_f64();
-            outcome
+            self.attempt(keys.as_ref(), &mut unwritten, &mut stats, encoder, &mut write)
         })?;
-        layers.iter().for_each(|layer| layer.report_oddities());
+        for layer in layers {
+            layer.report_oddities();
+        }
         Ok(stats)
     }
 
+    /// Joins the left positions in `unwritten`, which shrinks as their rows are written.
+    ///
+    /// An attempt stops if it meets a damaged sidecar. The next one reads the source, and carries on from there.
+    fn attempt<E: Encode>(
+        &self,
+        keys: Option<&Keys>,
+        unwritten: &mut std::ops::Range<usize>,
+        stats: &mut Stats,
+        encoder: &E,
+        mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send,
+    ) -> Result<()> {
+        let [_, right_layer] = self.layers();
+        let left = self.left.features();
+        let right = right_layer.features();
+        let options = TargetOptions {
+            converter: &self.space.right,
+            coverage: self.coverage(&left, &right)?,
+            keys: keys.map(|keys| &keys.right[..]),
+            own_shapes: self.needs_right_shapes,
+            budget: right_layer.budget,
+        };
+        let target = Target::prepare(&right, &options, &mut stats.seconds)?;
+        stats.left_index = sidecar_kind(&left);
+        stats.right_index = sidecar_kind(&right);
+
+        let started = Instant::now();
+        let pace = Pace::new(unwritten.len(), self.left.budget);
+        let tasks = schedule::tasks(&left, unwritten.clone(), &pace);
+        let rows_in_piece = encoder.rows_in_piece();
+        let context = TaskContext { join: self, right: &target, keys, pace: &pace, rows_in_piece };
+        let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
+            worker.run(&task, &context, &mut |found, counters| {
+                let piece = encoder.encode(found)?;
+                stop_if_damaged(&[&left, &right])?;
+                deliver((piece, found.positions().end, counters))
+            })
+        };
+        let outcome = in_order(tasks, work, |(piece, end, counters)| {
+            stats.counters.add(&counters);
+            unwritten.start = end;
+            write(piece, end)
+        });
+        stats.seconds.join += started.elapsed().as_secs_f64();
+        outcome
+    }
+
+    /// Where the left layer can reach, if it is so small that most of the right layer could be left out.
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
-        let (Query::Buffer(Buffer { distance: limit, .. }) | Query::Nearest(Nearest { max_distance: limit, .. })) =
-            self.query;
+        let limit = self.query.limit();
         let wanted = self.shard.of(left.len());
+        let is_left_small = wanted.len() <= (right.len() / 16).min(100_000);
         // A self-join tells a feature from itself by its id, which leaving some out would change.
-        if limit == f64::MAX
-            || self.right.is_none()
-            || !right.is_streamed()
-            || wanted.len() > (right.len() / 16).min(100_000)
-        {
+        let is_self_join = self.right.is_none();
+        if limit == f64::MAX || is_self_join || !right.is_streamed() || !is_left_small {
             return Ok(None);
         }
-        let (metric, mut windows) = (self.space.metric, Vec::new());
-        let reach = |chunk| {
+        let metric = self.space.metric;
+        let windows_of_chunk = |chunk: usize| -> Result<Vec<Rect>> {
             let batch = self.space.left.apply(&left.batch(chunk)?)?;
-            let boxes = batch
-                .positions()
-                .zip(batch.boxes())
-                .filter(|(position, rect)| wanted.contains(position) && !rect.is_empty());
-            Ok(boxes.map(|(_, rect)| metric.reach(rect, limit).window(rect)).collect::<Vec<_>>())
+            let mut windows = Vec::new();
+            for (position, rect) in batch.positions().zip(batch.boxes()) {
+                if wanted.contains(&position) && !rect.is_empty() {
+                    windows.push(metric.reach(rect, limit).window(rect));
+                }
+            }
+            Ok(windows)
         };
-        map_in_order(left.chunks_with(wanted.clone()), reach, |more| {
+        let mut windows: Vec<Rect> = Vec::new();
+        map_in_order(left.chunks_with(wanted.clone()), windows_of_chunk, |more| {
             windows.extend(more);
             Ok(())
         })?;
         Ok(Coverage::of(&windows, metric == Metric::Geodesic))
-    }
-
-    fn work(
-        &self,
-        worker: &mut Worker,
-        task: &Task,
-        shared: &Shared,
-        emit: &mut dyn FnMut(&Found, Counters) -> Result<()>,
-    ) -> Result<()> {
-        let (Worker { buffer, nearest, matches }, &Shared { right, pace, .. }) = (worker, shared);
-        let [own, left] = &task.batches(&self.space.left)?;
-        let (mut start, end) = (task.positions.start - left.first, task.positions.end - left.first);
-        let mut step = end - start;
-        while start < end {
-            let range = start..end.min(start + step);
-            let keys =
-                shared.keys.map(|keys| keys.of_left(left.first + range.start..left.first + range.end)).transpose()?;
-            let scope = Scope {
-                left,
-                range: range.clone(),
-                keys: keys.as_deref(),
-                right,
-                metric: self.space.metric,
-                boundary: self.space.boundary,
-                is_self_join: self.right.is_none(),
-                want: self.want,
-                most_pairs: if range.len() > 1 { pace.most_pairs() } else { usize::MAX },
-            };
-            matches.reset(range.len());
-            let searched = match &self.query {
-                Query::Buffer(query) => buffer.run(query, &scope, matches),
-                Query::Nearest(query) => nearest.run(query, &scope, matches),
-            };
-            let Ok(mut counters) = searched else {
-                step = range.len().div_ceil(4);
-                continue;
-            };
-            if self.want == Want::Links {
-                matches.add_links(&scope, self.space);
-            }
-            pace.observe(range.len(), matches.stored());
-            counters.pairs = matches.total();
-            for part in matches.parts(shared.rows_in_piece) {
-                emit(&Found { matches, part, left: own, offset: range.start, right }, std::mem::take(&mut counters))?;
-            }
-            start = range.end;
-        }
-        Ok(())
     }
 }

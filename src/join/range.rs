@@ -1,84 +1,138 @@
-//! Window queries.
+//! Window queries: the index gives the candidates, and the exact step keeps those that meet the window.
 
+use std::ops;
 use std::time::Instant;
 
 use super::coverage::Coverage;
-use super::space::{View, Way};
-use super::target::Needs;
-use super::{Stats, Target};
+use super::space::{Conversion, Converter};
+use super::stats::sidecar_kind;
+use super::target::TargetOptions;
+use super::{Counters, Seconds, Stats, Target};
 use crate::distance::meets_window;
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::layer::{Layer, Shard, stop_if_damaged, with_sidecar_fallback};
+use crate::layer::{Features, Layer, Shard, stop_if_damaged, with_sidecar_fallback};
+use crate::message::Setting;
 use crate::parallel::map_in_order;
 
-/// Candidates in one task.
-const TASK: usize = 4096;
+const CANDIDATES_IN_TASK: usize = 4096;
 
+/// A search of one layer for the features that meet each of some windows.
 pub struct Range<'a> {
     pub layer: &'a Layer,
+    /// In the layer's own coordinates.
     pub windows: &'a [Rect],
+    /// Whether it is enough for a feature's box to meet a window.
     pub boxes_only: bool,
-    /// Of the windows, or of the features when there is one window.
+    /// The share of the windows to search, or of the features when there is one window.
     pub shard: Shard,
 }
 
 /// A window's number, and the id of a feature that meets it.
 pub type Hit = (usize, u32);
 
+/// A hit's place in the output. Unlike an id, a position is the same in every attempt.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+struct HitOrder {
+    window: usize,
+    position: u32,
+}
+
+impl HitOrder {
+    #[inline]
+    fn of((window, id): Hit, target: &Target) -> Self {
+        Self { window, position: target.position(id) }
+    }
+}
+
 impl Range<'_> {
-    /// `encode` gets the hits in runs, on any thread; `write` gets what it made of them, in order.
+    /// `encode` gets the hits in runs, on any thread. `write` gets what it made of them, in order, with the
+    /// window now reached.
     pub fn run<P: Send>(
         &self,
         encode: impl Fn(&Target, &[Hit]) -> Result<P> + Sync,
         mut write: impl FnMut(P, usize) -> Result<()> + Send,
     ) -> Result<Stats> {
-        let (mut stats, mut written) = (Stats::default(), None);
-        let view = &View { name: self.layer.name.clone(), crs_setting: crate::message::Setting::Crs, way: Way::AsItIs };
-        with_sidecar_fallback(&[self.layer], || {
-            let features = self.layer.features();
-            let [of_windows, of_features] =
-                if self.windows.len() == 1 { [Shard::WHOLE, self.shard] } else { [self.shard, Shard::WHOLE] };
-            let (numbers, positions) = (of_windows.of(self.windows.len()), &of_features.of(features.len()));
-            let coverage = Coverage::of(&self.windows[numbers.clone()], false).filter(|_| features.is_streamed());
-            let target = &Target::prepare(
-                &features,
-                &Needs { view, coverage, keys: None, own_shapes: false, budget: self.layer.budget },
-                &mut stats.seconds,
-            )?;
-            stats.right_index = features.sidecar.as_ref().map(|sidecar| sidecar.index.kind());
-            let (started, resume_after) = (Instant::now(), written);
-            let search = |(number, window): (usize, &Rect)| {
-                let mut ids = Vec::new();
-                target.index.search(window, &mut ids);
-                ids.retain(|&id| positions.contains(&(target.position(id) as usize)));
-                ids.sort_unstable();
-                ids.into_iter()
-                    .map(move |id| (number, id))
-                    .filter(move |&(number, id)| Some((number, target.position(id))) > resume_after)
-            };
-            let mut candidates = numbers.clone().zip(&self.windows[numbers]).flat_map(search);
-            let tasks = std::iter::from_fn(|| {
-                Some(candidates.by_ref().take(TASK).collect::<Vec<Hit>>()).filter(|hits| !hits.is_empty())
-            });
-            let refine = |mut hits: Vec<Hit>| {
-                let (candidates, last) = (hits.len(), hits.last().map(|&(number, id)| (number, target.position(id))));
-                hits.retain(|&(number, id)| self.boxes_only || meets_window(&target.shape(id), &self.windows[number]));
-                let piece = encode(target, &hits)?;
-                stop_if_damaged(&[&features])?;
-                Ok((piece, candidates, hits.len(), last))
-            };
-            let outcome = map_in_order(tasks, refine, |(piece, candidates, hits, last)| {
-                stats.counters.candidates += candidates as u64;
-                stats.counters.refined += if self.boxes_only { 0 } else { candidates as u64 };
-                stats.counters.pairs += hits as u64;
-                written = last;
-                write(piece, last.map_or(0, |(number, _)| number))
-            });
-            stats.seconds.join += started.elapsed().as_secs_f64();
-            outcome
-        })?;
+        let mut last_done = None;
+        let mut stats = Stats::default();
+        with_sidecar_fallback(&[self.layer], || self.attempt(&mut last_done, &mut stats, &encode, &mut write))?;
         self.layer.report_oddities();
         Ok(stats)
+    }
+
+    /// Deals with the candidates after `last_done`, which moves on as their rows are written.
+    ///
+    /// An attempt stops if it meets a damaged sidecar. The next one reads the source, and carries on from there.
+    fn attempt<P: Send>(
+        &self,
+        last_done: &mut Option<HitOrder>,
+        stats: &mut Stats,
+        encode: impl Fn(&Target, &[Hit]) -> Result<P> + Sync,
+        mut write: impl FnMut(P, usize) -> Result<()> + Send,
+    ) -> Result<()> {
+        let features = self.layer.features();
+        let has_one_window = self.windows.len() == 1;
+        let windows = if has_one_window { 0..1 } else { self.shard.of(self.windows.len()) };
+        let positions = if has_one_window { self.shard.of(features.len()) } else { 0..features.len() };
+        let target = self.prepare(&features, &self.windows[windows.clone()], &mut stats.seconds)?;
+        stats.right_index = sidecar_kind(&features);
+
+        let started = Instant::now();
+        let resume_after = *last_done;
+        let mut candidates = windows
+            .flat_map(|window| self.candidates(&target, window, &positions))
+            .filter(|&hit| Some(HitOrder::of(hit, &target)) > resume_after);
+        let tasks = std::iter::from_fn(|| {
+            let task: Vec<Hit> = candidates.by_ref().take(CANDIDATES_IN_TASK).collect();
+            if task.is_empty() { None } else { Some(task) }
+        });
+        let work = |mut hits: Vec<Hit>| -> Result<(P, Counters, Option<HitOrder>)> {
+            let last = hits.last().map(|&hit| HitOrder::of(hit, &target));
+            let counters = self.refine(&target, &mut hits);
+            let piece = encode(&target, &hits)?;
+            stop_if_damaged(&[&features])?;
+            Ok((piece, counters, last))
+        };
+        let outcome = map_in_order(tasks, work, |(piece, counters, last)| {
+            stats.counters.add(&counters);
+            *last_done = last;
+            write(piece, last.map_or(0, |last| last.window))
+        });
+        stats.seconds.join += started.elapsed().as_secs_f64();
+        outcome
+    }
+
+    /// Indexes the layer. If it has to be decoded for that, only the features near `windows` are kept.
+    fn prepare(&self, features: &Features, windows: &[Rect], seconds: &mut Seconds) -> Result<Target> {
+        let converter =
+            Converter { name: self.layer.name.clone(), crs_setting: Setting::Crs, conversion: Conversion::Unchanged };
+        let coverage = if features.is_streamed() { Coverage::of(windows, false) } else { None };
+        let options =
+            TargetOptions { converter: &converter, coverage, keys: None, own_shapes: false, budget: self.layer.budget };
+        Target::prepare(features, &options, seconds)
+    }
+
+    /// The features in `positions` whose boxes meet a window, in order.
+    fn candidates(
+        &self,
+        target: &Target,
+        window: usize,
+        positions: &ops::Range<usize>,
+    ) -> impl Iterator<Item = Hit> + use<> {
+        let mut ids: Vec<u32> = Vec::new();
+        target.index.search(&self.windows[window], &mut ids);
+        ids.retain(|&id| positions.contains(&(target.position(id) as usize)));
+        ids.sort_unstable();
+        ids.into_iter().map(move |id| (window, id))
+    }
+
+    /// Keeps the candidates that meet their window.
+    fn refine(&self, target: &Target, hits: &mut Vec<Hit>) -> Counters {
+        let candidates = hits.len() as u64;
+        if self.boxes_only {
+            return Counters { candidates, pairs: candidates, ..Counters::default() };
+        }
+        hits.retain(|&(window, id)| meets_window(&target.shape(id), &self.windows[window]));
+        Counters { candidates, refined: candidates, pairs: hits.len() as u64, ..Counters::default() }
     }
 }

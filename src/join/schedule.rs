@@ -4,75 +4,106 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use super::space::View;
+use super::space::Converter;
 use crate::error::Result;
 use crate::geometry::Batch;
 use crate::layer::Features;
 use crate::storage::Budget;
 
-/// The pairs aimed at in one task.
-const PAIRS: usize = 1 << 17;
-const SHORTEST: usize = 16;
+/// The pairs aimed at in one task, when memory is not tight.
+const PAIRS_IN_TASK: usize = 1 << 17;
+/// The features in the first task, before anything is known about their pairs.
+const FIRST_STEP: usize = 64;
+/// One full leaf.
+const SHORTEST_STEP: usize = 16;
 /// More than any chunk holds: two tasks of one chunk would both wait for its decoding.
-const LONGEST: usize = 1 << 15;
+const LONGEST_STEP: usize = 1 << 15;
 
 /// How many features the next task takes, learnt from the tasks before.
 pub struct Pace {
+    /// Threads may overwrite each other's value. That changes only how the work is cut, never the result.
     step: AtomicUsize,
-    longest: usize,
-    pairs: usize,
+    longest_step: usize,
+    /// The pairs aimed at in one task.
+    pairs_in_task: usize,
 }
 
 impl Pace {
+    /// For a join of this many left features.
     pub fn new(features: usize, budget: Budget) -> Self {
         // Even a small layer must give every thread several tasks.
-        let longest = (features / (8 * rayon::current_num_threads())).clamp(SHORTEST, LONGEST);
-        Self {
-            step: AtomicUsize::new(longest.min(64)),
-            longest,
-            pairs: if budget.is_tight() { PAIRS / 8 } else { PAIRS },
-        }
+        let fewest_tasks = 8 * rayon::current_num_threads();
+        let longest_step = (features / fewest_tasks).clamp(SHORTEST_STEP, LONGEST_STEP);
+        let pairs_in_task = if budget.is_tight() { PAIRS_IN_TASK / 8 } else { PAIRS_IN_TASK };
+        Self { step: AtomicUsize::new(longest_step.min(FIRST_STEP)), longest_step, pairs_in_task }
     }
 
-    pub fn most_pairs(&self) -> usize {
-        8 * self.pairs
+    /// A range with more pairs than this is given up, and searched again in shorter ones.
+    pub fn max_pairs(&self) -> usize {
+        8 * self.pairs_in_task
     }
 
+    /// Learns from a range that has just been searched. The step may shrink at once, but only grows by stages.
     pub fn observe(&self, features: usize, pairs: usize) {
-        let fitting = features * self.pairs / pairs.max(1);
-        self.step.store(fitting.min(4 * self.step.load(Relaxed)).clamp(SHORTEST, self.longest), Relaxed);
+        let fitting = features * self.pairs_in_task / pairs.max(1);
+        let step = fitting.min(4 * self.step.load(Relaxed));
+        self.step.store(step.clamp(SHORTEST_STEP, self.longest_step), Relaxed);
+    }
+
+    /// The next task's share of a chunk's `remaining` features. Equal shares leave no tiny task at the end.
+    fn next_len(&self, remaining: usize) -> usize {
+        let tasks = remaining.div_ceil(self.step.load(Relaxed));
+        remaining.div_ceil(tasks)
     }
 }
 
-/// Some of one chunk's features. The tasks of a chunk share its decoding.
+/// One chunk of the left layer. The two batches are the same one unless its coordinates are converted.
+#[derive(Clone)]
+pub struct DecodedChunk {
+    /// In the layer's own coordinates.
+    pub own: Arc<Batch>,
+    /// In the working coordinates.
+    pub working: Arc<Batch>,
+}
+
+/// Some of one chunk's features.
 pub struct Task<'a> {
     pub positions: Range<usize>,
     features: &'a Features,
     chunk: usize,
-    batch: Arc<OnceLock<Result<[Arc<Batch>; 2]>>>,
+    /// Shared by the tasks of the chunk, so that it is decoded once.
+    decoded: Arc<OnceLock<Result<DecodedChunk>>>,
 }
 
 impl Task<'_> {
-    /// The chunk in its own coordinates, and in the working ones.
-    pub fn batches(&self, view: &View) -> Result<[Arc<Batch>; 2]> {
-        let read = || self.features.batch(self.chunk).and_then(|own| Ok([own.clone(), view.apply(&own)?]));
-        self.batch.get_or_init(read).clone()
+    /// The chunk that holds this task's features.
+    pub fn decode(&self, converter: &Converter) -> Result<DecodedChunk> {
+        let decode = || -> Result<DecodedChunk> {
+            let own = self.features.batch(self.chunk)?;
+            let working = converter.apply(&own)?;
+            Ok(DecodedChunk { own, working })
+        };
+        self.decoded.get_or_init(decode).clone()
     }
 }
 
+/// The tasks for the positions in `wanted`, in order. Each is cut only when it is taken, at the pace of that moment.
 pub fn tasks<'a>(
     features: &'a Features,
     wanted: Range<usize>,
     pace: &'a Pace,
 ) -> impl Iterator<Item = Task<'a>> + Send {
     features.chunks.iter().enumerate().flat_map(move |(chunk, positions)| {
-        let (mut start, end) = (positions.start.max(wanted.start), positions.end.min(wanted.end));
-        let batch = Arc::new(OnceLock::new());
+        let mut start = positions.start.max(wanted.start);
+        let end = positions.end.min(wanted.end);
+        let decoded = Arc::new(OnceLock::new());
         std::iter::from_fn(move || {
-            let left = end.checked_sub(start).filter(|&left| left > 0)?;
-            let positions = start..start + left.div_ceil(left.div_ceil(pace.step.load(Relaxed)));
+            if start >= end {
+                return None;
+            }
+            let positions = start..start + pace.next_len(end - start);
             start = positions.end;
-            Some(Task { positions, features, chunk, batch: Arc::clone(&batch) })
+            Some(Task { positions, features, chunk, decoded: Arc::clone(&decoded) })
         })
     })
 }

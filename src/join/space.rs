@@ -1,4 +1,4 @@
-//! The coordinates that a join works in, and the way there from each layer's own.
+//! The coordinates that a join works in, and the conversion to them from each layer's own.
 
 use std::sync::Arc;
 
@@ -9,57 +9,82 @@ use crate::geometry::{Batch, BatchBuilder, Point};
 use crate::layer::{is_on_globe, reproject};
 use crate::message::Setting;
 
+/// How a join measures, and in which coordinates.
+///
+/// The working coordinates are WGS 84 degrees in a geodesic join, and the left layer's own in a planar one.
 pub struct Space {
     pub metric: Metric,
+    /// Whether to measure to polygons' outlines, also from inside.
     pub boundary: bool,
-    pub left: View,
-    pub right: View,
+    pub left: Converter,
+    pub right: Converter,
     /// Each layer's CRS, its own or taken from the other. Results are in the left one.
     pub crs: [Option<Crs>; 2],
     /// From the working coordinates to the left layer's, where they differ.
     pub back: Option<Transform>,
 }
 
-pub struct View {
-    pub name: String,
-    /// The option that sets this layer's CRS.
-    pub crs_setting: Setting,
-    pub way: Way,
+impl Space {
+    /// A point of the working coordinates in the left layer's CRS, if it has a place there.
+    #[inline]
+    pub(super) fn in_left_crs(&self, point: Point) -> Option<Point> {
+        let point = match &self.back {
+            Some(back) => back.apply(point)?,
+            None => point,
+        };
+        point.is_finite().then_some(point)
+    }
 }
 
-pub enum Way {
-    AsItIs,
-    /// As it is, but it must lie on the globe.
-    Degrees,
+/// Brings one layer's batches to the working coordinates.
+pub struct Converter {
+    /// The layer's name, for errors.
+    pub name: String,
+    /// The option that sets this layer's CRS, for errors.
+    pub crs_setting: Setting,
+    pub conversion: Conversion,
+}
+
+/// What must be done to a layer's coordinates.
+pub enum Conversion {
+    /// Nothing.
+    Unchanged,
+    /// Nothing, as they are degrees already, but they must lie on the globe.
+    CheckDegrees,
     /// To degrees, following each edge.
     Unproject {
         transform: Transform,
+        /// Whether polygons count as areas, and not as outlines.
         areas: bool,
     },
     /// To another plane, vertex by vertex.
     Reproject(Transform),
 }
 
-impl View {
+impl Converter {
     pub fn changes_coordinates(&self) -> bool {
-        !matches!(self.way, Way::AsItIs | Way::Degrees)
+        !matches!(self.conversion, Conversion::Unchanged | Conversion::CheckDegrees)
     }
 
-    /// The batch in working coordinates, if they are not its own.
+    /// The batch in the working coordinates, if they are not its own.
     pub fn convert(&self, batch: &Batch) -> Result<Option<Batch>> {
-        let converted = match &self.way {
-            Way::AsItIs => Ok(None),
-            Way::Degrees => check_on_globe(batch).map(|()| None),
-            Way::Reproject(transform) => reproject(batch, transform).map(Some),
-            Way::Unproject { transform, areas } => unproject(batch, transform, *areas).map(Some),
+        let converted = match &self.conversion {
+            Conversion::Unchanged => Ok(None),
+            Conversion::CheckDegrees => check_on_globe(batch).map(|()| None),
+            Conversion::Reproject(transform) => reproject(batch, transform).map(Some),
+            Conversion::Unproject { transform, areas } => unproject(batch, transform, *areas).map(Some),
         };
         converted.map_err(|error| {
             error.in_file(&self.name).advise("if its CRS is wrong, set it with {}", &[self.crs_setting])
         })
     }
 
+    /// The batch in the working coordinates, which is the same one if they are its own.
     pub fn apply(&self, batch: &Arc<Batch>) -> Result<Arc<Batch>> {
-        Ok(self.convert(batch)?.map_or_else(|| batch.clone(), Arc::new))
+        Ok(match self.convert(batch)? {
+            Some(converted) => Arc::new(converted),
+            None => Arc::clone(batch),
+        })
     }
 }
 
@@ -70,24 +95,26 @@ fn check_on_globe(batch: &Batch) -> Result<()> {
     let Some((position, rect)) = batch.positions().zip(batch.boxes()).find(|(_, rect)| !is_on_globe(rect)) else {
         return Ok(());
     };
-    let (x, y) = (rect.east.max(-rect.west), rect.north.max(-rect.south));
-    Err(Error::data(if x.max(y) > 360.0 {
-        format!("feature {position}: a coordinate of {} is no longitude or latitude", x.max(y))
+    let longitude = rect.east.max(-rect.west);
+    let latitude = rect.north.max(-rect.south);
+    let largest = longitude.max(latitude);
+    let cause = if largest > 360.0 {
+        format!("a coordinate of {largest} is no longitude or latitude")
     } else {
-        format!("feature {position}: a latitude of {y} is beyond 90, so x and y may be swapped")
-    }))
+        format!("a latitude of {latitude} is beyond 90, so x and y may be swapped")
+    };
+    Err(Error::data(cause).at(format_args!("feature {position}")))
 }
 
 fn unproject(batch: &Batch, transform: &Transform, areas: bool) -> Result<Batch> {
-    let (mut out, mut unprojector) =
-        (BatchBuilder::new(batch.first), Unprojector::new(|point| transform.apply(point), areas));
+    let mut unprojector = Unprojector::new(|point| transform.apply(point), areas);
+    let mut out = BatchBuilder::new(batch.first);
     out.reserve(batch.len());
     for (position, shape) in batch.positions().zip(batch.shapes()) {
-        unprojector.add(&shape, &mut out).map_err(|Point { x, y }| {
-            Error::data(format_args!(
-                "feature {position}: ({x}, {y}) has no place on the globe in its CRS, or x and y are swapped"
-            ))
-        })?;
+        if let Err(Point { x, y }) = unprojector.add(&shape, &mut out) {
+            let cause = format!("({x}, {y}) has no place on the globe in its CRS, or x and y are swapped");
+            return Err(Error::data(cause).at(format_args!("feature {position}")));
+        }
     }
     Ok(out.finish())
 }

@@ -4,133 +4,220 @@ use std::io::Write;
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::Seconds;
 use super::coverage::Coverage;
-use super::holder::{Held, Holder};
-use super::space::View;
-use super::stats::Seconds;
-use crate::error::{Result, bail};
-use crate::geometry::{Rect, Shape, Shapes};
-use crate::index::{Branch, Index, KeyedTree, RTree};
+use super::space::Converter;
+use super::spill::{BatchCollector, CollectedBatches};
+use crate::error::{Error, Result};
+use crate::geometry::{Batch, Rect, Shape, Shapes};
+use crate::index::{Branch, Index, KeyedTree, Node, RTree};
 use crate::layer::Features;
 use crate::parallel::map_in_order;
 use crate::storage::{Budget, Bytes, Spool};
 
+/// The right layer, ready to be searched.
+///
 /// A feature's id is its position, unless features out of all reach were left out: then the rest
 /// are numbered afresh, in the same order.
 pub struct Target {
+    /// By id, in the working coordinates.
     shapes: Shapes,
     /// By position and in the layer's own coordinates, where those differ and are needed.
     own_shapes: Option<Shapes>,
+    /// Each id's position, as a little-endian `u32`, where the two differ.
     positions: Option<Bytes>,
     pub index: Arc<dyn Index>,
-    /// With `--on`, each feature's key, and the index that [`index`](Self::index) is part of.
-    pub keyed: Option<(Vec<u32>, KeyedTree)>,
+    /// Only in a join on equal fields.
+    pub keyed: Option<KeyedFeatures>,
+    /// The box around all the features, in the working coordinates.
     pub bounds: Rect,
 }
 
+/// The right features' keys, and a tree in which one key's features can be searched alone.
+pub struct KeyedFeatures {
+    /// By id.
+    pub keys: Vec<u32>,
+    /// The target's index is this one's R-tree.
+    by_key: KeyedTree,
+}
+
 /// How a target is to be prepared.
-pub struct Needs<'a> {
-    pub view: &'a View,
+pub struct TargetOptions<'a> {
+    pub converter: &'a Converter,
+    /// If there is one, features outside it are left out.
     pub coverage: Option<Coverage>,
-    /// By position.
+    /// In a join on equal fields, each feature's key, by position.
     pub keys: Option<&'a [u32]>,
+    /// Whether [`Target::own_shape`] will be called.
     pub own_shapes: bool,
     pub budget: Budget,
 }
 
-impl Target {
-    pub fn prepare(features: &Features, needs: &Needs, seconds: &mut Seconds) -> Result<Self> {
-        if u32::try_from(features.len()).is_err() {
-            bail!("the right layer has over {} features; put it on the left", u32::MAX);
-        }
-        let (started, view) = (Instant::now(), needs.view);
-        let needs_own = needs.own_shapes && view.changes_coordinates();
-        let holder = || Holder::new(needs.budget, needs.budget.spare() / 3 * if needs_own { 1 } else { 2 });
-        let (Held { batches, index }, positions) = match (&needs.coverage, &features.sidecar) {
-            (Some(coverage), _) => {
-                load_covered(features, view, coverage, holder()).map(|(held, kept)| (held, Some(kept)))?
-            }
-            (None, Some(sidecar)) if !view.changes_coordinates() => {
-                let batches = sidecar.batches.iter().map(|batch| view.apply(batch)).collect::<Result<_>>()?;
-                (Held { batches, index: Some(sidecar.index.clone()) }, None)
-            }
-            (None, _) => (load(features, Some(view), holder())?, None),
-        };
-        let own_shapes = match &features.sidecar {
-            _ if !needs_own => None,
-            Some(sidecar) => Some(Shapes::new(sidecar.batches.clone())),
-            None => Some(Shapes::new(load(features, None, holder())?.batches)),
-        };
-        let read = Instant::now();
+impl TargetOptions<'_> {
+    /// Whether the layer is held in its own coordinates as well as in the working ones.
+    fn needs_second_copy(&self) -> bool {
+        self.own_shapes && self.converter.changes_coordinates()
+    }
 
-        let keyed = needs.keys.map(|keys| {
-            let of_kept = |kept: &Bytes| {
-                kept.as_chunks().0.iter().map(|&position| keys[u32::from_le_bytes(position) as usize]).collect()
-            };
-            let by_id = positions.as_ref().map_or_else(|| keys.to_vec(), of_kept);
-            let tree = KeyedTree::build(&batches, &by_id);
-            (by_id, tree)
-        });
-        let index: Arc<dyn Index> = match &keyed {
-            Some((_, keyed)) => keyed.tree.clone(),
-            None => index.unwrap_or_else(|| Arc::new(RTree::build(&batches))),
+    /// A collector for one copy of the layer. The copies share two thirds of the spare memory.
+    fn collector(&self) -> BatchCollector {
+        let thirds = if self.needs_second_copy() { 1 } else { 2 };
+        BatchCollector::new(self.budget, self.budget.spare() / 3 * thirds)
+    }
+}
+
+impl Target {
+    /// Reads and indexes a layer, and adds the time that each took to `seconds`.
+    pub fn prepare(features: &Features, options: &TargetOptions, seconds: &mut Seconds) -> Result<Self> {
+        if u32::try_from(features.len()).is_err() {
+            let cause = format!("the right layer has over {} features; put it on the left", u32::MAX);
+            return Err(Error::data(cause).in_file(&options.converter.name));
+        }
+        let reading_started = Instant::now();
+        let (CollectedBatches { batches, index }, positions) = match &options.coverage {
+            Some(coverage) => {
+                let (covered, positions) = load_covered(features, coverage, options)?;
+                (covered, Some(positions))
+            }
+            None => (load_all(features, options)?, None),
         };
-        seconds.read += (read - started).as_secs_f64();
-        seconds.index += read.elapsed().as_secs_f64();
+        let own_shapes = if options.needs_second_copy() { Some(load_own_shapes(features, options)?) } else { None };
+        seconds.read += reading_started.elapsed().as_secs_f64();
+
+        let indexing_started = Instant::now();
+        let keyed = options.keys.map(|keys| KeyedFeatures::new(&batches, keys, positions.as_ref()));
+        let index: Arc<dyn Index> = match (&keyed, index) {
+            (Some(keyed), _) => keyed.by_key.tree.clone(),
+            (None, Some(index)) => index,
+            (None, None) => Arc::new(RTree::build(&batches)),
+        };
+        seconds.index += indexing_started.elapsed().as_secs_f64();
+
         let bounds = Rect::enclosing(batches.iter().map(|batch| &batch.bounds));
         Ok(Self { shapes: Shapes::new(batches), own_shapes, positions, index, keyed, bounds })
     }
 
-    /// In the working coordinates.
+    /// A feature in the working coordinates.
     #[inline]
     pub fn shape(&self, id: u32) -> Shape<'_> {
         self.shapes.get(id as usize)
     }
 
+    /// A feature in the layer's own coordinates.
     pub fn own_shape(&self, id: u32) -> Shape<'_> {
-        self.own_shapes.as_ref().map_or_else(|| self.shape(id), |own| own.get(self.position(id) as usize))
+        match &self.own_shapes {
+            Some(own_shapes) => own_shapes.get(self.position(id) as usize),
+            None => self.shape(id),
+        }
     }
 
+    /// A feature's position in its layer.
     #[inline]
     pub fn position(&self, id: u32) -> u32 {
-        self.positions.as_ref().map_or(id, |positions| u32::from_le_bytes(positions.as_chunks().0[id as usize]))
+        match &self.positions {
+            Some(positions) => u32::from_le_bytes(positions.as_chunks().0[id as usize]),
+            None => id,
+        }
     }
 
-    /// Adds branches that hold every feature that meets `window` and, with `--on`, has this key.
+    /// The index node that a branch leads to.
+    #[inline(always)]
+    pub fn node(&self, branch: &Branch) -> &Node {
+        self.index.nodes().node(branch)
+    }
+
+    /// Adds branches that hold every feature that meets `window` and, in a join on equal fields, has this key.
+    /// They may hold other features too.
     pub fn branches(&self, window: &Rect, key: u32, out: &mut Vec<Branch>) {
         match &self.keyed {
-            Some((_, tree)) => tree.branches(key, out),
+            Some(keyed) => keyed.by_key.branches(key, out),
             None => self.index.branches(window, out),
         }
     }
 }
 
-/// With no view, in the layer's own coordinates.
-fn load(features: &Features, view: Option<&View>, mut holder: Holder) -> Result<Held> {
-    let read = |chunk| features.batch(chunk).and_then(|own| view.map_or(Ok(own.clone()), |view| view.apply(&own)));
-    map_in_order(0..features.chunks.len(), read, |batch| holder.add(batch))?;
-    let held = holder.finish()?;
-    view.is_none_or(|view| !view.changes_coordinates()).then(|| features.keep(&held.batches));
-    Ok(held)
+impl KeyedFeatures {
+    fn new(batches: &[Arc<Batch>], keys_by_position: &[u32], positions: Option<&Bytes>) -> Self {
+        let keys: Vec<u32> = match positions {
+            Some(positions) => {
+                let positions = positions.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
+                positions.map(|position| keys_by_position[position as usize]).collect()
+            }
+            None => keys_by_position.to_vec(),
+        };
+        let by_key = KeyedTree::build(batches, &keys);
+        Self { keys, by_key }
+    }
 }
 
-/// Also gives the positions of the features kept.
-fn load_covered(features: &Features, view: &View, coverage: &Coverage, mut holder: Holder) -> Result<(Held, Bytes)> {
-    let thin = |chunk| {
-        let batch = features.decode(chunk)?;
-        let mut batch = view.convert(&batch)?.unwrap_or(batch);
-        let mut kept: Vec<u32> =
-            (0..).zip(batch.boxes()).filter(|(_, rect)| coverage.may_meet(rect)).map(|(n, _)| n).collect();
-        batch.keep(&kept);
-        kept.iter_mut().for_each(|index| *index += batch.first as u32);
-        Ok((!kept.is_empty()).then_some((batch, kept)))
+/// Every feature, in the working coordinates.
+fn load_all(features: &Features, options: &TargetOptions) -> Result<CollectedBatches> {
+    let converter = options.converter;
+    // A sidecar's index is in the layer's own coordinates, so it serves only when those are the working ones.
+    if let Some(sidecar) = &features.sidecar
+        && !converter.changes_coordinates()
+    {
+        let batches = sidecar.batches.iter().map(|batch| converter.apply(batch)).collect::<Result<_>>()?;
+        return Ok(CollectedBatches { batches, index: Some(sidecar.index.clone()) });
+    }
+    let mut collector = options.collector();
+    let read = |chunk: usize| -> Result<Arc<Batch>> { converter.apply(&features.batch(chunk)?) };
+    map_in_order(0..features.chunks.len(), read, |batch| collector.add(batch))?;
+    let collected = collector.finish()?;
+    if !converter.changes_coordinates() {
+        // In a self-join, this saves decoding the layer again for its left side.
+        features.keep(&collected.batches);
+    }
+    Ok(collected)
+}
+
+/// Every feature, in the layer's own coordinates.
+fn load_own_shapes(features: &Features, options: &TargetOptions) -> Result<Shapes> {
+    if let Some(sidecar) = &features.sidecar {
+        return Ok(Shapes::new(sidecar.batches.clone()));
+    }
+    let mut collector = options.collector();
+    map_in_order(0..features.chunks.len(), |chunk| features.batch(chunk), |batch| collector.add(batch))?;
+    let collected = collector.finish()?;
+    features.keep(&collected.batches);
+    Ok(Shapes::new(collected.batches))
+}
+
+/// The features that `coverage` may meet, in the working coordinates, and their positions.
+fn load_covered(
+    features: &Features,
+    coverage: &Coverage,
+    options: &TargetOptions,
+) -> Result<(CollectedBatches, Bytes)> {
+    let converter = options.converter;
+    let read = |chunk: usize| -> Result<Option<(Batch, Vec<u32>)>> {
+        let own = features.decode(chunk)?;
+        let mut batch = converter.convert(&own)?.unwrap_or(own);
+        let positions = keep_covered(&mut batch, coverage);
+        Ok(if positions.is_empty() { None } else { Some((batch, positions)) })
     };
-    let (mut positions, mut count) = (Spool::default(), 0);
-    map_in_order(0..features.chunks.len(), thin, |thinned| {
-        let Some((mut batch, kept)) = thinned else { return Ok(()) };
-        (batch.first, count) = (count, count + kept.len());
-        positions.write_all(bytemuck::cast_slice(&kept))?;
-        holder.add(Arc::new(batch))
+    let mut collector = options.collector();
+    let mut all_positions = Spool::default();
+    let mut next_id = 0;
+    map_in_order(0..features.chunks.len(), read, |covered| {
+        let Some((mut batch, positions)) = covered else { return Ok(()) };
+        batch.first = next_id;
+        next_id += positions.len();
+        all_positions.write_all(bytemuck::cast_slice(&positions))?;
+        collector.add(Arc::new(batch))
     })?;
-    Ok((holder.finish()?, positions.finish()?))
+    Ok((collector.finish()?, all_positions.finish()?))
+}
+
+/// Drops a batch's features that `coverage` rules out, and returns the positions of the rest.
+fn keep_covered(batch: &mut Batch, coverage: &Coverage) -> Vec<u32> {
+    let mut indexes: Vec<u32> = Vec::new();
+    for (index, rect) in (0..).zip(batch.boxes()) {
+        if coverage.may_meet(rect) {
+            indexes.push(index);
+        }
+    }
+    batch.keep(&indexes);
+    let first = batch.first as u32;
+    indexes.into_iter().map(|index| first + index).collect()
 }

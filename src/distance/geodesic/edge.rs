@@ -3,28 +3,30 @@
 //! The result depends on the two edges alone, never on a limit or on what was found before, so a
 //! pair of features gets the same bits however it is reached.
 
-use super::ellipsoid::{self, course, degree};
-use super::turns;
+use super::ellipsoid::{FLAT_DEGREES, course, degree_at, longest_diagonal};
+use super::{turned, turns};
 use crate::distance::{Frame, Link, segment};
 use crate::geometry::{Point, Rect, Segment};
 
 /// Over this many degrees an edge bends so little that the distance to it has one minimum, or
 /// varies by less than 1e-7 of itself.
-const PIECE: f64 = 1.0;
+const ONE_MINIMUM_DEGREES: f64 = 1.0;
 /// If an edge spans no more degrees than this, a link between the insides of two edges is shorter
 /// than the best one from an end by less than 1e-7 of its length.
-const SHORT: f64 = 0.04;
+const SHORT_EDGE_DEGREES: f64 = 0.04;
+/// Within this many degrees of longitude from a point, the plane at that point is good enough to find a foot.
+const NEAR_FOOT_DEGREES: f64 = 0.015;
+/// The most steps taken towards one minimum.
+const MAX_STEPS: usize = 40;
 
+/// The degrees that an edge spans, along the axis where that is more.
 fn extent((a, b): Segment) -> f64 {
     (b.x - a.x).abs().max((b.y - a.y).abs())
 }
 
-fn turned(point: Point, turn: i32) -> Point {
-    Point::new(point.x + 360.0 * f64::from(turn), point.y)
-}
-
+/// The shortest link from `one` to `other`.
 pub fn closest(one: Segment, other: Segment) -> Link {
-    // Taking the edges in a fixed order makes the distance the same from either side.
+    // Taking the edges in a fixed order, the shorter first, makes the distance the same from either side.
     let rank = |edge: Segment| [extent(edge), edge.0.x, edge.0.y, edge.1.x, edge.1.y];
     if rank(one) > rank(other) {
         return closest(other, one).reversed();
@@ -39,96 +41,132 @@ pub fn closest(one: Segment, other: Segment) -> Link {
     if one.0 == one.1 {
         return from_point(one.0, other);
     }
-    let along = if extent(one) > SHORT {
+    // Unlike segments in a plane, two long edges can be closest between their insides.
+    let from_one = if extent(one) > SHORT_EDGE_DEGREES {
         minimise(one, |point| from_point(point, other))
     } else {
         from_point(one.0, other).or_shorter(from_point(one.1, other))
     };
-    along.or_shorter(from_point(other.0, one).reversed()).or_shorter(from_point(other.1, one).reversed())
+    let to_start = from_point(other.0, one).reversed();
+    let to_end = from_point(other.1, one).reversed();
+    from_one.or_shorter(to_start).or_shorter(to_end)
 }
 
 fn between(left: Point, right: Point) -> Link {
     Link { distance: course(left, right).distance, left, right }
 }
 
+/// The shortest link from a point to an edge.
 fn from_point(point: Point, edge: Segment) -> Link {
     if edge.0 == edge.1 {
         return between(point, edge.0);
     }
-    // Close by, the plane at the point finds the foot; its error enters the distance only squared.
-    let (scale, near) = (degree(point.y), Rect::at(point).grown(0.02, 0.02));
-    let turn = turns(&near, &Rect::spanning(edge.0, edge.1));
-    if turn.start() == turn.end() && scale.x > 0.0 {
-        let moved = turned(point, *turn.start());
-        let frame = Frame::scaled(scale.x, scale.y);
-        let foot = segment::foot(moved, edge, &frame);
-        if frame.squared(foot.x - moved.x, foot.y - moved.y) < (0.015 * scale.x).powi(2) {
-            return between(point, foot);
-        }
+    if let Some(foot) = near_foot(point, edge) {
+        return between(point, foot);
     }
     minimise(edge, |on_edge| Link { distance: f64::NAN, left: on_edge, right: point }).reversed()
 }
 
-/// A link from the point a fraction `at` along an edge.
+/// The edge's point nearest to `point`, if it is so near that a plane finds it.
+/// The error of a foot enters the distance only squared.
+#[inline]
+fn near_foot(point: Point, edge: Segment) -> Option<Point> {
+    let scale = degree_at(point.y);
+    let surroundings = Rect::at(point).grown(FLAT_DEGREES, FLAT_DEGREES);
+    let turns = turns(&surroundings, &Rect::spanning(edge.0, edge.1));
+    let has_plane = turns.start() == turns.end() && scale.x > 0.0;
+    if !has_plane {
+        return None;
+    }
+    let moved = turned(point, *turns.start());
+    let frame = Frame::scaled(scale.x, scale.y);
+    let foot = segment::foot(moved, edge, &frame);
+    let is_near = frame.squared(foot.x - moved.x, foot.y - moved.y) < (NEAR_FOOT_DEGREES * scale.x).powi(2);
+    is_near.then_some(foot)
+}
+
+/// The shortest of the links that `link_from` gives for the points of an edge.
+/// Only their ends count, as each is measured here.
+fn minimise(edge: Segment, link_from: impl Fn(Point) -> Link) -> Link {
+    let mut search = EdgeSearch { edge, link_from, best: Link::NONE };
+    let start = search.sample(0.0);
+    let end = search.sample(1.0);
+    search.bisect(start, end);
+    search.best
+}
+
+/// A link from one point of an edge.
 #[derive(Clone, Copy)]
-struct Sample {
-    at: f64,
+struct EdgeSample {
+    /// How far along the edge that point is, from 0 to 1.
+    fraction: f64,
     link: Link,
     /// How far ahead along the edge, in metres, the link's other end lies: zero at a minimum.
     ahead: f64,
 }
 
-struct Search<F> {
+/// Branch and bound along one edge.
+struct EdgeSearch<F> {
     edge: Segment,
     link_from: F,
+    /// The shortest link of any sample so far.
     best: Link,
 }
 
-/// The shortest of the links that `link_from` gives for the points of an edge. Only their ends count.
-fn minimise(edge: Segment, link_from: impl Fn(Point) -> Link) -> Link {
-    let mut search = Search { edge, link_from, best: Link::NONE };
-    let (start, end) = (search.sample(0.0), search.sample(1.0));
-    search.divide(start, end);
-    search.best
-}
-
-impl<F: Fn(Point) -> Link> Search<F> {
-    fn sample(&mut self, at: f64) -> Sample {
+impl<F: Fn(Point) -> Link> EdgeSearch<F> {
+    fn sample(&mut self, fraction: f64) -> EdgeSample {
         let (from, to) = self.edge;
-        let link = (self.link_from)(from.towards(to, at));
-        let (way, scale) = (course(link.left, link.right), degree(link.left.y));
-        let (east, north) = ((to.x - from.x) * scale.x, (to.y - from.y) * scale.y);
-        let link = Link { distance: way.distance, ..link };
+        let ends = (self.link_from)(from.towards(to, fraction));
+        let course = course(ends.left, ends.right);
+        let link = Link { distance: course.distance, ..ends };
         self.best = self.best.or_shorter(link);
-        Sample { at, link, ahead: (way.east * east + way.north * north) / (east.hypot(north) + f64::MIN_POSITIVE) }
+
+        let scale = degree_at(link.left.y);
+        let edge_east = (to.x - from.x) * scale.x;
+        let edge_north = (to.y - from.y) * scale.y;
+        let edge_length = edge_east.hypot(edge_north) + f64::MIN_POSITIVE;
+        let ahead = (course.east * edge_east + course.north * edge_north) / edge_length;
+        EdgeSample { fraction, link, ahead }
     }
 
-    fn divide(&mut self, start: Sample, end: Sample) {
-        // The distance cannot fall faster than the edge is travelled.
-        let length = ellipsoid::diagonal(&Rect::spanning(start.link.left, end.link.left));
+    /// Searches between two samples, halving the stretch until it can hold only one minimum.
+    fn bisect(&mut self, start: EdgeSample, end: EdgeSample) {
+        // The distance cannot fall faster than the edge is travelled, so no link from this stretch is
+        // shorter than half of what is left when its length is taken from the two ends' distances.
+        let length = longest_diagonal(&Rect::spanning(start.link.left, end.link.left));
         if start.link.distance + end.link.distance - length >= 2.0 * self.best.distance {
             return;
         }
-        if (end.at - start.at) * extent(self.edge) > PIECE {
-            let middle = self.sample((start.at + end.at) / 2.0);
-            let mut halves = [(start, middle), (middle, end)];
+        if (end.fraction - start.fraction) * extent(self.edge) > ONE_MINIMUM_DEGREES {
+            let middle = self.sample((start.fraction + end.fraction) / 2.0);
+            // The half with the nearer end goes first, as it may prune the other.
             if end.link.distance < start.link.distance {
-                halves.reverse();
+                self.bisect(middle, end);
+                self.bisect(start, middle);
+            } else {
+                self.bisect(start, middle);
+                self.bisect(middle, end);
             }
-            halves.into_iter().for_each(|(start, end)| self.divide(start, end));
         } else if start.ahead > 0.0 && end.ahead < 0.0 {
-            self.settle(start, end);
+            // Otherwise the minimum is at an end, and those are already sampled.
+            self.converge(start, end);
         }
     }
 
-    /// False position on `ahead`, which is nearly linear. An end that lingers has its weight halved.
-    fn settle(&mut self, mut kept: Sample, mut latest: Sample) {
-        for _ in 0..40 {
-            let next = self.sample(kept.at + (latest.at - kept.at) * kept.ahead / (kept.ahead - latest.ahead));
+    /// Finds where `ahead`, which is nearly linear, is zero. This is false position in its Illinois form:
+    /// an end that lingers has its weight halved.
+    fn converge(&mut self, mut kept: EdgeSample, mut latest: EdgeSample) {
+        for _ in 0..MAX_STEPS {
+            let step = (latest.fraction - kept.fraction) * kept.ahead / (kept.ahead - latest.ahead);
+            let next = self.sample(kept.fraction + step);
             if next.ahead.abs() <= 1e-7 * (next.link.distance + 1.0) {
                 return;
             }
-            kept = if next.ahead * latest.ahead < 0.0 { latest } else { Sample { ahead: kept.ahead / 2.0, ..kept } };
+            if next.ahead * latest.ahead < 0.0 {
+                kept = latest;
+            } else {
+                kept.ahead /= 2.0;
+            }
             latest = next;
         }
     }

@@ -1,4 +1,4 @@
-//! Lengths on the WGS 84 ellipsoid. Points are longitude and latitude, in degrees.
+//! Lengths on the WGS 84 ellipsoid, in metres. Points are longitude and latitude, in degrees.
 
 use std::sync::LazyLock;
 
@@ -16,23 +16,39 @@ const LEAST_RADIUS: f64 = RADIUS * (1.0 - ECCENTRICITY_SQUARED);
 pub const SHORTEST_DEGREE: f64 = LEAST_RADIUS.to_radians();
 /// No two points are farther apart.
 pub const HALF_WAY_ROUND: f64 = 20_004_000.0;
+/// A line that spans fewer degrees than this is flat to 1e-8 of its length.
+pub const FLAT_DEGREES: f64 = 0.02;
 
 static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
-/// The metres in a degree of longitude and of latitude.
+/// The length of a degree of longitude, as x, and of a degree of latitude, as y.
 #[inline]
-pub fn degree(latitude: f64) -> Point {
+pub fn degree_at(latitude: f64) -> Point {
     let cos = if latitude.abs() < 90.0 { latitude.to_radians().cos() } else { 0.0 };
-    let flatness = 1.0 - ECCENTRICITY_SQUARED * (1.0 - cos * cos);
-    let across = RADIUS.to_radians() / flatness.sqrt();
-    Point::new(across * cos, across * (1.0 - ECCENTRICITY_SQUARED) / flatness)
+    let w_squared = 1.0 - ECCENTRICITY_SQUARED * (1.0 - cos * cos);
+    let on_prime_vertical = RADIUS.to_radians() / w_squared.sqrt();
+    let on_parallel = on_prime_vertical * cos;
+    let on_meridian = on_prime_vertical * (1.0 - ECCENTRICITY_SQUARED) / w_squared;
+    Point::new(on_parallel, on_meridian)
 }
 
-/// The least and the greatest [`degree`], axis by axis, over a band of latitude.
-#[inline]
-pub fn degree_range(south: f64, north: f64) -> (Point, Point) {
-    let (low, high) = (degree(south.max(-north).max(0.0)), degree(north.max(-south)));
-    (Point::new(high.x, low.y), Point::new(low.x, high.y))
+/// The extremes of [`degree_at`], axis by axis, over a band of latitude.
+pub struct DegreeRange {
+    pub shortest: Point,
+    pub longest: Point,
+}
+
+impl DegreeRange {
+    /// Towards a pole, a degree of longitude only shrinks and a degree of latitude only grows.
+    #[inline]
+    pub fn of_band(south: f64, north: f64) -> Self {
+        let nearest_equator = degree_at(south.max(-north).max(0.0));
+        let nearest_pole = degree_at(north.max(-south));
+        Self {
+            shortest: Point::new(nearest_pole.x, nearest_equator.y),
+            longest: Point::new(nearest_equator.x, nearest_pole.y),
+        }
+    }
 }
 
 /// A difference of longitudes, taken the short way round.
@@ -43,47 +59,60 @@ pub fn wrapped(degrees: f64) -> f64 {
 
 /// The geodesic between two points: its length, and that length split along the way it sets out.
 #[derive(Clone, Copy)]
-pub struct Course {
+pub struct GeodesicCourse {
     pub distance: f64,
     pub east: f64,
     pub north: f64,
 }
 
-pub fn course(from: Point, to: Point) -> Course {
-    let (x, y) = (wrapped(to.x - from.x), to.y - from.y);
-    if x.abs().max(y.abs()) < 0.02 {
-        // So short a line is flat to 1e-8 of its length. The meridians turn along it, though.
-        let middle = from.y + y / 2.0;
-        let (scale, turn) = (degree(middle), x.to_radians() / 2.0 * middle.to_radians().sin());
-        let (east, north) = (x * scale.x, y * scale.y);
-        return Course {
+/// The shortest way from one point to another.
+pub fn course(from: Point, to: Point) -> GeodesicCourse {
+    let longitudes = wrapped(to.x - from.x);
+    let latitudes = to.y - from.y;
+    if longitudes.abs().max(latitudes.abs()) < FLAT_DEGREES {
+        let middle = from.y + latitudes / 2.0;
+        let scale = degree_at(middle);
+        let east = longitudes * scale.x;
+        let north = latitudes * scale.y;
+        // That is the direction at the middle. The meridians converge, so at the start it is turned by this angle.
+        let convergence = longitudes.to_radians() / 2.0 * middle.to_radians().sin();
+        return GeodesicCourse {
             distance: (east * east + north * north).sqrt(),
-            east: east - turn * north,
-            north: north + turn * east,
+            east: east - convergence * north,
+            north: north + convergence * east,
         };
     }
     let latitude = |point: Point| point.y.clamp(-90.0, 90.0);
-    let (distance, azimuth, _, _): (f64, f64, f64, f64) = WGS84.inverse(latitude(from), 0.0, latitude(to), x);
+    let (distance, azimuth, _, _): (f64, f64, f64, f64) = WGS84.inverse(latitude(from), 0.0, latitude(to), longitudes);
     let (sin, cos) = azimuth.to_radians().sin_cos();
-    Course { distance, east: distance * sin, north: distance * cos }
+    GeodesicCourse { distance, east: distance * sin, north: distance * cos }
 }
 
-/// No path that is straight in degrees, from one corner of the box to another, is longer.
-pub fn diagonal(bounds: &Rect) -> f64 {
-    let scale = degree_range(bounds.south, bounds.north).1;
+/// No path within the box that is straight in degrees is longer.
+pub fn longest_diagonal(bounds: &Rect) -> f64 {
+    let scale = DegreeRange::of_band(bounds.south, bounds.north).longest;
     (bounds.width() * scale.x).hypot(bounds.height() * scale.y)
 }
 
-/// A lower bound on the distance between anything in two boxes, anywhere on the globe.
-pub fn gap(a: &Rect, b: &Rect) -> f64 {
-    let across = (wrapped(a.centre().x - b.centre().x).abs() - (a.width() + b.width()) / 2.0).max(0.0);
-    let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-    let narrowest = |rect: &Rect| rect.north.max(-rect.south).to_radians().cos().max(0.0);
-    let angle = haversine(a.gaps(b).1) + narrowest(a) * narrowest(b) * haversine(across);
-    let on_sphere = 2.0 * LEAST_RADIUS * angle.sqrt().min(1.0).asin();
-    // The sphere is up to 1% short, which for small boxes far apart is more than their size.
+/// A lower bound on the distance between anything in two boxes, wherever on the globe they are.
+pub fn min_dist_on_globe(a: &Rect, b: &Rect) -> f64 {
+    let on_sphere = min_dist_on_sphere(a, b);
+    // The sphere is up to 1% short, which matters only where that is more than the boxes' size.
     if on_sphere < 100.0 * SHORTEST_DEGREE * (a.girth() + b.girth()) {
         return on_sphere;
     }
-    on_sphere.max(course(a.centre(), b.centre()).distance - (diagonal(a) + diagonal(b)) / 2.0)
+    // No point of a box is over half a diagonal from its centre, so the triangle inequality gives a bound too.
+    let between_centres = course(a.centre(), b.centre()).distance;
+    on_sphere.max(between_centres - (longest_diagonal(a) + longest_diagonal(b)) / 2.0)
+}
+
+/// The haversine formula on a sphere that is too small, with each term at its least over the two boxes.
+#[inline]
+fn min_dist_on_sphere(a: &Rect, b: &Rect) -> f64 {
+    let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+    let least_cos = |rect: &Rect| rect.north.max(-rect.south).to_radians().cos().max(0.0);
+    let longitudes = (wrapped(a.centre().x - b.centre().x).abs() - (a.width() + b.width()) / 2.0).max(0.0);
+    let (_, latitudes) = a.gaps(b);
+    let of_angle = haversine(latitudes) + least_cos(a) * least_cos(b) * haversine(longitudes);
+    2.0 * LEAST_RADIUS * of_angle.sqrt().min(1.0).asin()
 }

@@ -4,36 +4,35 @@
 //! under 0.1 mm. Longitudes run on past 180 instead of jumping. A ring around a pole therefore ends
 //! a whole turn from its start, and is left open.
 
-use super::any_odd;
-use super::ellipsoid::{degree, wrapped};
+use super::ellipsoid::{degree_at, wrapped};
+use super::polygon::{any_odd, pole_inside};
 use crate::distance::{Frame, segment};
 use crate::geometry::{BatchBuilder, Point, Role, Shape};
 
-/// In metres.
+/// How far an edge may stray, in metres.
 const TOLERANCE: f64 = 1e-4;
-/// In degrees. Over more, an edge could bend both ways and still pass a test at its middle.
-const LONGEST: f64 = 0.05;
-const DEEPEST: u32 = 32;
+/// Over more degrees than this, an edge could bend both ways and still pass a test at its middle.
+const LONGEST_PIECE: f64 = 0.05;
+/// The most times that an edge is halved.
+const MAX_DEPTH: u32 = 32;
+/// No degree is longer, in metres.
+const LONGEST_DEGREE: f64 = 111_700.0;
 
-/// The polygons of the rings that wind around the pole at this latitude.
-pub fn around_pole(shape: &Shape, pole: f64) -> impl Iterator<Item = u32> {
-    let rings = (0..shape.parts.len()).filter(|&part| shape.parts[part].is_ring());
-    rings.filter(move |&part| pole_inside(shape.part_vertices(part)) == Some(pole)).map(|part| shape.parts[part].group)
-}
-
-/// A winding ring encloses the smaller of the two caps.
-fn pole_inside(ring: &[Point]) -> Option<f64> {
-    let turn = ring.last()?.x - ring.first()?.x;
-    let swept = || ring.windows(2).map(|edge| (edge[1].x - edge[0].x) * edge[0].y.to_radians().sin()).sum::<f64>();
-    (turn.abs() > 180.0).then(|| 90f64.copysign(swept() * turn))
-}
-
+/// Brings features to degrees, one after another.
 pub struct Unprojector<F> {
     /// To WGS 84 degrees; `None` outside the projection's domain.
     to_degrees: F,
     /// Whether polygons count as areas, so that a pole inside one must stretch its box.
     areas: bool,
+    /// The part in hand, in degrees.
     path: Vec<Point>,
+}
+
+/// A ring that winds around a pole.
+struct PolarRing {
+    /// The pole's latitude.
+    pole: f64,
+    polygon: u32,
 }
 
 impl<F: Fn(Point) -> Option<Point>> Unprojector<F> {
@@ -43,32 +42,46 @@ impl<F: Fn(Point) -> Option<Point>> Unprojector<F> {
 
     /// Adds one feature, or returns a point of it that has no place on the globe.
     pub fn add(&mut self, shape: &Shape, out: &mut BatchBuilder) -> Result<(), Point> {
-        let (mut anchor, mut caps) = (None, Vec::new());
+        // Every part starts within half a turn of the first, which keeps the feature's box small.
+        let mut first_start = None;
+        let mut polar_rings = Vec::new();
         for (part, (role, vertices)) in shape.parts.iter().zip(shape.paths()) {
             let Some(&first) = vertices.first() else { continue };
             let start = self.place(first)?;
             self.path.clear();
-            self.path.push(next_to(start, *anchor.get_or_insert(start)));
+            self.path.push(next_to(start, *first_start.get_or_insert(start)));
             for edge in vertices.windows(2) {
-                self.follow(edge[0], edge[1], self.place(edge[1])?, 0)?;
+                let end = self.place(edge[1])?;
+                self.follow(edge[0], edge[1], end, 0)?;
             }
-            match pole_inside(&self.path).filter(|_| part.is_ring()) {
-                Some(pole) => {
-                    caps.push((pole, part.group));
-                    out.open_ring(role, &self.path);
-                }
-                None => out.path(role, &self.path),
+            if part.is_ring()
+                && let Some(pole) = pole_inside(&self.path)
+            {
+                polar_rings.push(PolarRing { pole, polygon: part.group });
+                out.open_ring(role, &self.path);
+            } else {
+                out.path(role, &self.path);
             }
         }
-        for pole in [-90.0, 90.0] {
-            if self.areas && any_odd(caps.iter().filter(|cap| cap.0 == pole).map(|cap| cap.1).collect()) {
-                out.path(Role::Point, &[Point::new(self.path[0].x, pole)]);
-            }
+        if self.areas {
+            self.add_enclosed_poles(&polar_rings, out);
         }
         out.end_feature(shape.kind);
         Ok(())
     }
 
+    /// Adds each pole that the feature covers as a point of it. Every prune relies on a feature lying
+    /// inside its box, and a polar ring's own box leaves out the cap.
+    fn add_enclosed_poles(&self, polar_rings: &[PolarRing], out: &mut BatchBuilder) {
+        for pole in [-90.0, 90.0] {
+            let polygons = polar_rings.iter().filter(|ring| ring.pole == pole).map(|ring| ring.polygon);
+            if any_odd(polygons.collect()) {
+                out.path(Role::Point, &[Point::new(self.path[0].x, pole)]);
+            }
+        }
+    }
+
+    /// A point in degrees. The error is the point itself.
     fn place(&self, point: Point) -> Result<Point, Point> {
         (self.to_degrees)(point).filter(|place| place.is_finite() && place.y.abs() <= 90.000_001).ok_or(point)
     }
@@ -78,14 +91,19 @@ impl<F: Fn(Point) -> Option<Point>> Unprojector<F> {
         let start = self.path[self.path.len() - 1];
         let end = next_to(place, start);
         let extent = (end.x - start.x).abs().max((end.y - start.y).abs());
-        // An edge bends by about its extent in radians. One all round the globe seems to have none.
-        let is_straight = extent * extent * 111_700f64.to_radians() < 2.0 * TOLERANCE && (extent > 1e-9 || from == to);
-        if !is_straight && depth < DEEPEST {
+        // An edge bends by about its extent in radians, so a short one needs no test. One that goes all
+        // round the globe only seems to have no extent.
+        let is_short = extent * extent * LONGEST_DEGREE.to_radians() < 2.0 * TOLERANCE;
+        let is_straight = is_short && (extent > 1e-9 || from == to);
+        if !is_straight && depth < MAX_DEPTH {
             let half_way = from.towards(to, 0.5);
-            let (middle, scale) = (self.place(half_way)?, degree(start.y.abs().min(end.y.abs())));
-            let strays = segment::to_segment(next_to(middle, start), (start, end), &Frame::scaled(scale.x, scale.y));
+            let middle = self.place(half_way)?;
+            let scale = degree_at(start.y.abs().min(end.y.abs()));
+            let frame = Frame::scaled(scale.x, scale.y);
+            let strays = segment::to_segment(next_to(middle, start), (start, end), &frame) > TOLERANCE * TOLERANCE;
+            // At a pole, longitude can jump however short the edge is, so halving would never end.
             let is_at_pole = start.y.abs().min(middle.y.abs()).min(end.y.abs()) > 90.0 - 1e-9;
-            if !is_at_pole && (extent > LONGEST || strays > TOLERANCE * TOLERANCE) {
+            if !is_at_pole && (extent > LONGEST_PIECE || strays) {
                 self.follow(from, half_way, middle, depth + 1)?;
                 return self.follow(half_way, to, place, depth + 1);
             }

@@ -1,72 +1,76 @@
-//! The buffer join of one range: an MBR-join by synchronised descent of two trees.
+//! The buffer join of one range. This file is the paper's MBR-join: a synchronised descent of two trees.
 //!
-//! Going down the left tree, a list of right branches is narrowed and opened in step. At a left
-//! leaf, its sixteen features meet what remains of the list together, one in each lane.
+//! The paper recurses on pairs of nodes. Here each left node has a list of the right branches near it,
+//! which is narrowed and opened on the way down. A left leaf therefore meets all its candidates at one
+//! time, in [`leaf`], and its pairs can be put in order there.
 
-mod group;
-mod sieve;
+mod leaf;
+
+use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use self::group::{Group, Hit};
+use self::leaf::{Candidate, LeafJoin};
 use super::{Counters, Matches, Overflow, Scope};
 use crate::distance::{Filters, Mask, Metric, Reach, Refine, Refiner, each_lane};
 use crate::geometry::Rect;
 use crate::index::{BatchTree, Branch, IndexKind, Node};
 
+/// A leaf's features always share a frame that stretches distances by no more than this.
+const MAX_SHARED_STRETCH: f64 = 1.05;
+
+/// A search for every pair of features within a distance.
 #[derive(Clone, Debug)]
 pub struct Buffer {
+    /// In the unit that the join measures in. A pair exactly this far apart matches.
     pub distance: f64,
     pub filters: Filters,
     pub refine: Refine,
 }
 
-/// One thread's working memory.
+/// One thread's working memory. [`Descent`] says what each part is for.
 #[derive(Default)]
 pub struct BufferSearch {
-    tree: BatchTree,
+    left_tree: BatchTree,
     branches: Vec<Branch>,
-    hits: Vec<Hit>,
+    candidates: Vec<Candidate>,
     seen: FxHashSet<u32>,
 }
 
+/// The join of one range, under way.
 struct Descent<'a> {
     query: &'a Buffer,
     scope: &'a Scope<'a>,
     left_nodes: &'a [Node],
     /// For the whole range.
     reach: Reach,
-    /// The height of the left nodes that ask the right index for branches. If none, each group asks.
+    /// The height of the left nodes that ask the right index for a list. If none, each [`LeafJoin`] asks.
     list_height: Option<u32>,
-    seen: &'a mut FxHashSet<u32>,
-    /// A stack of lists: one for each left node on the way down.
+    /// A stack of lists of right branches: one for each left node on the way down.
     branches: &'a mut Vec<Branch>,
-    hits: &'a mut Vec<Hit>,
+    /// Those of the leaf in hand.
+    candidates: &'a mut Vec<Candidate>,
+    /// The right features that the leaf in hand has met, where the index can give one twice.
+    seen: &'a mut FxHashSet<u32>,
     refiner: Refiner,
     counters: Counters,
     matches: &'a mut Matches,
 }
 
 impl BufferSearch {
+    /// Fills `matches` for the range in `scope`.
     pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        let Some(root) = self.tree.rebuild(scope.boxes()) else { return Ok(Counters::default()) };
-        let reach = scope.metric.reach(&root.bounds, query.distance);
+        let Some(root) = self.left_tree.rebuild(scope.boxes()) else { return Ok(Counters::default()) };
         self.branches.clear();
-        // LSS and the grid file answer best for a small window, and `--on` needs each key's own branches.
-        let list_height = scope
-            .keys
-            .is_none()
-            .then(|| if scope.right.index.kind() == IndexKind::Rtree { root.height } else { root.height.min(1) });
-        let seen = &mut self.seen;
         let mut descent = Descent {
             query,
             scope,
-            left_nodes: &self.tree.nodes,
-            reach,
-            list_height,
-            seen,
+            left_nodes: &self.left_tree.nodes,
+            reach: scope.metric.reach(&root.bounds, query.distance),
+            list_height: list_height(scope, &root),
             branches: &mut self.branches,
-            hits: &mut self.hits,
+            candidates: &mut self.candidates,
+            seen: &mut self.seen,
             refiner: Refiner::new(scope.metric, query.refine, scope.boundary),
             counters: Counters::default(),
             matches,
@@ -76,67 +80,108 @@ impl BufferSearch {
     }
 }
 
+/// Where in the left tree the right index is asked for branches.
+fn list_height(scope: &Scope, left_root: &Branch) -> Option<u32> {
+    if scope.keys.is_some() {
+        // Each key has its own branches, so no list can be shared.
+        None
+    } else if scope.right.index.kind() == IndexKind::Rtree {
+        Some(left_root.height)
+    } else {
+        // LSS and the grid file answer best for a small window.
+        Some(left_root.height.min(1))
+    }
+}
+
 impl Descent<'_> {
+    /// The reach of the features in `bounds`. On the globe, a smaller box has a tighter one.
     #[inline]
     fn reach_from(&self, bounds: &Rect) -> Reach {
         match self.scope.metric {
             Metric::Planar { .. } => self.reach,
-            metric => metric.reach(bounds, self.query.distance),
+            Metric::Geodesic => self.scope.metric.reach(bounds, self.query.distance),
         }
     }
 
-    /// Joins a left branch with the right branches from `first` on.
-    fn descend(&mut self, left: &Branch, first: usize) -> Result<(), Overflow> {
-        let (node, reach) = (&self.left_nodes[left.node as usize], self.reach_from(&left.bounds));
+    /// Joins a left branch with its list, which runs from `list_start` to the top of the stack.
+    fn descend(&mut self, left: &Branch, mut list_start: usize) -> Result<(), Overflow> {
+        let scope = self.scope;
+        let node = &self.left_nodes[left.node as usize];
+        let reach = self.reach_from(&left.bounds);
         if self.list_height == Some(left.height) {
             self.branches.clear();
-            self.scope.right.index.branches(&reach.window(&left.bounds), self.branches);
+            scope.right.index.branches(&reach.window(&left.bounds), self.branches);
+            list_start = 0;
         }
-        let (end, is_listed) = (self.branches.len(), self.list_height >= Some(left.height));
-        let first = if self.list_height == Some(left.height) { 0 } else { first };
         if left.height == 0 {
-            let scope = self.scope;
-            scope.by_key(node).for_each(|(lanes, key)| self.join_lanes(node, lanes, key, left.bounds, reach, first));
-            return if self.matches.stored() > self.scope.most_pairs { Err(Overflow) } else { Ok(()) };
+            for (lanes, key) in scope.lanes_by_key(node) {
+                self.join_leaf(node, lanes, key, left.bounds, reach, list_start);
+            }
+            return scope.check_size(self.matches);
         }
-        for at in (first..end).filter(|_| is_listed) {
-            let right = self.branches[at];
-            if reach.frame.gap(&left.bounds, &right.bounds) <= reach.reject {
-                self.open(left, right, &reach);
+
+        let list_end = self.branches.len();
+        let has_list = self.list_height.is_some_and(|height| height >= left.height);
+        if has_list {
+            self.push_narrowed(list_start..list_end, left, &reach);
+        }
+        // A list holds every right feature in reach, so an empty one prunes all that is under this node.
+        // The exception is a feature written a turn of longitude away, which each leaf looks for itself.
+        let is_pruned = has_list
+            && self.branches.len() == list_end
+            && scope.metric.turns(&reach.window(&left.bounds), &scope.right.bounds) == (0..=0);
+        if !is_pruned {
+            for lane in each_lane(node.boxes.used()) {
+                self.descend(&node.child(lane, left.height), list_end)?;
             }
         }
-        if self.branches.len() > end
-            || !is_listed
-            || self.scope.metric.turns(&reach.window(&left.bounds), &self.scope.right.bounds) != (0..=0)
-        {
-            each_lane(node.boxes.used()).try_for_each(|lane| self.descend(&node.child(lane, left.height), end))?;
-        }
-        self.branches.truncate(end);
+        self.branches.truncate(list_end);
         Ok(())
     }
 
-    fn join_lanes(&mut self, leaf: &Node, lanes: Mask, key: u32, bounds: Rect, reach: Reach, first: usize) {
-        // Features far apart in latitude share no good frame, so each takes its own.
-        if reach.stretch <= 1.05 || (bounds.height() * reach.frame.y).powi(2) <= reach.reject {
-            return Group::new(leaf, lanes, key, bounds, reach, self).join(first);
-        }
-        for (lane, bounds) in each_lane(lanes).map(|lane| (lane, leaf.boxes.get(lane))) {
-            Group::new(leaf, 1 << lane, key, bounds, self.reach_from(&bounds), self).join(first);
+    /// Pushes the list for `left`'s children: what is near `left` in its own list.
+    #[inline]
+    fn push_narrowed(&mut self, list: Range<usize>, left: &Branch, reach: &Reach) {
+        for at in list {
+            let right = self.branches[at];
+            // No pair under two branches is nearer than their minDist.
+            if reach.frame.min_dist(&left.bounds, &right.bounds) <= reach.reject {
+                self.push_opened(left, right, reach);
+            }
         }
     }
 
-    /// Lists a right branch, or in its place those of its children that are near `left`.
-    fn open(&mut self, left: &Branch, right: Branch, reach: &Reach) {
-        // A branch wholly within reach (the paper's maxDist) is settled whole, so it stays shut.
-        if right.height == 0
+    /// Pushes a right branch or, if it is larger than `left`, those of its descendants that are near `left`.
+    fn push_opened(&mut self, left: &Branch, right: Branch, reach: &Reach) {
+        // If the two branches' maxDist is within reach, every pair under them matches. The right one then
+        // stays shut, so that each leaf can accept it whole.
+        let stays_shut = right.height == 0
             || right.bounds.girth() <= left.bounds.girth()
-            || reach.frame.span(&left.bounds, &right.bounds) <= reach.accept
-        {
-            return self.branches.push(right);
+            || reach.frame.max_dist(&left.bounds, &right.bounds) <= reach.accept;
+        if stays_shut {
+            self.branches.push(right);
+            return;
         }
-        let node = self.scope.right.index.nodes().node(&right);
+        let node = self.scope.right.node(&right);
         for lane in each_lane(node.boxes.near(&left.bounds, reach)) {
-            self.open(left, node.child(lane, right.height), reach);
+            self.push_opened(left, node.child(lane, right.height), reach);
+        }
+    }
+
+    /// Joins the lanes of a left leaf that share a key. `bounds` and `reach` are the whole leaf's.
+    fn join_leaf(&mut self, leaf: &Node, lanes: Mask, key: u32, bounds: Rect, reach: Reach, list_start: usize) {
+        // A loose frame is still sound, but it settles few pairs. A frame for each feature is tighter only
+        // when the stretch comes from the leaf's own spread in latitude, and not from the distance.
+        let shares_frame =
+            reach.stretch <= MAX_SHARED_STRETCH || (bounds.height() * reach.frame.y).powi(2) <= reach.reject;
+        if shares_frame {
+            LeafJoin::new(leaf, lanes, key, bounds, reach, self).run(list_start);
+            return;
+        }
+        for lane in each_lane(lanes) {
+            let bounds = leaf.boxes.get(lane);
+            let reach = self.reach_from(&bounds);
+            LeafJoin::new(leaf, 1 << lane, key, bounds, reach, self).run(list_start);
         }
     }
 }

@@ -1,130 +1,218 @@
 //! The nearest join of one range: a best-first search of the right index for each left leaf.
 //!
-//! A search has a radius. Where the index or the metric needs a tight one, it starts from what the
-//! last leaf needed, and grows for the features that have not yet found enough.
+//! A search goes in rounds, and each round finds the nearest neighbours within a radius. A feature that has
+//! k of them is finished, since anything outside the radius is farther. The others try again with a larger one.
+//!
+//! A planar search of an R-tree needs only one round, whose radius takes in the whole layer. The other indexes
+//! need a small window, and the globe a tight frame, so there the radius starts from what recent leaves needed.
 
-mod anywhere;
+mod global;
+mod local;
+mod queue;
 mod ranking;
-mod together;
 
 use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use self::ranking::{Ranking, Waiting};
+use self::queue::Queued;
+use self::ranking::Ranking;
 use super::{Counters, Matches, Overflow, Scope};
 use crate::distance::{HALF_WAY_ROUND, LANES, Mask, Metric, Reach, Refine, Refiner, each_lane};
-use crate::geometry::{Rect, Shape};
+use crate::geometry::Rect;
 use crate::index::{BatchTree, Branch, IndexKind, Node};
 
+/// A search for each left feature's nearest neighbours.
 #[derive(Clone, Debug)]
 pub struct Nearest {
+    /// How many neighbours to find. It is at least 1.
     pub k: usize,
+    /// In the unit that the join measures in. It is `f64::MAX` for no limit.
     pub max_distance: f64,
-    /// Also all that are as far as the k-th.
+    /// Whether to give all that are as far as the k-th, too.
     pub ties: bool,
 }
 
 /// One thread's working memory.
 #[derive(Default)]
 pub struct NearestSearch {
-    tree: BatchTree,
-    memory: Memory,
-    radius: f64,
+    left_tree: BatchTree,
+    memory: RoundMemory,
+    /// A little more than the radius that recent leaves needed. It affects only the speed.
+    radius_hint: f64,
 }
 
+/// What a round fills, and the next one reuses.
 #[derive(Default)]
-struct Memory {
+struct RoundMemory {
+    /// For each lane.
     rankings: [Ranking; LANES],
-    queue: BinaryHeap<Waiting>,
+    /// What is yet to be looked at, the nearest first.
+    queue: BinaryHeap<Queued>,
+    /// The right branches that the round starts from.
     branches: Vec<Branch>,
+    /// The right features met so far, where one can be met twice.
     seen: FxHashSet<u32>,
 }
 
-/// One search, for some of a leaf's features.
-struct Round<'a> {
-    scope: &'a Scope<'a>,
-    leaf: &'a Node,
-    lanes: Mask,
-    key: u32,
-    bounds: Rect,
-    reach: Reach,
-    memory: &'a mut Memory,
-    refiner: &'a mut Refiner,
-    counters: &'a mut Counters,
-}
-
-/// Past this, a frame's bounds are too loose to rank by.
-const MOST_STRETCH: f64 = 1.25;
-
 impl NearestSearch {
+    /// Fills `matches` for the range in `scope`.
     pub fn run(&mut self, query: &Nearest, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        let mut counters = Counters::default();
-        if scope.right.bounds.is_empty() || self.tree.rebuild(scope.boxes()).is_none() {
-            return Ok(counters);
+        if scope.right.bounds.is_empty() || self.left_tree.rebuild(scope.boxes()).is_none() {
+            return Ok(Counters::default());
         }
-        let mut refiner = Refiner::new(scope.metric, Refine::Auto, scope.boundary);
-        let needs_radius = scope.metric == Metric::Geodesic || scope.right.index.kind() != IndexKind::Rtree;
-        let mut searches = Vec::new();
-        for leaf in self.tree.leaves() {
-            let farthest = farthest(scope, &leaf.boxes.bounds(leaf.boxes.used())).min(query.max_distance);
-            let first = if needs_radius { self.radius.max(farthest * 1e-7).min(farthest) } else { farthest };
-            searches.extend(scope.by_key(leaf).map(|(lanes, key)| (lanes, key, first)));
-            self.radius /= 2.0;
-            while let Some((lanes, key, radius)) = searches.pop() {
-                let bounds = leaf.boxes.bounds(lanes);
-                let reach = scope.metric.reach(&bounds, radius);
-                let is_local = reach.stretch < MOST_STRETCH
-                    && scope.metric.turns(&reach.window(&bounds), &scope.right.bounds) == (0..=0);
-                if !is_local && lanes.count_ones() > 1 {
-                    searches.extend(each_lane(lanes).map(|lane| (1 << lane, key, radius)));
-                    continue;
-                }
-                each_lane(lanes).for_each(|lane| self.memory.rankings[lane].reset(query, radius));
-                let (memory, refiner, counters) = (&mut self.memory, &mut refiner, &mut counters);
-                let mut round = Round { scope, leaf, lanes, key, bounds, reach, memory, refiner, counters };
-                round.seed();
-                if is_local {
-                    round.search_together()
-                } else {
-                    round.search_anywhere()
-                }
-
-                let mut short = 0;
-                for lane in each_lane(lanes) {
-                    let ranking = &mut self.memory.rankings[lane];
-                    if ranking.is_full() || radius >= farthest {
-                        self.radius = self.radius.max(1.5 * ranking.limit());
-                        ranking.write(matches, leaf.ids[lane] as usize);
-                    } else {
-                        short |= 1 << lane;
-                    }
-                }
-                searches.extend((short != 0).then_some((
-                    short,
-                    key,
-                    (4.0 * radius).max(f64::MIN_POSITIVE).min(farthest),
-                )));
-            }
-            if matches.stored() > scope.most_pairs {
-                return Err(Overflow);
-            }
+        let mut search = LeafSearch {
+            query,
+            scope,
+            needs_tight_radius: scope.metric == Metric::Geodesic || scope.right.index.kind() != IndexKind::Rtree,
+            radius_hint: &mut self.radius_hint,
+            pending: Vec::new(),
+            memory: &mut self.memory,
+            refiner: Refiner::new(scope.metric, Refine::Auto, scope.boundary),
+            counters: Counters::default(),
+            matches,
+        };
+        for leaf in self.left_tree.leaves() {
+            search.run(leaf);
+            scope.check_size(search.matches)?;
         }
-        Ok(Counters { segment_pairs: refiner.segment_pairs, ..counters })
+        Ok(Counters { segment_pairs: search.refiner.segment_pairs, ..search.counters })
     }
 }
 
-/// A radius that takes in the whole right layer.
-fn farthest(scope: &Scope, bounds: &Rect) -> f64 {
+/// Takes each left leaf of a range through its rounds.
+struct LeafSearch<'a> {
+    query: &'a Nearest,
+    scope: &'a Scope<'a>,
+    needs_tight_radius: bool,
+    radius_hint: &'a mut f64,
+    /// The rounds that the leaf in hand still needs.
+    pending: Vec<PendingRound>,
+    memory: &'a mut RoundMemory,
+    refiner: Refiner,
+    counters: Counters,
+    matches: &'a mut Matches,
+}
+
+/// Lanes of one key that are yet to be searched within a radius.
+#[derive(Clone, Copy)]
+struct PendingRound {
+    lanes: Mask,
+    key: u32,
+    radius: f64,
+}
+
+impl LeafSearch<'_> {
+    /// Finds and writes the neighbours of each of a leaf's features.
+    #[inline]
+    fn run(&mut self, leaf: &Node) {
+        let scope = self.scope;
+        let leaf_bounds = leaf.boxes.bounds(leaf.boxes.used());
+        let last_radius = radius_of_whole_layer(scope, &leaf_bounds).min(self.query.max_distance);
+        let hint: f64 = *self.radius_hint;
+        let radius = if self.needs_tight_radius { hint.max(last_radius * 1e-7).min(last_radius) } else { last_radius };
+        // The hint fades, so that one remote feature does not slow the leaves after it for long.
+        *self.radius_hint = hint / 2.0;
+
+        for (lanes, key) in scope.lanes_by_key(leaf) {
+            self.pending.push(PendingRound { lanes, key, radius });
+        }
+        while let Some(pending) = self.pending.pop() {
+            self.run_round(leaf, pending, last_radius);
+        }
+    }
+
+    /// Runs one round, and adds any that must follow it. No radius need be larger than `last_radius`.
+    #[inline]
+    fn run_round(&mut self, leaf: &Node, pending: PendingRound, last_radius: f64) {
+        let PendingRound { lanes, key, radius } = pending;
+        let scope = self.scope;
+        let bounds = leaf.boxes.bounds(lanes);
+        let reach = scope.metric.reach(&bounds, radius);
+        let is_local = scope.metric.is_local(&reach, &bounds, &scope.right.bounds);
+        if !is_local && lanes.count_ones() > 1 {
+            // No one frame suits all these features, though each may have its own.
+            for lane in each_lane(lanes) {
+                self.pending.push(PendingRound { lanes: 1 << lane, key, radius });
+            }
+            return;
+        }
+
+        let mut round = Round {
+            scope,
+            leaf,
+            lanes,
+            key,
+            bounds,
+            reach,
+            memory: &mut *self.memory,
+            refiner: &mut self.refiner,
+            counters: &mut self.counters,
+        };
+        round.start(self.query);
+        if is_local {
+            round.search_local();
+        } else {
+            round.search_global();
+        }
+
+        let unfinished = self.write_finished(leaf, lanes, radius >= last_radius);
+        if unfinished != 0 {
+            let radius = (4.0 * radius).max(f64::MIN_POSITIVE).min(last_radius);
+            self.pending.push(PendingRound { lanes: unfinished, key, radius });
+        }
+    }
+
+    /// Writes the neighbours of those of `lanes` that need no further round, and returns the others.
+    #[inline]
+    fn write_finished(&mut self, leaf: &Node, lanes: Mask, is_last_round: bool) -> Mask {
+        let mut unfinished: Mask = 0;
+        for lane in each_lane(lanes) {
+            let ranking = &mut self.memory.rankings[lane];
+            if ranking.is_full() || is_last_round {
+                *self.radius_hint = f64::max(*self.radius_hint, 1.5 * ranking.limit());
+                ranking.write(self.matches, leaf.ids[lane] as usize);
+            } else {
+                unfinished |= 1 << lane;
+            }
+        }
+        unfinished
+    }
+}
+
+/// A radius that takes in the whole right layer, from any point of `bounds`.
+fn radius_of_whole_layer(scope: &Scope, bounds: &Rect) -> f64 {
     match scope.metric {
+        // No two points of a box are farther apart than its width plus its height.
         Metric::Planar { unit } => (1.01 * unit * bounds.union(&scope.right.bounds).girth()).min(f64::MAX),
         Metric::Geodesic => HALF_WAY_ROUND,
     }
 }
 
-impl<'a> Round<'a> {
-    fn seed(&mut self) {
-        let Memory { queue, branches, seen, .. } = self.memory;
+/// One search within one radius, for some of a leaf's features.
+struct Round<'a> {
+    scope: &'a Scope<'a>,
+    leaf: &'a Node,
+    /// The lanes that search.
+    lanes: Mask,
+    /// Their key, in a join on equal fields.
+    key: u32,
+    /// The box around them.
+    bounds: Rect,
+    /// The radius, from that box.
+    reach: Reach,
+    memory: &'a mut RoundMemory,
+    refiner: &'a mut Refiner,
+    counters: &'a mut Counters,
+}
+
+impl Round<'_> {
+    /// Forgets the round before, and asks the index for branches that hold all that is within the radius.
+    fn start(&mut self, query: &Nearest) {
+        let RoundMemory { rankings, queue, branches, seen } = self.memory;
+        for lane in each_lane(self.lanes) {
+            rankings[lane].reset(query, self.reach.limit);
+        }
         queue.clear();
         branches.clear();
         seen.clear();
@@ -134,16 +222,19 @@ impl<'a> Round<'a> {
         }
     }
 
-    fn left(&self, lane: usize) -> Shape<'a> {
-        self.scope.left_shape(self.leaf, lane)
+    /// A right feature whose lower bound is over this cannot be among a lane's neighbours. It is not squared.
+    #[inline]
+    fn cutoff(&self, lane: usize) -> f64 {
+        self.scope.metric.most_in_frame(self.memory.rankings[lane].limit())
     }
 
     /// Measures one pair exactly, and ranks it.
     fn measure(&mut self, lane: usize, right: u32) {
         self.counters.refined += 1;
-        let (own, other) = (self.left(lane), self.scope.right.shape(right));
+        let left_shape = self.scope.left_shape(self.leaf, lane);
+        let right_shape = self.scope.right.shape(right);
         let ranking = &mut self.memory.rankings[lane];
-        if let Some(distance) = self.refiner.distance(&own, &other, &self.reach, ranking.limit()) {
+        if let Some(distance) = self.refiner.distance(&left_shape, &right_shape, &self.reach, ranking.limit()) {
             ranking.add(distance, right);
         }
     }

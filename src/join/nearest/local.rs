@@ -1,0 +1,127 @@
+//! Best-first search for up to sixteen features at once, in one frame.
+//!
+//! The 1-object bounds rank most neighbours without measuring them, so the exact step is left for
+//! last, and sees little more than the winners.
+
+use super::Round;
+use super::queue::{IndexEntry, Queued};
+use super::ranking::Deferred;
+use crate::distance::{LANES, Mask, Reach, each_lane};
+use crate::geometry::greater;
+use crate::index::Branch;
+
+/// Each lane's [`Round::cutoff`], squared. It is negative for a lane that is not searching, which so wants nothing.
+///
+/// A cutoff only falls, so what no lane wants now will never be wanted.
+type Cutoffs = [f64; LANES];
+
+#[inline]
+fn widest(cutoffs: &Cutoffs) -> f64 {
+    cutoffs.iter().fold(0.0, |widest, &cutoff| greater(cutoff, widest))
+}
+
+impl Round<'_> {
+    /// Ranks the neighbours of all the round's lanes.
+    pub fn search_local(&mut self) {
+        let mut cutoffs: Cutoffs = [-1.0; LANES];
+        self.update_cutoffs(&mut cutoffs, self.lanes);
+        for at in 0..self.memory.branches.len() {
+            let branch = self.memory.branches[at];
+            self.enqueue(IndexEntry::Branch(branch), &cutoffs);
+        }
+        while let Some(Queued { min_dist, entry }) = self.memory.queue.pop() {
+            // The cutoffs may have fallen since this entry was queued.
+            let (lanes, _) = self.leaf.boxes.within_limits(entry.bounds(), &cutoffs, &self.reach.frame);
+            if lanes == 0 {
+                // All that is still queued is at least this far from every lane that ever wanted it.
+                if min_dist > widest(&cutoffs) {
+                    break;
+                }
+                continue;
+            }
+            match entry {
+                IndexEntry::Branch(branch) => self.enqueue_children(&branch, &cutoffs),
+                IndexEntry::Feature(id, _) => {
+                    if self.scope.right.index.repeats() && !self.memory.seen.insert(id) {
+                        continue;
+                    }
+                    let lanes = lanes & !self.scope.excluded_lanes(self.leaf, self.key, id);
+                    if lanes != 0 {
+                        self.consider(id, lanes);
+                        self.update_cutoffs(&mut cutoffs, lanes);
+                    }
+                }
+            }
+        }
+        for lane in each_lane(self.lanes) {
+            self.measure_deferred(lane);
+        }
+    }
+
+    #[inline]
+    fn update_cutoffs(&self, cutoffs: &mut Cutoffs, lanes: Mask) {
+        for lane in each_lane(lanes) {
+            // It stays finite, so that the empty box of an unused place is never within it.
+            cutoffs[lane] = self.cutoff(lane).powi(2).min(f64::MAX);
+        }
+    }
+
+    /// Queues an entry if any lane wants it, by its minDist to the nearest lane that does.
+    #[inline]
+    fn enqueue(&mut self, entry: IndexEntry, cutoffs: &Cutoffs) {
+        let (lanes, min_dist) = self.leaf.boxes.within_limits(entry.bounds(), cutoffs, &self.reach.frame);
+        if lanes != 0 {
+            self.memory.queue.push(Queued { min_dist, entry });
+        }
+    }
+
+    #[inline(always)]
+    fn enqueue_children(&mut self, branch: &Branch, cutoffs: &Cutoffs) {
+        let node = self.scope.right.node(branch);
+        // No lane wants a child that is past the widest cutoff from the box around them all.
+        let reach = Reach { reject: widest(cutoffs), ..self.reach };
+        for child in each_lane(node.boxes.near(&self.bounds, &reach)) {
+            self.enqueue(IndexEntry::under(branch, node, child), cutoffs);
+        }
+    }
+
+    /// Ranks a right feature for each of `lanes`, by its bounds alone where that is cheaper.
+    fn consider(&mut self, right: u32, lanes: Mask) {
+        self.counters.candidates += u64::from(lanes.count_ones());
+        let shape = self.scope.right.shape(right);
+        // A large feature's run boxes find its distance sooner than a pass over its segments would.
+        if !shape.runs.is_empty() {
+            for lane in each_lane(lanes) {
+                self.measure(lane, right);
+            }
+            return;
+        }
+        let metric = self.scope.metric;
+        let estimate = self.leaf.boxes.estimate(lanes, &self.bounds, &shape, &self.reach.frame);
+        for lane in each_lane(lanes) {
+            let lower_bound = estimate.lower[lane];
+            if lower_bound > self.cutoff(lane) {
+                self.counters.rejected_1_object += 1;
+            } else {
+                let ranking = &mut self.memory.rankings[lane];
+                ranking.deferred.push(Deferred { lower_bound, right });
+                ranking.add_upper_bound(metric.most_distance(estimate.upper[lane], &self.reach));
+            }
+        }
+    }
+
+    /// Measures a lane's deferred features, the most promising first, so that the cutoff rules out the rest.
+    fn measure_deferred(&mut self, lane: usize) {
+        let mut deferred = std::mem::take(&mut self.memory.rankings[lane].deferred);
+        deferred.sort_unstable_by(|a, b| a.lower_bound.total_cmp(&b.lower_bound).then(a.right.cmp(&b.right)));
+        for &Deferred { lower_bound, right } in &deferred {
+            if lower_bound > self.cutoff(lane) || self.memory.rankings[lane].loses_every_tie(right) {
+                self.counters.rejected_1_object += 1;
+            } else {
+                self.measure(lane, right);
+            }
+        }
+        // The next round reuses its memory.
+        self.memory.rankings[lane].deferred = deferred;
+    }
+}
