@@ -14,10 +14,47 @@ use super::{Chunker, Reader};
 use crate::error::{Result, bail};
 use crate::geometry::{BatchBuilder, Kind, Rect, Role};
 use crate::storage::{Bytes, Keyed, Sorter, Spool};
-use crate::table::{Column, ColumnBuilder, Field, FieldType, Value};
+use crate::table::{Column, Field, FieldType};
 
+/// What marks an SQLite database as a store.
 pub const APPLICATION_ID: i32 = i32::from_be_bytes(*b"LSSG");
+/// The version of the store's format, which is kept as SQLite's `user_version`.
 pub const VERSION: i32 = 1;
+
+// Where SQLite's header has those two.
+const APPLICATION_ID_OFFSET: usize = 68;
+const VERSION_OFFSET: usize = 60;
+
+/// The memory for sorting the objects. More of them than fit go through temporary files.
+const SORT_BYTES: usize = 8 << 20;
+/// The place of `id` among the layer's fields. The other one is `time`.
+const ID_FIELD: usize = 0;
+
+/// SQLite is not let near a file until its header shows it to be ours.
+pub fn connect(path: &Path) -> Result<Connection> {
+    check_header(path)?;
+    // Readers too may write where they are allowed: that is how a killed writer's log is cleared up.
+    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+    let connection = Connection::open_with_flags(path.canonicalize()?, flags)?;
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
+    connection.busy_timeout(Duration::from_secs(30))?;
+    // The log may hold a later version than the header does.
+    check_version(connection.pragma_query_value(None, "user_version", |row| row.get(0))?)?;
+    Ok(connection)
+}
+
+fn check_header(path: &Path) -> Result<()> {
+    let mut header = Vec::new();
+    File::open(path)?.take(100).read_to_end(&mut header)?;
+    let integer_at = |offset: usize| {
+        let bytes = header.get(offset..).and_then(<[u8]>::first_chunk);
+        bytes.map_or(0, |bytes| i32::from_be_bytes(*bytes))
+    };
+    if !header.starts_with(b"SQLite format 3\0") || integer_at(APPLICATION_ID_OFFSET) != APPLICATION_ID {
+        bail!("it is not an lssgis store");
+    }
+    check_version(integer_at(VERSION_OFFSET))
+}
 
 fn check_version(version: i32) -> Result<()> {
     if version != VERSION {
@@ -26,96 +63,97 @@ fn check_version(version: i32) -> Result<()> {
     Ok(())
 }
 
-/// SQLite is not let near a file until its header shows it to be ours.
-pub fn connect(path: &Path) -> Result<Connection> {
-    let mut header = Vec::new();
-    File::open(path)?.take(100).read_to_end(&mut header)?;
-    let field =
-        |at: usize| header.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |bytes| i32::from_be_bytes(*bytes));
-    if !header.starts_with(b"SQLite format 3\0") || field(68) != APPLICATION_ID {
-        bail!("it is not an lssgis store");
-    }
-    check_version(field(60))?;
-    // Readers too may write where they are allowed: that is how a killed writer's log is cleared up.
-    let connection = Connection::open_with_flags(
-        path.canonicalize()?,
-        OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
-    )?;
-    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
-    connection.busy_timeout(Duration::from_secs(30))?;
-    check_version(connection.pragma_query_value(None, "user_version", |row| row.get(0))?)?;
-    Ok(connection)
-}
-
+/// A row of a 2D store's `regions` table.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Object {
+struct ObjectRegion {
     id: i64,
     time: f64,
     bounds: Rect,
 }
 
-impl Keyed for Object {
+impl Keyed for ObjectRegion {
+    /// The id, shifted so that negative ones sort first.
     fn key(&self) -> (u64, u64) {
         (self.id.abs_diff(i64::MIN), 0)
     }
 }
 
-/// The objects as they were at one moment, in the order of their ids.
-struct Snapshot {
-    objects: Bytes,
+/// A store's objects as they were at one moment.
+struct StoreReader {
+    /// [`ObjectRegion`]s, in the order of their ids.
+    regions: Bytes,
     chunks: Vec<Range<usize>>,
     fields: [Field; 2],
 }
 
 pub fn open(path: &Path) -> Result<Box<dyn Reader>> {
-    let (connection, mut sorter) = (connect(path)?, Sorter::new(8 << 20, 0));
-    match connection.query_row("SELECT dimensions FROM store", [], |row| row.get(0))? {
+    let connection = connect(path)?;
+    let dimensions: i64 = connection.query_row("SELECT dimensions FROM store", [], |row| row.get(0))?;
+    let mut sorter = Sorter::new(SORT_BYTES, 0);
+    match dimensions {
+        // A store has no dimensions until it has had an object.
         0 => {}
         2 => {
             let mut select = connection.prepare("SELECT id, time, low_x, low_y, high_x, high_y FROM regions")?;
             let mut rows = select.query([])?;
             while let Some(row) = rows.next()? {
                 let (id, time, west, south, east, north) = row.try_into()?;
-                sorter.push(Object { id, time, bounds: Rect::new(west, south, east, north) })?;
+                sorter.push(ObjectRegion { id, time, bounds: Rect::new(west, south, east, north) })?;
             }
         }
-        dimensions @ (..0i64 | 1 | 3..) => {
-            bail!("only a 2D store is a layer, and this one is {dimensions}D; see `lssgis store`")
-        }
+        _ => bail!("only a 2D store is a layer, and this one is {dimensions}D; see `lssgis store`"),
     }
-    let (mut spool, mut chunker) = (Spool::default(), Chunker::default());
-    sorter.drain(|object| {
-        chunker.push(size_of::<Object>());
-        spool.write_all(bytemuck::bytes_of(&object))
+    let mut spool = Spool::default();
+    let mut chunker = Chunker::default();
+    sorter.drain(|region| {
+        chunker.push(size_of::<ObjectRegion>());
+        spool.write_all(bytemuck::bytes_of(&region))
     })?;
     let fields = [Field::new("id", FieldType::Integer), Field::new("time", FieldType::Decimal)];
-    Ok(Box::new(Snapshot { objects: spool.finish()?, chunks: chunker.finish(), fields }))
+    Ok(Box::new(StoreReader { regions: spool.finish()?, chunks: chunker.finish(), fields }))
 }
 
-impl Snapshot {
-    fn objects(&self, chunk: usize) -> impl Iterator<Item = Object> {
-        self.objects.as_chunks::<{ size_of::<Object>() }>().0[self.chunks[chunk].clone()]
-            .iter()
-            .map(|bytes| bytemuck::cast(*bytes))
+impl StoreReader {
+    fn regions(&self, chunk: usize) -> impl Iterator<Item = ObjectRegion> {
+        let (records, _) = self.regions.as_chunks::<{ size_of::<ObjectRegion>() }>();
+        records[self.chunks[chunk].clone()].iter().map(|record| bytemuck::cast(*record))
+    }
+
+    fn column(&self, chunk: usize, field: usize) -> Column {
+        if field == ID_FIELD {
+            Column::integers(self.regions(chunk).map(|region| region.id).collect::<Vec<_>>())
+        } else {
+            Column::doubles(self.regions(chunk).map(|region| region.time).collect::<Vec<_>>())
+        }
     }
 }
 
-impl Reader for Snapshot {
+/// Adds a box as a polygon, or as a line or a point if it has no area.
+fn add_box(bounds: &Rect, out: &mut BatchBuilder) {
+    let [first, second, opposite, last] = bounds.corners();
+    let has_width = bounds.width() > 0.0;
+    let has_height = bounds.height() > 0.0;
+    if has_width && has_height {
+        out.path(Role::Shell, &[first, second, opposite, last, first]);
+        out.end_feature(Kind::Polygon);
+    } else if has_width || has_height {
+        out.path(Role::Line, &[first, opposite]);
+        out.end_feature(Kind::Line);
+    } else {
+        out.path(Role::Point, &[first]);
+        out.end_feature(Kind::Point);
+    }
+}
+
+impl Reader for StoreReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
-        for Object { bounds, .. } in self.objects(chunk) {
-            let [a, b, c, d] = bounds.corners();
-            let (kind, role, vertices): (_, _, &[_]) = match (bounds.width() > 0.0, bounds.height() > 0.0) {
-                (false, false) => (Kind::Point, Role::Point, &[a]),
-                (true, true) => (Kind::Polygon, Role::Shell, &[a, b, c, d, a]),
-                _ => (Kind::Line, Role::Line, &[a, c]),
-            };
-            out.path(role, vertices);
-            out.end_feature(kind);
+        for region in self.regions(chunk) {
+            add_box(&region.bounds, out);
         }
         Ok(())
     }
@@ -125,17 +163,6 @@ impl Reader for Snapshot {
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
-        let column = |&field: &usize| {
-            let mut column = ColumnBuilder::new(&self.fields[field], 0);
-            self.objects(chunk).for_each(|object| {
-                if field == 0 {
-                    column.push(Value::Integer(object.id))
-                } else {
-                    column.push(Value::Double(object.time))
-                }
-            });
-            column.finish()
-        };
-        Ok(fields.iter().map(column).collect())
+        Ok(fields.iter().map(|&field| self.column(chunk, field)).collect())
     }
 }

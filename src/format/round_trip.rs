@@ -9,7 +9,7 @@ use crate::crs::Crs;
 use crate::error::Result;
 use crate::geometry::{Batch, BatchBuilder, Kind};
 use crate::notes::Notes;
-use crate::table::{Field, FieldType};
+use crate::table::FieldType;
 use crate::testing::awkward_batch;
 
 /// A field's name, its type, and its values as `a|null|c`.
@@ -76,7 +76,7 @@ impl Codec {
     pub fn assert_holds(&self, path: &Path, samples: &[Sample]) {
         let reader = (self.open)(path).unwrap();
         for &(name, kind, texts) in samples {
-            let field = reader.fields().unwrap().iter().position(|field| *field == Field::new(name, kind));
+            let field = reader.fields().unwrap().iter().position(|field| field.name == name && field.kind == kind);
             assert_eq!(values(&*reader, field.expect(name)).unwrap(), texts);
         }
     }

@@ -1,9 +1,11 @@
 //! Reading FlatGeobuf straight from its mapped bytes.
+//!
+//! Each flatbuffer is verified before any of it is read, so damage is an error and never a panic.
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use flatbuffers::VerifierOptions;
+use flatbuffers::{InvalidFlatbuffer, VerifierOptions};
 use flatgeobuf::packed_r_tree::PackedRTree;
 use flatgeobuf::{ColumnType, Feature, GeometryType, Header};
 
@@ -13,51 +15,28 @@ use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, ColumnBuilder, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, TypeSurvey, Value};
 
-struct FlatGeobuf {
+/// An open FlatGeobuf file.
+struct FlatGeobufReader {
     bytes: Bytes,
     chunks: Vec<Range<usize>>,
-    /// Where each chunk starts.
+    /// The byte at which each chunk starts.
     offsets: Vec<usize>,
+    /// `Unknown` if each feature names its own.
     geometry_type: GeometryType,
     crs: DeclaredCrs,
     bounds: Option<Rect>,
-    names: Vec<String>,
-    types: Vec<ColumnType>,
+    column_names: Vec<String>,
+    column_types: Vec<ColumnType>,
+    /// Found when they are first wanted.
     fields: OnceLock<Result<Vec<Field>>>,
 }
 
-/// The flatbuffer at `offset`, with the length in front of it.
-fn buffer_at(bytes: &[u8], offset: usize) -> Option<&[u8]> {
-    let rest = bytes.get(offset..)?;
-    rest.get(..(u32::from_le_bytes(*rest.first_chunk()?) as usize).checked_add(4)?)
-}
-
-/// Tables may share their content, so a small buffer could otherwise stand for a vast one.
-fn limits(buffer: &[u8]) -> VerifierOptions {
-    let max_apparent_size = buffer.len().saturating_mul(16);
-    VerifierOptions { max_depth: MAX_NESTING + 2, max_tables: buffer.len(), max_apparent_size, ..Default::default() }
-}
-
-fn corrupt(what: &str, fault: flatbuffers::InvalidFlatbuffer) -> Error {
-    if fault == flatbuffers::InvalidFlatbuffer::DepthLimitReached {
-        return Error::data(format_args!("collections nest more than {MAX_NESTING} deep"));
-    }
-    Error::data(format_args!("the {what} is corrupt: {}", fault.to_string().lines().next().unwrap_or_default()))
-}
-
 pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
-    match bytes.first_chunk::<8>() {
-        Some(magic) if magic[..7] == MAGIC[..7] => {}
-        Some([b'f', b'g', b'b', version, ..]) if *version != MAGIC[3] => {
-            bail!("FlatGeobuf version {version} is not supported, only 3")
-        }
-        None if MAGIC.starts_with(&bytes) => bail!("the file is cut short in its header"),
-        _ => bail!("not a FlatGeobuf file: it does not start with `fgb`"),
-    }
+    check_magic(&bytes)?;
     let Some(buffer) = buffer_at(&bytes, MAGIC.len()) else { bail!("the file is cut short in its header") };
-    let header = flatgeobuf::size_prefixed_root_as_header_with_opts(&limits(buffer), buffer)
+    let header = flatgeobuf::size_prefixed_root_as_header_with_opts(&verifier_limits(buffer), buffer)
         .map_err(|fault| corrupt("header", fault))?;
     if header.has_t() || header.has_tm() {
         notes.note("the times at its vertices are not read");
@@ -67,40 +46,80 @@ pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
     if claimed > bytes.len() as u64 {
         bail!("the file is cut short: its header lists {claimed} features");
     }
-    let index_size = match (claimed, header.index_node_size()) {
-        (0, _) | (_, 0) => 0,
-        (_, 1) => bail!("the header is corrupt: its index has one entry a node"),
-        (_, node_size) => PackedRTree::index_size(claimed as usize, node_size),
-    };
-    let (chunks, offsets) = walk(&bytes, MAGIC.len() + buffer.len() + index_size, claimed as usize)?;
-    let envelope = header.envelope().filter(|envelope| envelope.len() == 4 && !chunks.is_empty());
-    let bounds = envelope.map(|envelope| bytemuck::pod_read_unaligned::<Rect>(envelope.bytes()));
-    let bounds = bounds
-        .filter(|bounds| [bounds.width(), bounds.height()].iter().all(|side| (0.0..f64::INFINITY).contains(side)));
-    let (names, types) =
-        header.columns().into_iter().flatten().map(|column| (column.name().to_owned(), column.type_())).unzip();
-    let (geometry_type, crs) = (header.geometry_type(), declared_crs(header));
-    Ok(Box::new(FlatGeobuf {
-        bytes,
+    let claimed = claimed as usize;
+    let first_feature = MAGIC.len() + buffer.len() + index_size(claimed, header.index_node_size())?;
+    let (chunks, offsets) = cut_into_chunks(&bytes, first_feature, claimed)?;
+    let columns = || header.columns().into_iter().flatten();
+    Ok(Box::new(FlatGeobufReader {
+        geometry_type: header.geometry_type(),
+        crs: declared_crs(header),
+        bounds: if chunks.is_empty() { None } else { claimed_bounds(header) },
+        column_names: columns().map(|column| column.name().to_owned()).collect(),
+        column_types: columns().map(|column| column.type_()).collect(),
+        fields: OnceLock::new(),
         chunks,
         offsets,
-        geometry_type,
-        crs,
-        bounds,
-        names,
-        types,
-        fields: OnceLock::new(),
+        bytes,
     }))
 }
 
-fn walk(bytes: &[u8], mut offset: usize, claimed: usize) -> Result<(Vec<Range<usize>>, Vec<usize>)> {
-    let (mut chunker, mut offsets, mut count) = (Chunker::default(), Vec::new(), 0);
+fn check_magic(bytes: &[u8]) -> Result<()> {
+    match bytes.first_chunk::<8>() {
+        // Any patch level will do.
+        Some(magic) if magic[..7] == MAGIC[..7] => Ok(()),
+        Some([b'f', b'g', b'b', version, ..]) if *version != MAGIC[3] => {
+            bail!("FlatGeobuf version {version} is not supported, only 3")
+        }
+        None if MAGIC.starts_with(bytes) => bail!("the file is cut short in its header"),
+        _ => bail!("not a FlatGeobuf file: it does not start with `fgb`"),
+    }
+}
+
+/// The flatbuffer at `offset`, with the length in front of it.
+fn buffer_at(bytes: &[u8], offset: usize) -> Option<&[u8]> {
+    let rest = bytes.get(offset..)?;
+    let len = u32::from_le_bytes(*rest.first_chunk()?) as usize;
+    rest.get(..len.checked_add(4)?)
+}
+
+/// Tables may share their content, so a small buffer could otherwise stand for a vast one.
+fn verifier_limits(buffer: &[u8]) -> VerifierOptions {
+    let max_apparent_size = buffer.len().saturating_mul(16);
+    VerifierOptions { max_depth: MAX_NESTING + 2, max_tables: buffer.len(), max_apparent_size, ..Default::default() }
+}
+
+fn corrupt(what: &str, fault: InvalidFlatbuffer) -> Error {
+    if fault == InvalidFlatbuffer::DepthLimitReached {
+        return Error::data(format_args!("collections nest more than {MAX_NESTING} deep"));
+    }
+    Error::data(format_args!("the {what} is corrupt: {}", fault.to_string().lines().next().unwrap_or_default()))
+}
+
+/// The bytes that the spatial index takes. The crate would panic on the cases that are settled here.
+fn index_size(features: usize, node_size: u16) -> Result<usize> {
+    if features == 0 || node_size == 0 {
+        return Ok(0);
+    }
+    if node_size == 1 {
+        bail!("the header is corrupt: its index has one entry a node");
+    }
+    Ok(PackedRTree::index_size(features, node_size))
+}
+
+/// Steps through the features from `offset`. Gives the chunks, and the byte at which each starts.
+fn cut_into_chunks(bytes: &[u8], mut offset: usize, claimed: usize) -> Result<(Vec<Range<usize>>, Vec<usize>)> {
+    let mut chunker = Chunker::default();
+    let mut offsets = Vec::new();
+    let mut count = 0;
     while offset < bytes.len() || count < claimed {
         if count == claimed && claimed > 0 {
             bail!("the file is corrupt: it goes on after the {claimed} features that its header lists");
         }
-        let Some(buffer) = buffer_at(bytes, offset) else { bail!("feature {count}: the file is cut short") };
-        if chunker.push(buffer.len()) {
+        let Some(buffer) = buffer_at(bytes, offset) else {
+            return Err(Error::data("the file is cut short").at(format_args!("feature {count}")));
+        };
+        let starts_chunk = chunker.push(buffer.len());
+        if starts_chunk {
             offsets.push(offset);
         }
         offset += buffer.len();
@@ -109,22 +128,37 @@ fn walk(bytes: &[u8], mut offset: usize, claimed: usize) -> Result<(Vec<Range<us
     Ok((chunker.finish(), offsets))
 }
 
+fn claimed_bounds(header: Header) -> Option<Rect> {
+    let envelope = header.envelope().filter(|envelope| envelope.len() == 4)?;
+    let bounds: Rect = bytemuck::pod_read_unaligned(envelope.bytes());
+    let is_length = |side: f64| (0.0..f64::INFINITY).contains(&side);
+    (is_length(bounds.width()) && is_length(bounds.height())).then_some(bounds)
+}
+
 /// WKT comes first: it still serves when the code is not one that is known here.
 fn declared_crs(header: Header) -> DeclaredCrs {
     let Some(crs) = header.crs() else { return DeclaredCrs::Unknown };
-    let filled = |text: &&str| !text.trim().is_empty();
-    let code = (crs.code() != 0).then(|| crs.code().to_string()).or(crs.code_string().filter(filled).map(Into::into));
-    let code = code.map(|code| format!("{}:{code}", crs.org().filter(filled).unwrap_or("EPSG")));
-    crs.wkt().filter(filled).map(Into::into).or(code).map_or(DeclaredCrs::Unknown, DeclaredCrs::Text)
+    let is_filled = |text: &&str| !text.trim().is_empty();
+    if let Some(wkt) = crs.wkt().filter(is_filled) {
+        return DeclaredCrs::Text(wkt.to_owned());
+    }
+    let authority = crs.org().filter(is_filled).unwrap_or("EPSG");
+    if crs.code() != 0 {
+        return DeclaredCrs::Text(format!("{authority}:{}", crs.code()));
+    }
+    match crs.code_string().filter(is_filled) {
+        Some(code) => DeclaredCrs::Text(format!("{authority}:{code}")),
+        None => DeclaredCrs::Unknown,
+    }
 }
 
-impl FlatGeobuf {
+impl FlatGeobufReader {
     fn each_feature<'a>(&'a self, chunk: usize, mut visit: impl FnMut(Feature<'a>) -> Result<()>) -> Result<()> {
         let mut offset = self.offsets[chunk];
         for position in self.chunks[chunk].clone() {
             let buffer = buffer_at(&self.bytes, offset).unwrap_or_default();
             offset += buffer.len();
-            flatgeobuf::size_prefixed_root_as_feature_with_opts(&limits(buffer), buffer)
+            flatgeobuf::size_prefixed_root_as_feature_with_opts(&verifier_limits(buffer), buffer)
                 .map_err(|fault| corrupt("feature", fault))
                 .and_then(&mut visit)
                 .map_err(|error| error.at(format_args!("feature {position}")))?;
@@ -132,39 +166,72 @@ impl FlatGeobuf {
         Ok(())
     }
 
-    fn check_columns(&self, feature: Feature) -> Result<()> {
-        let in_header = self.names.iter().map(String::as_str).zip(self.types.iter().copied());
-        if feature
-            .columns()
-            .is_some_and(|own| !own.is_empty() && !own.iter().map(|own| (own.name(), own.type_())).eq(in_header))
-        {
+    /// Hands over each feature's value of each of `columns`, with that column's place in `columns`.
+    fn each_value(&self, chunk: usize, columns: &[usize], mut take: impl FnMut(usize, Option<Value>)) -> Result<()> {
+        let mut cells = vec![None; self.column_types.len()];
+        let mut buffer = String::new();
+        self.each_feature(chunk, |feature| {
+            self.refuse_own_columns(feature)?;
+            let stored = feature.properties().map_or(&[][..], |stored| stored.bytes());
+            properties::split(stored, &self.column_types, &mut cells)?;
+            for (place, &column) in columns.iter().enumerate() {
+                let value = match cells[column] {
+                    Some(cell) => Some(properties::read(cell, self.column_types[column], &mut buffer)?),
+                    None => None,
+                };
+                take(place, value);
+            }
+            Ok(())
+        })
+    }
+
+    /// A feature may repeat the header's columns, but not have others.
+    fn refuse_own_columns(&self, feature: Feature) -> Result<()> {
+        let Some(own) = feature.columns().filter(|own| !own.is_empty()) else { return Ok(()) };
+        let in_header = self.column_names.iter().map(String::as_str).zip(self.column_types.iter().copied());
+        if !own.iter().map(|column| (column.name(), column.type_())).eq(in_header) {
             bail!("it has columns of its own, and only those in the header can be read");
         }
         Ok(())
     }
 
-    /// For three types of column, only the values can say which type of field holds them all.
-    fn survey(&self) -> Result<Vec<Field>> {
+    fn find_fields(&self) -> Result<Vec<Field>> {
+        // A file that declares its columns only in its features must not pass for one with no fields.
         if !self.chunks.is_empty() {
-            self.each_feature(0, |feature| self.check_columns(feature))?;
+            self.each_feature(0, |feature| self.refuse_own_columns(feature))?;
         }
-        let is_open =
-            |&column: &usize| matches!(self.types[column], ColumnType::ULong | ColumnType::DateTime | ColumnType::Json);
-        let open: Vec<usize> = (0..self.types.len()).filter(is_open).collect();
-        let as_text = vec![Field::new("", FieldType::Text); self.types.len()];
-        let mut seen: Vec<Option<FieldType>> = vec![None; self.types.len()];
-        for chunk in (0..self.chunks.len()).filter(|_| !open.is_empty()) {
-            for (&field, column) in open.iter().zip(self.read_as(chunk, &open, &as_text)?) {
-                seen[field] =
-                    column.values().flatten().map(|value| value.kind()).chain(seen[field]).reduce(FieldType::widen);
+        let surveys = self.survey_columns()?;
+        let field = |(column, survey): (usize, &TypeSurvey)| {
+            let name = &self.column_names[column];
+            match survey.kind() {
+                Some(_) => survey.field(name),
+                None => Field::new(name, properties::field_type(self.column_types[column])),
             }
+        };
+        Ok(surveys.iter().enumerate().map(field).collect())
+    }
+
+    /// One survey for each column. It is empty for a column whose type settles its field.
+    fn survey_columns(&self) -> Result<Vec<TypeSurvey>> {
+        let types = &self.column_types;
+        let mut surveys = vec![TypeSurvey::default(); types.len()];
+        let unsettled: Vec<usize> =
+            (0..types.len()).filter(|&column| properties::needs_survey(types[column])).collect();
+        if unsettled.is_empty() {
+            return Ok(surveys);
         }
-        let kinds = seen.iter().zip(&self.types).map(|(seen, &stored)| seen.unwrap_or(properties::field_type(stored)));
-        Ok(self.names.iter().zip(kinds).map(|(name, kind)| Field::new(name, kind)).collect())
+        for chunk in 0..self.chunks.len() {
+            self.each_value(chunk, &unsettled, |place, value| {
+                if let Some(value) = value {
+                    surveys[unsettled[place]].add(value);
+                }
+            })?;
+        }
+        Ok(surveys)
     }
 }
 
-impl Reader for FlatGeobuf {
+impl Reader for FlatGeobufReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }
@@ -172,11 +239,11 @@ impl Reader for FlatGeobuf {
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
         out.reserve(self.chunks[chunk].len());
         self.each_feature(chunk, |feature| {
-            let Some(geometry) = feature.geometry() else {
-                out.end_feature(Kind::Null);
-                return Ok(());
-            };
-            geometry::read(geometry, self.geometry_type, out)
+            match feature.geometry() {
+                Some(geometry) => geometry::read(geometry, self.geometry_type, out)?,
+                None => out.end_feature(Kind::Null),
+            }
+            Ok(())
         })
     }
 
@@ -189,29 +256,14 @@ impl Reader for FlatGeobuf {
     }
 
     fn fields(&self) -> Result<&[Field]> {
-        self.fields.get_or_init(|| self.survey()).as_deref().map_err(Error::clone)
+        self.fields.get_or_init(|| self.find_fields()).as_deref().map_err(Error::clone)
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
-        self.read_as(chunk, fields, self.fields()?)
-    }
-}
-
-impl FlatGeobuf {
-    fn read_as(&self, chunk: usize, fields: &[usize], schema: &[Field]) -> Result<Vec<Column>> {
-        let mut cells = vec![None; self.types.len()];
-        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();
-        self.each_feature(chunk, |feature| {
-            self.check_columns(feature)?;
-            properties::split(feature.properties().map_or(&[], |bytes| bytes.bytes()), &self.types, &mut cells)?;
-            for (&field, column) in fields.iter().zip(&mut columns) {
-                match cells[field] {
-                    Some(cell) => properties::read(cell, self.types[field], column)?,
-                    None => column.push_null(),
-                }
-            }
-            Ok(())
-        })?;
+        let all_fields = self.fields()?;
+        let rows = self.chunks[chunk].len();
+        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&all_fields[field], rows)).collect();
+        self.each_value(chunk, fields, |place, value| columns[place].push_option(value))?;
         Ok(columns.into_iter().map(ColumnBuilder::finish).collect())
     }
 }

@@ -1,13 +1,13 @@
 //! Writing FlatGeobuf. It gets no index, which would put the rows in another order.
 
 use std::io::Write;
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
-use flatbuffers::FlatBufferBuilder;
+use flatbuffers::{FlatBufferBuilder, WIPOffset};
 use flatgeobuf::{Column, ColumnArgs, Crs, CrsArgs, Feature, FeatureArgs, GeometryType, Header, HeaderArgs};
 
 use super::{MAGIC, geometry, properties};
-use crate::error::{Error, Result, bail};
+use crate::error::{Context, Error, Result, bail};
 use crate::format::{Append, Plan, Rows, Writer};
 use crate::geometry::{Rect, Shape};
 use crate::parallel::lock;
@@ -15,32 +15,50 @@ use crate::storage::{Destination, Spool};
 use crate::table::{Field, FieldType};
 
 /// A little under the 2 GiB that a flatbuffer can be.
-const MAX_FEATURE: usize = 2_000_000_000;
+const MAX_FEATURE_BYTES: usize = 2_000_000_000;
+/// More than a part's table and vectors take, besides its vertices.
+const BYTES_A_PART: usize = 48;
+/// A column's number has 16 bits.
 const MAX_FIELDS: usize = 1 << 16;
 
+/// A FlatGeobuf file in the making.
 struct FlatGeobufWriter {
     plan: Plan,
     destination: Destination,
     /// The header comes first, and is known last.
-    spooled: Mutex<(Spool, Summary)>,
+    spooled: Mutex<SpooledFeatures>,
 }
 
+/// The features so far.
+struct SpooledFeatures {
+    bytes: Spool,
+    totals: HeaderTotals,
+}
+
+/// What the header says of the features as a whole.
 #[derive(Clone, Copy)]
-struct Summary {
+struct HeaderTotals {
     count: usize,
     bounds: Rect,
-    /// `Unknown` once there have been two.
+    /// `None` until there has been a geometry, and `Unknown` once there have been two types.
     geometry_type: Option<GeometryType>,
 }
 
-impl Summary {
+impl HeaderTotals {
     const EMPTY: Self = Self { count: 0, bounds: Rect::EMPTY, geometry_type: None };
+
+    fn of(shape: &Shape) -> Self {
+        let geometry_type = if shape.is_empty() { None } else { Some(geometry::type_of(shape.kind)) };
+        Self { count: 1, bounds: shape.bounds, geometry_type }
+    }
 
     fn add(&mut self, other: Self) {
         self.count += other.count;
         self.bounds = self.bounds.union(&other.bounds);
-        let types = self.geometry_type.into_iter().chain(other.geometry_type);
-        self.geometry_type = types.reduce(|a, b| if a == b { a } else { GeometryType::Unknown });
+        self.geometry_type = match (self.geometry_type, other.geometry_type) {
+            (Some(mine), Some(theirs)) if mine != theirs => Some(GeometryType::Unknown),
+            (mine, theirs) => mine.or(theirs),
+        };
     }
 }
 
@@ -52,72 +70,112 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
         plan.notes
             .note(format_args!("field {name:?} is written as a date-time: FlatGeobuf has no type for a date alone"));
     }
-    let spooled = Mutex::new((Spool::default(), Summary::EMPTY));
+    let spooled = Mutex::new(SpooledFeatures { bytes: Spool::default(), totals: HeaderTotals::EMPTY });
     Ok(Box::new(FlatGeobufWriter { plan: plan.clone(), destination: plan.destination()?, spooled }))
 }
 
-impl FlatGeobufWriter {
-    /// An error comes with its row.
-    fn encode(&self, rows: &Rows) -> Result<(Vec<u8>, Summary), (usize, Error)> {
-        let (mut bytes, mut summary) = (Vec::new(), Summary::EMPTY);
-        let (mut builder, mut values, mut rounded) =
-            (FlatBufferBuilder::new(), Vec::new(), vec![false; rows.columns.len()]);
-        for row in 0..rows.len {
-            values.clear();
-            for (n, (field, column)) in self.plan.fields.iter().zip(&rows.columns).enumerate() {
-                let Some(value) = column.get(row) else { continue };
-                values.extend((n as u16).to_le_bytes());
-                rounded[n] |= properties::write(&value.text(), field.kind, &mut values)
-                    .map_err(|error| (row, error.at(format_args!("field {:?}", field.name))))?;
-            }
-            let shape = rows.geometry.as_ref().map_or(Shape::NULL, |batch| batch.shape(row));
-            if values.len() + size_of_val(shape.vertices) + 48 * shape.parts.len() > MAX_FEATURE {
-                return Err((row, Error::data("FlatGeobuf cannot hold a feature of over 2 GB")));
-            }
-            builder.reset();
-            let geometry = (!shape.is_empty()).then(|| geometry::write(&shape, &mut builder));
-            let properties = (!values.is_empty()).then(|| builder.create_vector(&values));
-            let feature = Feature::create(&mut builder, &FeatureArgs { geometry, properties, columns: None });
-            builder.finish_size_prefixed(feature, None);
-            bytes.extend_from_slice(builder.finished_data());
-            summary.add(Summary {
-                count: 1,
-                bounds: shape.bounds,
-                geometry_type: geometry.map(|_| geometry::type_of(shape.kind)),
-            });
+/// Turns one run of rows into features.
+struct FeatureEncoder<'a> {
+    fields: &'a [Field],
+    /// This and `properties` are used again for each feature.
+    builder: FlatBufferBuilder<'static>,
+    properties: Vec<u8>,
+    /// For each field, whether any of its values has been rounded.
+    is_rounded: Vec<bool>,
+    features: Vec<u8>,
+    totals: HeaderTotals,
+}
+
+impl<'a> FeatureEncoder<'a> {
+    fn new(fields: &'a [Field]) -> Self {
+        Self {
+            fields,
+            builder: FlatBufferBuilder::new(),
+            properties: Vec::new(),
+            is_rounded: vec![false; fields.len()],
+            features: Vec::new(),
+            totals: HeaderTotals::EMPTY,
         }
-        for (Field { name, .. }, _) in self.plan.fields.iter().zip(rounded).filter(|&(_, rounded)| rounded) {
-            self.plan
-                .notes
-                .warn(format_args!("field {name:?} is rounded to 64-bit decimals; .geojson and .csv keep every digit"));
+    }
+
+    fn add(&mut self, rows: &Rows, row: usize) -> Result<()> {
+        self.properties.clear();
+        for (index, (field, column)) in self.fields.iter().zip(&rows.columns).enumerate() {
+            let written = properties::write(index as u16, field, column, row, &mut self.properties);
+            self.is_rounded[index] |= written.at(format_args!("field {:?}", field.name))?;
         }
-        Ok((bytes, summary))
+        let shape = rows.geometry.as_ref().map_or(Shape::NULL, |batch| batch.shape(row));
+        // The builder would panic on a larger one.
+        if self.properties.len() + size_of_val(shape.vertices) + BYTES_A_PART * shape.parts.len() > MAX_FEATURE_BYTES {
+            bail!("FlatGeobuf cannot hold a feature of over 2 GB");
+        }
+        self.builder.reset();
+        let mut args = FeatureArgs::default();
+        if !shape.is_empty() {
+            args.geometry = Some(geometry::write(&shape, &mut self.builder));
+        }
+        if !self.properties.is_empty() {
+            args.properties = Some(self.builder.create_vector(&self.properties));
+        }
+        let feature = Feature::create(&mut self.builder, &args);
+        self.builder.finish_size_prefixed(feature, None);
+        self.features.extend_from_slice(self.builder.finished_data());
+        self.totals.add(HeaderTotals::of(&shape));
+        Ok(())
     }
 }
 
-fn header(plan: &Plan, summary: Summary) -> Vec<u8> {
-    let mut out = FlatBufferBuilder::new();
-    let column = |field: &Field| {
-        let (name, type_) = (Some(out.create_string(&field.name)), properties::column_type(field.kind));
-        Column::create(&mut out, &ColumnArgs { name, type_, ..Default::default() })
-    };
-    let columns: Vec<_> = plan.fields.iter().map(column).collect();
-    let crs = plan.crs.as_ref().and_then(|crs| {
-        let (code, wkt) = (crs.epsg(), crs.wkt().map(|wkt| out.create_string(&wkt)));
-        if code.is_none() && wkt.is_none() {
-            plan.notes.note(format_args!("the CRS is not written, as {crs} has no code and no WKT form"));
-            return None;
+impl FlatGeobufWriter {
+    /// An error comes with its place among `rows`, as the number of rows before them is not yet known.
+    fn encode(&self, rows: &Rows) -> Result<(Vec<u8>, HeaderTotals), (usize, Error)> {
+        let Plan { fields, notes, .. } = &self.plan;
+        let mut encoder = FeatureEncoder::new(fields);
+        for row in 0..rows.len {
+            encoder.add(rows, row).map_err(|error| (row, error))?;
         }
-        let org = code.map(|_| out.create_string("EPSG"));
-        Some(Crs::create(&mut out, &CrsArgs { org, code: code.unwrap_or(0) as i32, wkt, ..Default::default() }))
-    });
+        for (Field { name, .. }, is_rounded) in fields.iter().zip(encoder.is_rounded) {
+            if is_rounded {
+                notes.warn(format_args!(
+                    "field {name:?} is rounded to 64-bit decimals; .geojson and .csv keep every digit"
+                ));
+            }
+        }
+        Ok((encoder.features, encoder.totals))
+    }
+}
+
+impl Writer for FlatGeobufWriter {
+    fn prepare(&self, rows: Rows) -> Result<Append<'_>> {
+        let encoded = self.encode(&rows);
+        Ok(Box::new(move || {
+            let mut spooled = lock(&self.spooled);
+            let rows_before = spooled.totals.count;
+            let (features, totals) =
+                encoded.map_err(|(row, error)| error.at(format_args!("row {}", rows_before + row)))?;
+            spooled.totals.add(totals);
+            Ok(spooled.bytes.write_all(&features)?)
+        }))
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        let spooled = self.spooled.into_inner().unwrap_or_else(PoisonError::into_inner);
+        self.destination.put(&header(&self.plan, spooled.totals))?;
+        self.destination.put_all(&spooled.bytes.finish()?)
+    }
+}
+
+/// All that comes before the first feature.
+fn header(plan: &Plan, totals: HeaderTotals) -> Vec<u8> {
+    let mut out = FlatBufferBuilder::new();
+    let columns: Vec<_> = plan.fields.iter().map(|field| write_column(field, &mut out)).collect();
+    let crs = write_crs(plan, &mut out);
     let name = plan.path.as_deref().and_then(|path| path.file_stem()?.to_str()).filter(|&stem| stem != "-");
     let args = HeaderArgs {
         name: Some(out.create_string(name.unwrap_or("layer"))),
-        envelope: summary.bounds.to_array().map(|bounds| out.create_vector(&bounds)),
-        geometry_type: summary.geometry_type.unwrap_or(GeometryType::Unknown),
-        columns: (!columns.is_empty()).then(|| out.create_vector(&columns)),
-        features_count: summary.count as u64,
+        envelope: totals.bounds.to_array().map(|bounds| out.create_vector(&bounds)),
+        geometry_type: totals.geometry_type.unwrap_or(GeometryType::Unknown),
+        columns: if columns.is_empty() { None } else { Some(out.create_vector(&columns)) },
+        features_count: totals.count as u64,
         index_node_size: 0,
         crs,
         ..Default::default()
@@ -127,21 +185,19 @@ fn header(plan: &Plan, summary: Summary) -> Vec<u8> {
     [&MAGIC, out.finished_data()].concat()
 }
 
-impl Writer for FlatGeobufWriter {
-    fn prepare(&self, rows: Rows) -> Result<Append<'_>> {
-        let encoded = self.encode(&rows);
-        Ok(Box::new(move || {
-            let (spool, summary) = &mut *lock(&self.spooled);
-            let (bytes, more) =
-                encoded.map_err(|(row, error)| error.at(format_args!("row {}", summary.count + row)))?;
-            summary.add(more);
-            Ok(spool.write_all(&bytes)?)
-        }))
-    }
+fn write_column<'a>(field: &Field, out: &mut FlatBufferBuilder<'a>) -> WIPOffset<Column<'a>> {
+    let name = Some(out.create_string(&field.name));
+    Column::create(out, &ColumnArgs { name, type_: properties::column_type(field.kind), ..Default::default() })
+}
 
-    fn finish(mut self: Box<Self>) -> Result<()> {
-        let (spool, summary) = self.spooled.into_inner().unwrap_or_else(|poisoned| poisoned.into_inner());
-        self.destination.put(&header(&self.plan, summary))?;
-        self.destination.put_all(&spool.finish()?)
+fn write_crs<'a>(plan: &Plan, out: &mut FlatBufferBuilder<'a>) -> Option<WIPOffset<Crs<'a>>> {
+    let crs = plan.crs.as_ref()?;
+    let code = crs.epsg();
+    let wkt = crs.wkt().map(|wkt| out.create_string(&wkt));
+    if code.is_none() && wkt.is_none() {
+        plan.notes.note(format_args!("the CRS is not written, as {crs} has no code and no WKT form"));
+        return None;
     }
+    let org = code.map(|_| out.create_string("EPSG"));
+    Some(Crs::create(out, &CrsArgs { org, code: code.unwrap_or(0) as i32, wkt, ..Default::default() }))
 }

@@ -1,27 +1,29 @@
 //! What a GeoPackage's own tables say about a layer.
 
-use rusqlite::{Connection, OptionalExtension};
+use rusqlite::{Connection, OptionalExtension, Row};
 
 use super::cell::declared_type;
-use crate::crs::Crs;
-use crate::error::{Result, bail};
+use super::srs;
+use crate::error::{Error, Result, bail};
 use crate::format::DeclaredCrs;
 use crate::geometry::Rect;
+use crate::message::Setting;
 use crate::notes::Notes;
 use crate::table::FieldType;
 
-/// The name of GDAL's entry for an unknown CRS.
-pub const UNDEFINED_SRS: &str = "Undefined SRS";
-
-pub struct Layer {
-    pub table: String,
-    pub geometry: String,
+/// A table or view with geometry: a row of `gpkg_geometry_columns`.
+pub struct FeatureTable {
+    pub name: String,
+    pub geometry_column: String,
     srs_id: Option<i64>,
 }
 
-pub struct Attribute {
+/// A column of a feature table, other than its geometry.
+pub struct TableColumn {
     pub name: String,
+    /// What its SQL type says. Its values need not agree.
     pub declared: Option<FieldType>,
+    /// Whether it is the primary key, or a part of it.
     pub is_primary: bool,
 }
 
@@ -29,90 +31,98 @@ fn has_table(connection: &Connection, name: &str) -> Result<bool> {
     Ok(connection.prepare("SELECT 1 FROM pragma_table_info(?)")?.exists([name])?)
 }
 
-impl Layer {
+impl FeatureTable {
+    /// The one that is named, or else the only one.
     pub fn choose(connection: &Connection, wanted: Option<&str>) -> Result<Self> {
+        let mut tables = Self::all(connection)?;
+        if tables.is_empty() {
+            bail!("the GeoPackage has no layer with geometry");
+        }
+        let names = tables.iter().map(|table| table.name.as_str()).collect::<Vec<_>>().join(", ");
+        match wanted {
+            Some(wanted) => match tables.into_iter().find(|table| table.name.eq_ignore_ascii_case(wanted)) {
+                Some(table) => Ok(table),
+                None => bail!("there is no layer `{wanted}` with geometry; the layers are: {names}"),
+            },
+            None if tables.len() == 1 => Ok(tables.remove(0)),
+            None => Err(Error::data(format_args!("there are {} layers: {names}", tables.len()))
+                .advise("choose one with {}, {} or {}", &[Setting::Layer, Setting::LeftLayer, Setting::RightLayer])),
+        }
+    }
+
+    fn all(connection: &Connection) -> Result<Vec<Self>> {
         if !has_table(connection, "gpkg_contents")? {
             bail!("an SQLite database, but not a GeoPackage: it has no gpkg_contents table");
         }
-        let mut layers = Vec::new();
-        if has_table(connection, "gpkg_geometry_columns")? {
-            let sql = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns ORDER BY 1";
-            let layer =
-                |row: &rusqlite::Row| Ok(Self { table: row.get(0)?, geometry: row.get(1)?, srs_id: row.get(2)? });
-            for layer in connection.prepare(sql)?.query_map([], layer)? {
-                let layer = layer?;
-                // A plain DROP TABLE leaves the entry behind.
-                if has_table(connection, &layer.table)? {
-                    layers.push(layer);
-                }
+        let mut tables = Vec::new();
+        if !has_table(connection, "gpkg_geometry_columns")? {
+            return Ok(tables);
+        }
+        let mut select =
+            connection.prepare("SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns ORDER BY 1")?;
+        let mut rows = select.query([])?;
+        while let Some(row) = rows.next()? {
+            let table = Self { name: row.get(0)?, geometry_column: row.get(1)?, srs_id: row.get(2)? };
+            // A plain DROP TABLE leaves the entry behind.
+            if has_table(connection, &table.name)? {
+                tables.push(table);
             }
         }
-        let names = layers.iter().map(|layer| layer.table.as_str()).collect::<Vec<_>>().join(", ");
-        match (wanted, layers.len()) {
-            (_, 0) => bail!("the GeoPackage has no layer with geometry"),
-            (None, 1) => Ok(layers.remove(0)),
-            (None, count) => {
-                bail!("there are {count} layers; choose one with --layer, --left-layer or --right-layer: {names}")
-            }
-            (Some(wanted), _) => match layers.into_iter().find(|layer| layer.table.eq_ignore_ascii_case(wanted)) {
-                Some(layer) => Ok(layer),
-                None => bail!("there is no layer `{wanted}` with geometry; the layers are: {names}"),
-            },
-        }
+        Ok(tables)
     }
 
     /// Whether it is a view, or some other table with no row ids.
     pub fn lacks_row_ids(&self, connection: &Connection) -> Result<bool> {
         let sql = "SELECT 1 FROM pragma_table_list(?) WHERE type != 'table' OR wr";
-        Ok(connection.prepare(sql)?.exists([&self.table])?)
+        Ok(connection.prepare(sql)?.exists([&self.name])?)
     }
 
     /// Every column but the geometry.
-    pub fn attributes(&self, connection: &Connection) -> Result<Vec<Attribute>> {
+    pub fn columns(&self, connection: &Connection) -> Result<Vec<TableColumn>> {
         let sql = "SELECT name, type, pk > 0 FROM pragma_table_xinfo(?) WHERE hidden != 1 AND name != ? COLLATE NOCASE";
-        let attribute = |row: &rusqlite::Row| {
-            let declared = declared_type(&row.get::<_, String>(1)?);
-            Ok(Attribute { name: row.get(0)?, declared, is_primary: row.get(2)? })
-        };
-        let mut attributes: Vec<Attribute> =
-            connection.prepare(sql)?.query_map([&self.table, &self.geometry], attribute)?.collect::<Result<_, _>>()?;
+        let mut select = connection.prepare(sql)?;
+        let mut rows = select.query([&self.name, &self.geometry_column])?;
+        let mut columns = Vec::new();
+        while let Some(row) = rows.next()? {
+            let sql_type: String = row.get(1)?;
+            columns.push(TableColumn {
+                name: row.get(0)?,
+                declared: declared_type(&sql_type),
+                is_primary: row.get(2)?,
+            });
+        }
+        // JSON is stored as TEXT, and marked in the schema extension's table.
         if has_table(connection, "gpkg_data_columns")? {
             let mut is_json = connection.prepare(
-                "SELECT 1 FROM gpkg_data_columns WHERE table_name = ? AND column_name = ? AND mime_type = 'application/json'",
+                "SELECT 1 FROM gpkg_data_columns
+                 WHERE table_name = ? AND column_name = ? AND mime_type = 'application/json'",
             )?;
-            for attribute in &mut attributes {
-                if is_json.exists([&self.table, &attribute.name])? {
-                    attribute.declared = Some(FieldType::Json);
+            for column in &mut columns {
+                if is_json.exists([&self.name, &column.name])? {
+                    column.declared = Some(FieldType::Json);
                 }
             }
         }
-        Ok(attributes)
+        Ok(columns)
     }
 
     pub fn bounds(&self, connection: &Connection) -> Option<Rect> {
         let sql = "SELECT min_x, min_y, max_x, max_y FROM gpkg_contents WHERE table_name = ? COLLATE NOCASE";
-        let rect = |row: &rusqlite::Row| Ok(Rect::new(row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?));
-        connection.query_row(sql, [&self.table], rect).ok().filter(|rect| !rect.is_empty())
+        let rect = |row: &Row| Ok(Rect::new(row.get(0)?, row.get(1)?, row.get(2)?, row.get(3)?));
+        connection.query_row(sql, [&self.name], rect).ok().filter(|rect| !rect.is_empty())
     }
 
     pub fn crs(&self, connection: &Connection, notes: &Notes) -> Result<DeclaredCrs> {
-        let Some(id) = self.srs_id.filter(|id| !matches!(id, -1 | 0)) else { return Ok(DeclaredCrs::Unknown) };
-        let describe = |row: &rusqlite::Row| {
-            let text = |column| row.get::<_, String>(column).ok().filter(|text| !text.trim().is_empty());
-            if text("srs_name").is_some_and(|name| name.eq_ignore_ascii_case(UNDEFINED_SRS)) {
-                return Ok(None);
-            }
-            let is_epsg = text("organization").is_some_and(|name| name.eq_ignore_ascii_case("EPSG"));
-            let code = row.get::<_, i64>("organization_coordsys_id").ok().filter(|_| is_epsg);
-            let code = code.map(|code| format!("EPSG:{code}"));
-            let wkt = ["definition", "definition_12_063"].into_iter().filter_map(text).find(|wkt| wkt != "undefined");
-            Ok(code.clone().filter(|code| Crs::parse(code).is_ok()).or(wkt).or(code))
+        let id = match self.srs_id {
+            // The standard's entries for an undefined system, Cartesian and geographic.
+            None | Some(-1 | 0) => return Ok(DeclaredCrs::Unknown),
+            Some(id) => id,
         };
-        let found =
-            connection.query_row("SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?", [id], describe).optional()?;
+        let sql = "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?";
+        let found = connection.query_row(sql, [id], |row| Ok(srs::declared_crs(row))).optional()?;
         if found.is_none() {
             notes.warn(format_args!("the layer's srs_id, {id}, is not defined in the file, so its CRS is unknown"));
         }
-        Ok(found.flatten().map_or(DeclaredCrs::Unknown, DeclaredCrs::Text))
+        Ok(found.unwrap_or(DeclaredCrs::Unknown))
     }
 }

@@ -5,12 +5,13 @@ use rusqlite::types::ValueRef;
 use serde::de::IgnoredAny;
 
 use super::time::from_stored;
-use crate::notes::Notes;
 use crate::table::time::instant;
-use crate::table::{ColumnBuilder, FieldType, Value};
+use crate::table::{FieldType, Value};
 
+/// `None` for a type that says nothing of its values.
 pub fn declared_type(sql_type: &str) -> Option<FieldType> {
-    Some(match sql_type.split('(').next()?.trim().to_ascii_uppercase().as_str() {
+    let without_size = sql_type.split('(').next()?;
+    Some(match without_size.trim().to_ascii_uppercase().as_str() {
         "BOOLEAN" | "BOOL" => FieldType::Boolean,
         "INTEGER" | "INT" | "TINYINT" | "SMALLINT" | "MEDIUMINT" | "BIGINT" => FieldType::Integer,
         "REAL" | "FLOAT" | "DOUBLE" => FieldType::Decimal,
@@ -22,44 +23,49 @@ pub fn declared_type(sql_type: &str) -> Option<FieldType> {
     })
 }
 
-/// `None` for a null.
-pub fn type_of(value: ValueRef, declared: Option<FieldType>) -> Option<FieldType> {
-    let text_is = |kind, test: fn(&str) -> bool| if value.as_str().is_ok_and(test) { kind } else { FieldType::Text };
-    Some(match (value, declared) {
-        (ValueRef::Null, _) => return None,
-        (ValueRef::Integer(0 | 1), Some(FieldType::Boolean)) => FieldType::Boolean,
-        (ValueRef::Integer(_), _) => FieldType::Integer,
-        (ValueRef::Real(_), _) => FieldType::Decimal,
-        (ValueRef::Blob(_), _) => FieldType::Binary,
-        (_, Some(kind @ FieldType::Date)) => {
-            text_is(kind, |text| text.len() == 10 && text.parse::<NaiveDate>().is_ok())
-        }
-        (_, Some(kind @ FieldType::DateTime)) => text_is(kind, |text| instant(&from_stored(text)).is_some()),
-        (_, Some(kind @ FieldType::Json)) => text_is(kind, |text| serde_json::from_str::<IgnoredAny>(text).is_ok()),
-        _ => FieldType::Text,
+/// A cell's value, or `None` for a null. One that has to be spelled anew borrows `buffer`.
+/// JSON may still span lines.
+pub fn value<'a>(cell: ValueRef<'a>, declared: Option<FieldType>, buffer: &'a mut String) -> Option<Value<'a>> {
+    Some(match cell {
+        ValueRef::Null => return None,
+        ValueRef::Integer(flag @ (0 | 1)) if declared == Some(FieldType::Boolean) => Value::Boolean(flag == 1),
+        ValueRef::Integer(integer) => Value::Integer(integer),
+        ValueRef::Real(number) => Value::Double(number),
+        ValueRef::Blob(bytes) => Value::Binary(bytes),
+        ValueRef::Text(bytes) => match str::from_utf8(bytes) {
+            Ok(text) => declared_value(text, declared, buffer).unwrap_or(Value::Text(text)),
+            Err(_) => {
+                *buffer = encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
+                Value::Text(buffer)
+            }
+        },
     })
 }
 
-pub fn push(value: ValueRef, declared: Option<FieldType>, out: &mut ColumnBuilder, notes: &Notes) {
-    let Some(kind) = type_of(value, declared) else { return out.push_null() };
-    match value {
-        ValueRef::Null => out.push_null(),
-        ValueRef::Integer(flag) if kind == FieldType::Boolean => {
-            out.push_written(kind, if flag == 0 { "false" } else { "true" })
+/// Whether `value` was read from `cell` as Windows-1252. That turns each byte past ASCII into two or more.
+pub fn was_recoded(cell: ValueRef, value: Option<Value>) -> bool {
+    matches!((cell, value), (ValueRef::Text(bytes), Some(Value::Text(text))) if text.len() != bytes.len())
+}
+
+/// The date, time or JSON that a column declares, if the text is one.
+fn declared_value<'a>(text: &'a str, declared: Option<FieldType>, buffer: &'a mut String) -> Option<Value<'a>> {
+    match declared? {
+        FieldType::Date => full_date(text).map(Value::Date),
+        FieldType::DateTime => {
+            *buffer = from_stored(text);
+            instant(buffer)?;
+            Some(Value::Written(FieldType::DateTime, buffer))
         }
-        ValueRef::Integer(integer) => out.push(Value::Integer(integer)),
-        ValueRef::Real(decimal) => out.push(Value::Double(decimal)),
-        ValueRef::Blob(bytes) => out.push(Value::Binary(bytes)),
-        ValueRef::Text(bytes) => match str::from_utf8(bytes) {
-            Ok(text) if kind == FieldType::DateTime => out.push_written(kind, &from_stored(text)),
-            Ok(text) if kind == FieldType::Json => out.push_json(text),
-            Ok(text) => out.push_written(kind, text),
-            Err(_) => {
-                notes.warn(NOT_UTF8);
-                out.push_written(kind, &encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0);
-            }
-        },
+        FieldType::Json => {
+            serde_json::from_str::<IgnoredAny>(text).ok()?;
+            Some(Value::Written(FieldType::Json, text))
+        }
+        _ => None,
     }
 }
 
-const NOT_UTF8: &str = "some text is not UTF-8, and is read as Windows-1252";
+/// Only `YYYY-MM-DD`, which prints as it was written. The parser alone would take `2024-1-2` too.
+fn full_date(text: &str) -> Option<NaiveDate> {
+    let digits = text.bytes().filter(u8::is_ascii_digit).count();
+    if text.len() == 10 && digits == 8 { text.parse().ok() } else { None }
+}

@@ -9,6 +9,9 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use crate::error::{Error, Result, bail};
 
+/// The write version in the header of a database that has no write-ahead log.
+const USES_ROLLBACK_JOURNAL: u8 = 1;
+
 impl From<rusqlite::Error> for Error {
     fn from(error: rusqlite::Error) -> Self {
         match error.sqlite_error_code() {
@@ -42,35 +45,41 @@ fn is_filled(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| metadata.len() > 0)
 }
 
-pub struct Database {
+/// A GeoPackage that any number of connections may read.
+pub struct ReadOnlyDatabase {
     uri: String,
-    /// Of the file and its log.
+    /// The size of the file and its log.
     pub bytes: u64,
 }
 
-impl Database {
+impl ReadOnlyDatabase {
     pub fn at(path: &Path) -> Result<Self> {
-        let (file, mut header) = (File::open(path)?, Vec::new());
+        let file = File::open(path)?;
         let len = file.metadata()?.len();
+        let mut header = Vec::new();
         file.take(100).read_to_end(&mut header)?;
-        let Some(&[high, low, version, ..]) = header.strip_prefix(b"SQLite format 3\0") else {
+        let Some(&[size_high, size_low, write_version, ..]) = header.strip_prefix(b"SQLite format 3\0") else {
             bail!("not a GeoPackage: it does not start as an SQLite database does");
         };
-        // SQLite notices a missing page, but fills out a partial one with zeros. A size of 1 means 65,536.
-        if !len.is_multiple_of(u64::from(high) << 8 | u64::from(low) << 16) {
+        // A page is at least 512 bytes, so the low byte is set only in the 1 that stands for 65,536.
+        let page_size = u64::from(size_high) << 8 | u64::from(size_low) << 16;
+        // SQLite notices a missing page, but fills out a partial one with zeros.
+        if !len.is_multiple_of(page_size) {
             bail!("the GeoPackage is corrupt or cut short (it ends within a page)");
         }
         let [log, _, journal] = journals(path);
-        let access = match version {
+        let access = if is_filled(&log) {
             // With no file locks, an exclusive connection indexes the log in memory, not in a -shm file.
-            _ if is_filled(&log) => format!("vfs={}-none", if cfg!(windows) { "win32" } else { "unix" }),
-            1 if is_filled(&journal) => "immutable=0".to_owned(),
-            _ => "immutable=1".to_owned(),
+            if cfg!(windows) { "vfs=win32-none" } else { "vfs=unix-none" }
+        } else if write_version == USES_ROLLBACK_JOURNAL && is_filled(&journal) {
+            // SQLite has to look at the journal, to tell whether a write was interrupted.
+            "immutable=0"
+        } else {
+            "immutable=1"
         };
-        let real = fs::canonicalize(path)?;
-        let escaped: String = real.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect();
-        let bytes = len + fs::metadata(log).map_or(0, |log| log.len());
-        Ok(Self { uri: format!("file:{escaped}?{access}"), bytes })
+        let uri = format!("file:{}?{access}", percent_encoded(&fs::canonicalize(path)?));
+        let log_len = fs::metadata(log).map_or(0, |log| log.len());
+        Ok(Self { uri, bytes: len + log_len })
     }
 
     pub fn connect(&self) -> Result<Connection> {
@@ -78,13 +87,18 @@ impl Database {
         let connection = Connection::open_with_flags(&self.uri, flags)?;
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
-        match connection
-            .execute_batch("PRAGMA locking_mode = EXCLUSIVE; PRAGMA cell_size_check = ON; PRAGMA cache_size = 64")
-        {
+        let settings = "PRAGMA locking_mode = EXCLUSIVE; PRAGMA cell_size_check = ON; PRAGMA cache_size = 64";
+        match connection.execute_batch(settings) {
+            Ok(()) => Ok(connection),
             Err(error) if error.sqlite_error_code() == Some(ErrorCode::ReadOnly) => {
                 bail!("a write to the GeoPackage was interrupted; open it once in a GIS to roll that back")
             }
-            result => Ok(result.map(|()| connection)?),
+            Err(error) => Err(error.into()),
         }
     }
+}
+
+/// Every byte is escaped, so that none can pass for a part of the URI.
+fn percent_encoded(path: &Path) -> String {
+    path.as_os_str().as_encoded_bytes().iter().map(|byte| format!("%{byte:02X}")).collect()
 }

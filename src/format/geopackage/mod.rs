@@ -4,7 +4,10 @@ mod blob;
 mod catalogue;
 mod cell;
 mod database;
+mod output_table;
 mod read;
+mod srs;
+mod staging;
 #[cfg(test)]
 mod tests;
 mod time;

@@ -7,147 +7,176 @@ use std::sync::{Mutex, OnceLock};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Row};
 
-use super::catalogue::{Attribute, Layer};
-use super::database::{Database, quoted};
+use super::catalogue::{FeatureTable, TableColumn};
+use super::database::{ReadOnlyDatabase, quoted};
 use super::{blob, cell};
 use crate::error::{Context, Result, bail};
 use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
 use crate::parallel::lock;
-use crate::table::{Column, ColumnBuilder, Field, FieldType};
+use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
 /// A view may grow to this many times its file's size, and a gigabyte more, so that an endless one stops.
 const VIEW_GROWTH: u64 = 100;
+/// The temporary table that a view's rows are read from.
 const VIEW_COPY: &str = "temp.lssgis_view";
+const TEMP_PAGE_BYTES: u64 = 4096;
 
-struct GeoPackage {
-    database: Database,
+/// One layer of an open GeoPackage.
+struct GeoPackageReader {
+    database: ReadOnlyDatabase,
+    /// The connections that no thread is using.
     idle: Mutex<Vec<Connection>>,
-    /// As SQL.
-    table: String,
-    geometry: String,
-    row_id: String,
-    attributes: Vec<Attribute>,
-    /// Which attribute is the key.
+    sql: SqlNames,
+    columns: Vec<TableColumn>,
+    /// Which of the columns is the key.
     key: Option<usize>,
     chunks: Vec<Range<usize>>,
     /// The row id that each chunk starts at.
-    starts: Vec<i64>,
+    first_row_ids: Vec<i64>,
     crs: DeclaredCrs,
     bounds: Option<Rect>,
+    /// Found when they are first wanted.
     fields: OnceLock<Result<Vec<Field>>>,
     notes: Notes,
 }
 
-pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let database = Database::at(path)?;
-    let connection = database.connect()?;
-    let layer = Layer::choose(&connection, options.layer.as_deref())?;
-    let attributes = layer.attributes(&connection)?;
-    let lacks_row_ids = layer.lacks_row_ids(&connection)?;
-    let primary: Vec<usize> = (0..attributes.len()).filter(|&column| attributes[column].is_primary).collect();
-    // The first column stands for a view's key.
-    let key = match primary[..] {
-        [only] => Some(only),
-        [] if lacks_row_ids && !attributes.is_empty() => Some(0),
-        _ => None,
-    };
-    let key = key.filter(|&key| attributes[key].declared == Some(FieldType::Integer));
+/// What a layer's queries name, quoted and ready for SQL.
+struct SqlNames {
+    table: String,
+    geometry: String,
+    row_id: String,
+}
 
-    let mut table = format!("main.{}", quoted(&layer.table));
-    if lacks_row_ids {
-        // A view's key may repeat and may have no index, so its rows are worked out once, into a temporary file.
-        let order = key.map_or(String::new(), |key| format!("ORDER BY {}", quoted(&attributes[key].name)));
-        let pages = (database.bytes * VIEW_GROWTH + (1 << 30)) / 4096;
-        let copy =
-            format!("PRAGMA temp.max_page_count = {pages}; CREATE TABLE {VIEW_COPY} AS SELECT * FROM {table} {order}");
-        connection.execute_batch(&copy).at(format_args!("view {}", layer.table))?;
-        table = VIEW_COPY.to_owned();
+pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
+    let database = ReadOnlyDatabase::at(path)?;
+    let connection = database.connect()?;
+    let table = FeatureTable::choose(&connection, options.layer.as_deref())?;
+    let columns = table.columns(&connection)?;
+    let is_view = table.lacks_row_ids(&connection)?;
+    let key = find_key(&columns, is_view);
+    let key_name = key.map(|key| columns[key].name.as_str());
+    if is_view {
+        copy_view(&connection, &table, key_name, database.bytes).at(format_args!("view {}", table.name))?;
     }
-    let geometry = quoted(&layer.geometry);
-    let row_id = row_id_name(&layer, &attributes, key.filter(|_| !lacks_row_ids))?;
-    let (chunks, starts) = cut(&connection, &table, &row_id, &geometry, &attributes)?;
-    Ok(Box::new(GeoPackage {
-        crs: layer.crs(&connection, notes)?,
-        bounds: layer.bounds(&connection),
+    let sql = SqlNames {
+        table: if is_view { VIEW_COPY.to_owned() } else { format!("main.{}", quoted(&table.name)) },
+        geometry: quoted(&table.geometry_column),
+        // A table's key is one more name for its row id, but a view's is not.
+        row_id: row_id_name(&table, &columns, if is_view { None } else { key_name })?,
+    };
+    let (chunks, first_row_ids) = cut_into_chunks(&connection, &sql, &columns)?;
+    Ok(Box::new(GeoPackageReader {
+        crs: table.crs(&connection, notes)?,
+        bounds: table.bounds(&connection),
         idle: Mutex::new(vec![connection]),
         fields: OnceLock::new(),
         notes: notes.clone(),
         database,
-        table,
-        geometry,
-        row_id,
-        attributes,
+        sql,
+        columns,
         key,
         chunks,
-        starts,
+        first_row_ids,
     }))
 }
 
-/// SQLite has three names for the row id, and a column may take any of them.
-fn row_id_name(layer: &Layer, attributes: &[Attribute], key: Option<usize>) -> Result<String> {
-    let columns = || attributes.iter().map(|attribute| &attribute.name).chain([&layer.geometry]);
-    let free = ["_rowid_", "rowid", "oid"].into_iter().find(|name| !columns().any(|it| it.eq_ignore_ascii_case(name)));
-    match free.or(key.map(|key| &*attributes[key].name)) {
-        Some(name) => Ok(quoted(name)),
-        None => {
-            bail!("the layer has no integer key, and its columns _rowid_, rowid and oid hide the order of its rows")
-        }
-    }
+/// The primary key, if that is one column of integers.
+fn find_key(columns: &[TableColumn], is_view: bool) -> Option<usize> {
+    let primary: Vec<usize> = (0..columns.len()).filter(|&column| columns[column].is_primary).collect();
+    let key = match primary[..] {
+        [only] => only,
+        // The first column stands for a view's key.
+        [] if is_view => 0,
+        _ => return None,
+    };
+    (columns.get(key)?.declared == Some(FieldType::Integer)).then_some(key)
 }
 
-/// The chunks, and the first row id of each.
-fn cut(
+/// A view's key may repeat and may have no index, so its rows are worked out once, into a temporary file.
+fn copy_view(connection: &Connection, view: &FeatureTable, key: Option<&str>, file_bytes: u64) -> Result<()> {
+    let name = quoted(&view.name);
+    let order = key.map_or(String::new(), |key| format!("ORDER BY {}", quoted(key)));
+    let max_pages = (file_bytes * VIEW_GROWTH + (1 << 30)) / TEMP_PAGE_BYTES;
+    connection.execute_batch(&format!("PRAGMA temp.max_page_count = {max_pages}"))?;
+    connection.execute_batch(&format!("CREATE TABLE {VIEW_COPY} AS SELECT * FROM main.{name} {order}"))?;
+    Ok(())
+}
+
+/// SQLite has three names for the row id, and a column may take any of them.
+fn row_id_name(table: &FeatureTable, columns: &[TableColumn], key: Option<&str>) -> Result<String> {
+    let is_taken = |name: &str| {
+        table.geometry_column.eq_ignore_ascii_case(name)
+            || columns.iter().any(|column| column.name.eq_ignore_ascii_case(name))
+    };
+    let free = ["_rowid_", "rowid", "oid"].into_iter().find(|name| !is_taken(name));
+    let Some(name) = free.or(key) else {
+        bail!("the layer has no integer key, and its columns _rowid_, rowid and oid hide the order of its rows");
+    };
+    Ok(quoted(name))
+}
+
+/// The chunks, and the first row id of each. `octet_length` gives a value's size without reading the value.
+fn cut_into_chunks(
     connection: &Connection,
-    table: &str,
-    row_id: &str,
-    geometry: &str,
-    attributes: &[Attribute],
+    sql: &SqlNames,
+    columns: &[TableColumn],
 ) -> Result<(Vec<Range<usize>>, Vec<i64>)> {
-    let bulky = attributes
-        .iter()
-        .filter(|it| matches!(it.declared, Some(FieldType::Binary | FieldType::Text | FieldType::Json)));
-    let sizes: String = bulky.map(|attribute| format!(", octet_length({})", quoted(&attribute.name))).collect();
-    let mut statement =
-        connection.prepare(&format!("SELECT {row_id}, octet_length({geometry}){sizes} FROM {table} ORDER BY 1"))?;
-    let width = statement.column_count();
-    let (mut rows, mut chunker, mut starts, mut previous) =
-        (statement.query([])?, Chunker::default(), Vec::new(), None);
+    let SqlNames { table, geometry, row_id } = sql;
+    let mut sizes = vec![format!("octet_length({geometry})")];
+    for column in columns {
+        if matches!(column.declared, Some(FieldType::Binary | FieldType::Text | FieldType::Json)) {
+            sizes.push(format!("octet_length({})", quoted(&column.name)));
+        }
+    }
+    let mut select = connection.prepare(&format!("SELECT {row_id}, {} FROM {table} ORDER BY 1", sizes.join(", ")))?;
+    let mut rows = select.query([])?;
+
+    let mut chunker = Chunker::default();
+    let mut first_row_ids = Vec::new();
+    let mut previous_id = None;
     while let Some(row) = rows.next()? {
         let id: i64 = row.get(0)?;
-        if previous.replace(id) >= Some(id) {
+        if previous_id.is_some_and(|previous| previous >= id) {
             bail!("the GeoPackage is corrupt: fid {id} is out of order");
         }
+        previous_id = Some(id);
         let size = |column| row.get_ref_unwrap(column).as_i64().map_or(0, |size| size as usize);
-        if chunker.push((1..width).map(size).sum()) {
-            starts.push(id);
+        let starts_chunk = chunker.push((1..=sizes.len()).map(size).sum());
+        if starts_chunk {
+            first_row_ids.push(id);
         }
     }
-    Ok((chunker.finish(), starts))
+    Ok((chunker.finish(), first_row_ids))
 }
 
-impl GeoPackage {
+impl GeoPackageReader {
     /// Lends a connection that no other thread is using.
     fn with_connection(&self, work: impl FnOnce(&Connection) -> Result<()>) -> Result<()> {
-        if self.table == VIEW_COPY {
+        if self.sql.table == VIEW_COPY {
             // Only the connection that made the copy can see it.
             return work(&lock(&self.idle)[0]);
         }
         let idle = lock(&self.idle).pop();
-        let connection = idle.map_or_else(|| self.database.connect(), Ok)?;
+        let connection = match idle {
+            Some(connection) => connection,
+            None => self.database.connect()?,
+        };
         work(&connection)?;
         lock(&self.idle).push(connection);
         Ok(())
     }
 
+    /// Selects `columns`, which is SQL, from each of a chunk's rows.
     fn each_row(&self, chunk: usize, columns: &str, mut take: impl FnMut(&Row) -> Result<()>) -> Result<()> {
+        let SqlNames { table, row_id, .. } = &self.sql;
+        let sql = format!("SELECT {columns} FROM {table} WHERE {row_id} BETWEEN ? AND ? ORDER BY {row_id}");
+        let first_id = self.first_row_ids[chunk];
+        let last_id = self.first_row_ids.get(chunk + 1).map_or(i64::MAX, |next| next - 1);
         self.with_connection(|connection| {
-            let Self { table, row_id, .. } = self;
-            let sql = format!("SELECT {columns} FROM {table} WHERE {row_id} BETWEEN ? AND ? ORDER BY {row_id}");
-            let mut statement = connection.prepare_cached(&sql)?;
-            let last = self.starts.get(chunk + 1).map_or(i64::MAX, |next| next - 1);
-            let mut rows = statement.query([self.starts[chunk], last])?;
+            let mut select = connection.prepare_cached(&sql)?;
+            let mut rows = select.query([first_id, last_id])?;
             let mut positions = self.chunks[chunk].clone();
             loop {
                 match (rows.next()?, positions.next()) {
@@ -159,31 +188,25 @@ impl GeoPackage {
         })
     }
 
-    /// Hands over each value with its place in `fields`.
-    fn each_value(&self, chunk: usize, fields: &[usize], mut take: impl FnMut(usize, ValueRef)) -> Result<()> {
+    /// Hands over each row's cell of each of `fields`, with that field's place in `fields`.
+    fn each_cell(&self, chunk: usize, fields: &[usize], mut take: impl FnMut(usize, ValueRef)) -> Result<()> {
         if fields.is_empty() {
             return Ok(());
         }
-        let names: Vec<String> = fields.iter().map(|&field| quoted(&self.attributes[field].name)).collect();
+        let names: Vec<String> = fields.iter().map(|&field| quoted(&self.columns[field].name)).collect();
         self.each_row(chunk, &names.join(", "), |row| {
-            Ok((0..fields.len()).try_for_each(|place| row.get_ref(place).map(|value| take(place, value)))?)
+            for place in 0..fields.len() {
+                take(place, row.get_ref(place)?);
+            }
+            Ok(())
         })
     }
 
-    fn survey_fields(&self) -> Result<Vec<Field>> {
-        let mut kinds: Vec<_> = self.attributes.iter().map(|attribute| attribute.declared).collect();
-        let open: Vec<usize> = (0..kinds.len()).filter(|&field| kinds[field] != Some(FieldType::Text)).collect();
-        for chunk in 0..self.chunks.len() {
-            self.each_value(chunk, &open, |place, value| {
-                let field = open[place];
-                if let Some(found) = cell::type_of(value, self.attributes[field].declared) {
-                    kinds[field] = Some(kinds[field].map_or(found, |kind| kind.widen(found)));
-                }
-            })?;
-        }
-        let field =
-            |(attribute, kind): (&Attribute, Option<_>)| Field::new(&attribute.name, kind.unwrap_or(FieldType::Text));
-        let mut fields: Vec<Field> = self.attributes.iter().zip(kinds).map(field).collect();
+    fn find_fields(&self) -> Result<Vec<Field>> {
+        let surveys = self.survey_columns()?;
+        let mut fields: Vec<Field> =
+            self.columns.iter().zip(surveys).map(|(column, survey)| survey.field(&column.name)).collect();
+        // The key is called `fid`, unless another field is.
         if let Some(key) = self.key
             && (0..fields.len()).all(|other| other == key || !fields[other].name.eq_ignore_ascii_case("fid"))
         {
@@ -191,15 +214,40 @@ impl GeoPackage {
         }
         Ok(fields)
     }
+
+    /// One survey for each column, of its declared type and its values.
+    fn survey_columns(&self) -> Result<Vec<TypeSurvey>> {
+        let mut surveys = vec![TypeSurvey::default(); self.columns.len()];
+        let mut unsettled = Vec::new();
+        for (field, column) in self.columns.iter().enumerate() {
+            if let Some(declared) = column.declared {
+                surveys[field].add_type(declared);
+            }
+            // Text holds any value, so its values need not be read.
+            if column.declared != Some(FieldType::Text) {
+                unsettled.push(field);
+            }
+        }
+        let mut buffer = String::new();
+        for chunk in 0..self.chunks.len() {
+            self.each_cell(chunk, &unsettled, |place, stored| {
+                let field = unsettled[place];
+                if let Some(value) = cell::value(stored, self.columns[field].declared, &mut buffer) {
+                    surveys[field].add(value);
+                }
+            })?;
+        }
+        Ok(surveys)
+    }
 }
 
-impl Reader for GeoPackage {
+impl Reader for GeoPackageReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
-        self.each_row(chunk, &self.geometry, |row| {
+        self.each_row(chunk, &self.sql.geometry, |row| {
             match row.get_ref(0)? {
                 ValueRef::Null | ValueRef::Blob([]) => out.end_feature(Kind::Null),
                 ValueRef::Blob(bytes) => blob::parse(bytes, out)?,
@@ -218,14 +266,23 @@ impl Reader for GeoPackage {
     }
 
     fn fields(&self) -> Result<&[Field]> {
-        self.fields.get_or_init(|| self.survey_fields()).as_deref().map_err(Clone::clone)
+        self.fields.get_or_init(|| self.find_fields()).as_deref().map_err(Clone::clone)
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
-        let schema = self.fields()?;
-        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], 0)).collect();
-        self.each_value(chunk, fields, |place, value| {
-            cell::push(value, self.attributes[fields[place]].declared, &mut columns[place], &self.notes);
+        let all_fields = self.fields()?;
+        let rows = self.chunks[chunk].len();
+        let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&all_fields[field], rows)).collect();
+        let mut buffer = String::new();
+        self.each_cell(chunk, fields, |place, stored| {
+            let value = cell::value(stored, self.columns[fields[place]].declared, &mut buffer);
+            if cell::was_recoded(stored, value) {
+                self.notes.warn("some text is not UTF-8, and is read as Windows-1252");
+            }
+            match value {
+                Some(Value::Written(FieldType::Json, json)) => columns[place].push_json(json),
+                _ => columns[place].push_option(value),
+            }
         })?;
         Ok(columns.into_iter().map(ColumnBuilder::finish).collect())
     }

@@ -1,4 +1,5 @@
 use std::fs;
+use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
 
@@ -7,13 +8,16 @@ use crate::error::ErrorKind;
 use crate::format::round_trip::{Codec, EVERY_TYPE};
 use crate::format::testing::values;
 use crate::format::{Plan, ReadOptions};
+use crate::message::Setting;
 use crate::notes::Notes;
-use crate::table::FieldType::{DateTime, Integer, Text};
+use crate::table::FieldType::{Date, DateTime, Decimal, Integer, Text};
+use crate::table::{ArrayType, Value};
 use crate::testing::awkward_batch;
 
 const CODEC: Codec = Codec { create, open: |path| open(path, &ReadOptions::default(), &Notes::default()) };
 
-fn sample() -> (tempfile::TempDir, std::path::PathBuf) {
+/// Three features with a field of every type, in a folder whose name has to be escaped in a URI.
+fn sample() -> (tempfile::TempDir, PathBuf) {
     let folder = tempfile::Builder::new().prefix("a %41#").tempdir().unwrap();
     let path = folder.path().join("sites.gpkg");
     CODEC.write(&path, awkward_batch(3, 1), &EVERY_TYPE);
@@ -54,8 +58,9 @@ fn a_view_is_one_of_several_layers() {
         CREATE VIEW twice AS SELECT fid AS id, geom FROM sites UNION ALL SELECT fid, geom FROM sites;
         INSERT INTO gpkg_geometry_columns VALUES ('twice', 'geom', 'GEOMETRY', 0, 0, 0)";
     Connection::open(&path).unwrap().execute_batch(sql).unwrap();
-    let message = CODEC.read_all(&path).unwrap_err().to_string();
-    assert!(message.contains("--layer") && message.contains("sites, twice"));
+    let error = CODEC.read_all(&path).unwrap_err();
+    assert_eq!(error.message().cause(), "there are 2 layers: sites, twice");
+    assert!(error.message().settings().contains(&Setting::Layer));
     let options = ReadOptions { layer: Some("Twice".into()), ..ReadOptions::default() };
     assert_eq!(values(&*open(&path, &options, &Notes::default()).unwrap(), 0).unwrap(), "1|1|2|2|3|3");
 }
@@ -74,9 +79,11 @@ fn a_log_is_read_and_nothing_is_written() {
     CODEC.assert_holds(&path, &edited);
     assert_eq!(files(), 1);
 
-    [&path, &log].iter().zip(&crashed).for_each(|(file, bytes)| fs::write(file, bytes).unwrap());
+    fs::write(&path, &crashed[0]).unwrap();
+    fs::write(&log, &crashed[1]).unwrap();
     CODEC.assert_holds(&path, &edited);
-    assert!(files() == 2 && [&path, &log].map(|file| fs::read(file).unwrap()) == crashed);
+    assert_eq!(files(), 2);
+    assert!([&path, &log].map(|file| fs::read(file).unwrap()) == crashed);
     CODEC.write(&path, awkward_batch(1, 1), &[]);
     assert_eq!(files(), 1);
 }
@@ -108,5 +115,71 @@ fn columns_may_take_the_names_of_the_row_id() {
     for count in 1..=3 {
         CODEC.write(&path, awkward_batch(3, 1), &fields[..count]);
         CODEC.assert_holds(&path, &fields[..count]);
+    }
+}
+
+/// A column's declared type, and its values as SQL, as `REAL: 1.5|NULL`.
+fn stored(path: &Path, column: &str) -> String {
+    let sql = format!(
+        "SELECT (SELECT type FROM pragma_table_info('sites') WHERE name = '{column}')
+             || ': ' || group_concat(quote({column}), '|') FROM sites"
+    );
+    Connection::open(path).unwrap().query_row(&sql, [], |row| row.get(0)).unwrap()
+}
+
+#[test]
+fn values_are_stored_in_their_own_types() {
+    let (_folder, path) = sample();
+    assert_eq!(stored(&path, "flag"), "BOOLEAN: 1|NULL|0");
+    assert_eq!(stored(&path, "count"), "INTEGER: -9223372036854775808|NULL|9007199254740993");
+    assert_eq!(stored(&path, "day"), "DATE: '1969-12-31'|NULL|'2024-02-29'");
+    assert_eq!(stored(&path, "raw"), "BLOB: X'00FF'|X''|NULL");
+    assert_eq!(CODEC.write(&path, awkward_batch(3, 1), &[("a", Decimal, "1.50|2|null")]), "");
+    assert_eq!(stored(&path, "a"), "REAL: 1.5|2.0|NULL");
+}
+
+#[test]
+fn a_field_that_only_text_holds_is_stored_as_it_was_written() {
+    let (_folder, path) = sample();
+    for (kind, written, expected) in [
+        (Decimal, "1.50|0.25|NaN", "TEXT: '1.50'|'0.25'|'NaN'"),
+        (Date, "2023-02-30|null|2024-02-29", "TEXT: '2023-02-30'|NULL|'2024-02-29'"),
+        (
+            DateTime,
+            "2024-01-01T09:00:00+09:00|2024-01-01T25:00|null",
+            "TEXT: '2024-01-01T09:00:00+09:00'|'2024-01-01T25:00'|NULL",
+        ),
+    ] {
+        let notes = CODEC.write(&path, awkward_batch(3, 1), &[("a", kind, written)]);
+        assert!(notes.contains("as text") && !notes.contains("UTC"), "{notes}");
+        assert_eq!(stored(&path, "a"), expected);
+    }
+}
+
+#[test]
+fn the_values_of_a_column_settle_its_array() {
+    let (_folder, path) = sample();
+    let utc = ArrayType::Timestamp { nanoseconds: false, utc: true };
+    for (declared, first, others, array_type, printed) in [
+        ("INTEGER", "1", "2.5", ArrayType::Float64, "1|2.5|2.5"),
+        ("INTEGER", "9007199254740993", "2.5", ArrayType::Text, "9007199254740993|2.5|2.5"),
+        ("BOOLEAN", "1", "2", ArrayType::Text, "true|2|2"),
+        ("DATE", "'2024-02-29'", "NULL", ArrayType::Date32, "2024-02-29|null|null"),
+        ("DATE", "'2024-02-29'", "' 2024-2-29'", ArrayType::Text, "2024-02-29| 2024-2-29| 2024-2-29"),
+        ("DATETIME", "'2024-02-29 01:02:03.5Z'", "NULL", utc, "2024-02-29T01:02:03.5Z|null|null"),
+        ("", "7", "NULL", ArrayType::Int64, "7|null|null"),
+        ("TEXT", "CAST(X'E9' AS TEXT)", "'é'", ArrayType::Text, "é|é|é"),
+    ] {
+        CODEC.write(&path, awkward_batch(3, 1), &[]);
+        let sql = format!("ALTER TABLE sites ADD a {declared}; UPDATE sites SET a = iif(fid = 1, {first}, {others})");
+        Connection::open(&path).unwrap().execute_batch(&sql).unwrap();
+        let (notes, made) = Notes::recording();
+        let reader = open(&path, &ReadOptions::default(), &notes).unwrap();
+        assert_eq!(reader.fields().unwrap()[1].array_type, array_type, "{sql}");
+        assert_eq!(values(&*reader, 1).unwrap(), printed);
+        assert_eq!(made().contains("Windows-1252"), declared == "TEXT");
+        if array_type == ArrayType::Float64 {
+            assert_eq!(reader.read_values(0, &[1]).unwrap()[0].typed(0), Some(Value::Double(1.0)));
+        }
     }
 }

@@ -1,17 +1,23 @@
 //! GeoParquet: a Parquet file with a column of WKB.
 
-mod blame;
+mod attribute;
+mod bulk;
 mod check;
-mod geo;
-mod meaning;
+mod decode;
+mod geometry_column;
+mod logical;
 mod nesting;
 mod pages;
 mod read;
 mod source;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+mod type_tests;
+mod unwind;
 mod write;
 
-pub use blame::explain_panic;
 pub use read::open;
+#[cfg(feature = "cli")]
+pub use unwind::is_decoding;
 pub use write::create;

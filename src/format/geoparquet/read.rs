@@ -1,144 +1,137 @@
 //! Reading a layer in chunks that follow the geometry column's pages.
 
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use parquet::basic::Type;
-use parquet::file::metadata::{ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy};
-
-use super::blame::Blame;
-use super::geo::{Geo, is_flat};
-use super::meaning::Meaning;
+use super::attribute::AttributeColumn;
+use super::decode::PhysicalValue;
+use super::geometry_column::{GeometryColumn, is_flat};
 use super::nesting::is_too_deep;
-use super::pages::{Cell, File, Pages};
-use super::source::{Source, corrupt};
+use super::pages::{ColumnPages, ParquetFile};
+use super::source::corrupt;
 use crate::error::{Context, Result, bail};
 use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader, wkb};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, ColumnBuilder, Field, FieldType};
+use crate::table::{Column, Field};
 
 /// A page of up to this many chunks' worth stays whole, so that no thread waits on another for it.
-const WHOLE_PAGE: usize = 5;
+const CHUNKS_IN_WHOLE_PAGE: usize = 5;
 
-struct GeoParquet {
-    file: File,
-    geo: Geo,
-    geometry: Pages,
+/// An open GeoParquet file.
+struct GeoParquetReader {
+    file: ParquetFile,
+    geometry: GeometryColumn,
+    geometry_pages: ColumnPages,
     chunks: Vec<Range<usize>>,
-    attributes: OnceLock<Result<Attributes>>,
+    /// Found when they are first wanted.
+    attributes: OnceLock<Result<AttributeColumns>>,
     notes: Notes,
 }
 
-#[derive(Default)]
-struct Attributes {
+/// The columns that are read as fields, and those fields in the same order.
+struct AttributeColumns {
+    columns: Vec<AttributeColumn>,
     fields: Vec<Field>,
-    columns: Vec<(Meaning, Pages)>,
 }
 
 pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
     if bytes.ends_with(b"PARE") {
         bail!("the Parquet file is encrypted, which is not supported");
-    } else if !bytes.starts_with(b"PAR1") {
+    }
+    if !bytes.starts_with(b"PAR1") {
         bail!("not a Parquet file: it does not start with PAR1");
-    } else if is_too_deep(&bytes) {
+    }
+    if is_too_deep(&bytes) {
         bail!("its columns are nested more than {MAX_NESTING} deep");
     }
-    let name = notes.subject().into();
-    let _blame = Blame::on(&name);
-    let source = Arc::new(Source(bytes));
-    let options = ParquetMetaDataOptions::new().with_column_stats_policy(ParquetStatisticsPolicy::SkipAll);
-    let metadata = ParquetMetaDataReader::new().with_metadata_options(Some(options)).parse_and_finish(&*source)?;
-    let geo = Geo::read(metadata.file_metadata(), notes)?;
-    let file = File { name, source, metadata };
-    let geometry = Pages::find(&file, geo.column)?;
-    let chunks = cut(&file, geo.column, &geometry);
-    let (found, claimed) = (chunks.last().map_or(0, |chunk| chunk.end), file.metadata.file_metadata().num_rows());
+    let file = ParquetFile::open(bytes, notes.subject())?;
+    let geometry = GeometryColumn::find(file.metadata.file_metadata(), notes)?;
+    let geometry_pages = ColumnPages::find(&file, geometry.index)?;
+    let found = geometry_pages.row_count();
+    let claimed = file.metadata.file_metadata().num_rows();
     if (found as i64) < claimed {
         return Err(corrupt(format_args!("it has {found} rows, not {claimed}")));
     }
-    Ok(Box::new(GeoParquet { file, geo, geometry, chunks, attributes: OnceLock::new(), notes: notes.clone() }))
+    let chunks = cut_into_chunks(&file, geometry.index, &geometry_pages);
+    let attributes = OnceLock::new();
+    Ok(Box::new(GeoParquetReader { file, geometry, geometry_pages, chunks, attributes, notes: notes.clone() }))
 }
 
-/// Joins small pages and splits large ones.
-fn cut(file: &File, column: usize, pages: &Pages) -> Vec<Range<usize>> {
+/// Joins a column's small pages and splits its large ones.
+fn cut_into_chunks(file: &ParquetFile, column: usize, pages: &ColumnPages) -> Vec<Range<usize>> {
     let mut chunks: Vec<Range<usize>> = Vec::new();
-    for place in &pages.places {
-        let (group, rows) = (file.metadata.row_group(place.group), place.rows.clone());
-        let row_bytes = (group.column(column).uncompressed_size() / group.num_rows()).max(1) as usize;
-        let usual = (Chunker::BYTES / row_bytes).clamp(1, Chunker::FEATURES);
+    for page in &pages.locations {
+        let row_group = file.metadata.row_group(page.row_group);
+        let mean_row_bytes = (row_group.column(column).uncompressed_size() / row_group.num_rows()).max(1) as usize;
+        let chunk_len = (Chunker::BYTES / mean_row_bytes).clamp(1, Chunker::FEATURES);
+        let rows = page.rows.clone();
         match chunks.last_mut() {
-            Some(open) if open.len() + rows.len() <= usual => open.end = rows.end,
-            _ if rows.len() <= WHOLE_PAGE * usual => chunks.push(rows),
-            _ => chunks.extend(rows.clone().step_by(usual).map(|start| start..rows.end.min(start + usual))),
+            Some(last) if last.len() + rows.len() <= chunk_len => last.end = rows.end,
+            _ if rows.len() <= CHUNKS_IN_WHOLE_PAGE * chunk_len => chunks.push(rows),
+            _ => chunks.extend(rows.step_by(chunk_len).map(|start| start..page.rows.end.min(start + chunk_len))),
         }
     }
     chunks
 }
 
-impl GeoParquet {
-    fn attributes(&self) -> Result<&Attributes> {
+impl GeoParquetReader {
+    fn attributes(&self) -> Result<&AttributeColumns> {
         self.attributes.get_or_init(|| self.find_attributes()).as_ref().map_err(Clone::clone)
     }
 
-    fn find_attributes(&self) -> Result<Attributes> {
-        let (mut attributes, mut left_out) = (Attributes::default(), Vec::new());
-        for (index, column) in self.file.metadata.file_metadata().schema_descr().columns().iter().enumerate() {
-            let name = &column.path().parts()[0];
-            if index == self.geo.column || (self.geo.coverings.contains(name) && !is_flat(column)) {
+    fn find_attributes(&self) -> Result<AttributeColumns> {
+        let mut columns = Vec::new();
+        let mut left_out = Vec::new();
+        for (index, descriptor) in self.file.metadata.file_metadata().schema_descr().columns().iter().enumerate() {
+            let name = &descriptor.path().parts()[0];
+            let is_nested = !is_flat(descriptor);
+            let is_covering = is_nested && self.geometry.coverings.contains(name);
+            if index == self.geometry.index || is_covering {
                 continue;
-            } else if self.geo.others.contains(name) || !is_flat(column) {
+            }
+            if is_nested || self.geometry.others.contains(name) {
                 left_out.push(name.as_str());
-                continue;
+            } else {
+                columns.push(AttributeColumn::open(&self.file, index).at(format_args!("field {name}"))?);
             }
-            let (meaning, pages) =
-                (Meaning::of(column), Pages::find(&self.file, index).at(format_args!("field {name}"))?);
-            let mut kind = meaning.field_type(column.physical_type());
-            if meaning == Meaning::Unsigned && column.physical_type() == Type::INT64 {
-                let rows = 0..self.chunks.last().map_or(0, |chunk| chunk.end);
-                pages.each_cell(&self.file, rows, |cell| {
-                    if matches!(cell, Cell::Int64(..0)) {
-                        kind = FieldType::Decimal;
-                    }
-                    Ok(())
-                })?;
-            }
-            attributes.fields.push(Field::new(name, kind));
-            attributes.columns.push((meaning, pages));
         }
+        // Each leaf of a nested column has given the same name.
         left_out.dedup();
         if !left_out.is_empty() {
-            self.notes.warn(format_args!(
-                "nested columns and further geometry columns are left out: {}",
-                left_out.join(", ")
-            ));
+            let names = left_out.join(", ");
+            self.notes.warn(format_args!("nested columns and further geometry columns are left out: {names}"));
         }
-        Ok(attributes)
+        let fields = columns.iter().map(|column| column.field.clone()).collect();
+        Ok(AttributeColumns { columns, fields })
     }
 }
 
-impl Reader for GeoParquet {
+impl Reader for GeoParquetReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
-        self.geometry.each_cell(&self.file, self.chunks[chunk].clone(), |cell| {
-            match cell {
-                Cell::Bytes(bytes) if !bytes.is_empty() => wkb::parse(bytes.data(), out)?,
-                _ => out.end_feature(Kind::Null),
-            }
-            Ok(())
-        })
+        for slice in self.geometry_pages.slices(&self.file, self.chunks[chunk].clone()) {
+            slice?.each_value(|value| {
+                match value {
+                    Some(PhysicalValue::Bytes(bytes)) if !bytes.is_empty() => wkb::parse(bytes, out)?,
+                    _ => out.end_feature(Kind::Null),
+                }
+                Ok(())
+            })?;
+        }
+        Ok(())
     }
 
     fn crs(&self) -> DeclaredCrs {
-        self.geo.crs.clone()
+        self.geometry.crs.clone()
     }
 
     fn claimed_bounds(&self) -> Option<Rect> {
-        self.geo.bounds
+        self.geometry.bounds
     }
 
     fn fields(&self) -> Result<&[Field]> {
@@ -147,12 +140,8 @@ impl Reader for GeoParquet {
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
         let read = |&field: &usize| {
-            let attributes = self.attributes()?;
-            let mut column = ColumnBuilder::new(&attributes.fields[field], 0);
-            let (meaning, pages) = &attributes.columns[field];
-            let filled =
-                pages.each_cell(&self.file, self.chunks[chunk].clone(), |cell| meaning.push(cell, &mut column));
-            filled.map(|()| column.finish()).at(format_args!("field {}", attributes.fields[field].name))
+            let column = &self.attributes()?.columns[field];
+            column.read(&self.file, self.chunks[chunk].clone()).at(format_args!("field {}", column.field.name))
         };
         fields.iter().map(read).collect()
     }

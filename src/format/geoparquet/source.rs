@@ -21,11 +21,12 @@ impl From<ParquetError> for Error {
     }
 }
 
+/// The error for a file that is damaged.
 pub fn corrupt(cause: impl std::fmt::Display) -> Error {
     Error::data(format_args!("the Parquet file is corrupt or cut short ({cause})"))
 }
 
-/// The same for a failure in writing, where the cause is the system's.
+/// The error for a failure in writing, whose cause is usually the system's.
 pub fn write_failure(error: ParquetError) -> Error {
     match error {
         ParquetError::External(cause) => {
@@ -35,40 +36,44 @@ pub fn write_failure(error: ParquetError) -> Error {
     }
 }
 
-pub struct Source(pub Bytes);
+/// A whole file, as the decoder reads it.
+pub struct MappedFile(pub Bytes);
 
 /// The file from some offset on.
-pub struct Tail(Bytes);
+pub struct FileTail(Bytes);
 
-impl AsRef<[u8]> for Tail {
+impl AsRef<[u8]> for FileTail {
     fn as_ref(&self) -> &[u8] {
         &self.0
     }
 }
 
 /// A page, which leaves memory once it is decoded.
-struct Window(Bytes, Range<usize>);
+struct MappedPage {
+    file: Bytes,
+    range: Range<usize>,
+}
 
-impl AsRef<[u8]> for Window {
+impl AsRef<[u8]> for MappedPage {
     fn as_ref(&self) -> &[u8] {
-        &self.0[self.1.clone()]
+        &self.file[self.range.clone()]
     }
 }
 
-impl Drop for Window {
+impl Drop for MappedPage {
     fn drop(&mut self) {
-        self.0.release(self.1.clone());
+        self.file.release(self.range.clone());
     }
 }
 
-impl Length for Source {
+impl Length for MappedFile {
     fn len(&self) -> u64 {
         self.0.len() as u64
     }
 }
 
-impl ChunkReader for Source {
-    type T = Cursor<Tail>;
+impl ChunkReader for MappedFile {
+    type T = Cursor<FileTail>;
 
     fn get_read(&self, start: u64) -> Result<Self::T> {
         // The decoder asks for a stream only at the footer and at a page header.
@@ -76,13 +81,13 @@ impl ChunkReader for Source {
         if tail.len() > FOOTER_SIZE && !header_is_sound(&tail) {
             return Err(ParquetError::General(format!("there is no page header at byte {start}")));
         }
-        Ok(Cursor::new(Tail(tail)))
+        Ok(Cursor::new(FileTail(tail)))
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<bytes::Bytes> {
         let start = usize::try_from(start)?;
         let end = start.checked_add(length).filter(|&end| end <= self.0.len());
         let end = end.ok_or_else(|| ParquetError::EOF("a page lies past the end".into()))?;
-        Ok(bytes::Bytes::from_owner(Window(self.0.clone(), start..end)))
+        Ok(bytes::Bytes::from_owner(MappedPage { file: self.0.clone(), range: start..end }))
     }
 }

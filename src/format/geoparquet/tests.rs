@@ -8,16 +8,16 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 use tempfile::NamedTempFile;
 
-use super::meaning::Meaning;
-use super::pages::Cell;
+use super::pages::ParquetFile;
 use super::*;
+use crate::error::ErrorKind;
 use crate::format::DeclaredCrs;
 use crate::format::round_trip::{Codec, EVERY_TYPE};
 use crate::format::testing::{features, path};
 use crate::geometry::{Kind, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{ColumnBuilder, FieldType};
+use crate::table::FieldType;
 use crate::testing::awkward_batch;
 
 const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, &Notes::default()) };
@@ -41,6 +41,7 @@ fn write_points(file: &Path, count: i32, properties: WriterPropertiesBuilder) {
     writer.close().unwrap();
 }
 
+/// Settings that between them use dictionaries, plain values, deltas and split streams.
 fn encodings() -> [WriterPropertiesBuilder; 4] {
     let plain = || WriterProperties::builder().set_dictionary_enabled(false);
     let split = plain()
@@ -56,7 +57,8 @@ fn geometry_and_values_read_back() {
 
 #[test]
 fn pages_of_any_size_and_encoding_give_the_same_rows() {
-    let (file, count) = (NamedTempFile::new().unwrap(), 22_000);
+    let file = NamedTempFile::new().unwrap();
+    let count = 22_000;
     let point = |n| if n % 7 > 0 { (Kind::Point, vec![path(Role::Point, &[(n, 0)])]) } else { (Kind::Null, vec![]) };
     let numbers = (0..count).map(|n| n.to_string()).collect::<Vec<_>>().join("|");
     for (properties, rows) in encodings().into_iter().zip([1000, 30_000, 5000, 30_000]) {
@@ -93,21 +95,35 @@ fn the_metadata_gives_the_crs_and_the_encoding() {
     assert!(crs(r#""encoding": "point""#).unwrap_err().to_string().contains("GeoArrow"));
 }
 
+/// The header of a data page that goes on to say that it is of the second version, whose details it lacks.
+/// The checks pass it, and the decoder panics on it.
+const TWO_FACED_HEADER: &[u8] = b"\x15\x00\x15\x00\x15\x00\x2C\x15\x02\x15\x00\x15\x06\x15\x06\x00\x05\x02\x06\x00";
+
 #[test]
-fn logical_types_keep_every_digit() {
-    let wide = Cell::Bytes(i128::MIN.to_be_bytes().to_vec().into());
-    for (meaning, cell, text) in [
-        (Meaning::Unsigned, Cell::Int32(-1), "4294967295"),
-        (Meaning::Unsigned, Cell::Int64(-1), "18446744073709551615"),
-        (Meaning::Decimal { scale: 3 }, Cell::Int32(-5), "-0.005"),
-        (Meaning::Decimal { scale: 2 }, wide, "-1701411834604692317316873037158841057.28"),
-        (Meaning::Plain, Cell::Float(0.1), "0.1"),
-        (Meaning::Time { per_second: 1000 }, Cell::Int32(61_500), "00:01:01.500"),
-    ] {
-        let mut column = ColumnBuilder::new(&crate::table::Field::new("a", FieldType::Text), 0);
-        meaning.push(&cell, &mut column).unwrap();
-        assert_eq!(column.finish().get(0).unwrap().text(), text);
+fn a_panic_in_the_decoder_is_an_error_that_names_the_file() {
+    let file = NamedTempFile::new().unwrap();
+    write_points(file.path(), 12, WriterProperties::builder().set_dictionary_enabled(false));
+    let whole = std::fs::read(file.path()).unwrap();
+    let metadata = ParquetFile::open(whole.clone().into(), "").unwrap().metadata;
+    let open_with_damage_in = |column: usize| {
+        let start = metadata.row_group(0).column(column).data_page_offset() as usize;
+        let mut damaged = whole.clone();
+        damaged[start..][..TWO_FACED_HEADER.len()].copy_from_slice(TWO_FACED_HEADER);
+        open(damaged.into(), &Notes::default().about("a.parquet"))
+    };
+    let cause = "the Parquet file is corrupt or cut short (it cannot be decoded)";
+
+    let error = open_with_damage_in(0).err().unwrap();
+    assert_eq!(error.kind(), ErrorKind::Data);
+    assert_eq!(error.to_string(), format!("a.parquet: {cause}"));
+
+    // The reader outlives the panic: it gives the same error again, and what is sound can still be read.
+    let reader = open_with_damage_in(1).unwrap();
+    for _ in 0..2 {
+        assert_eq!(reader.fields().unwrap_err().to_string(), format!("a.parquet: field n: {cause}"));
     }
+    assert_eq!(features(&*reader).unwrap().len(), 12);
+    assert!(!unwind::is_decoding());
 }
 
 #[test]
@@ -115,7 +131,8 @@ fn a_schema_may_be_wide_but_not_deep() {
     let file = NamedTempFile::new().unwrap();
     let open_with = |columns: String| {
         let schema = format!("message m {{ optional binary geometry; optional int32 n (INTEGER(8,true)); {columns} }}");
-        let (out, schema) = (std::fs::File::create(file.path()).unwrap(), parse_message_type(&schema).unwrap());
+        let schema = parse_message_type(&schema).unwrap();
+        let out = std::fs::File::create(file.path()).unwrap();
         SerializedFileWriter::new(out, schema.into(), Default::default()).unwrap().close().unwrap();
         CODEC.read_all(file.path())
     };
