@@ -1,16 +1,17 @@
 //! `lssgis plot`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use clap::ValueEnum;
+use clap::builder::{PossibleValue, TypedValueParser};
 
 use super::Console;
+use super::choices::one_of;
 use super::range::window;
 use super::reading::Reading;
 use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::input::Input;
-use crate::plot::{ColorBy, Picture, Plot, Source};
+use crate::plot::{ColorBy, PictureFormat, Plot, PlotInput};
 use crate::storage::Destination;
 
 /// Draw layers, join results or moving objects
@@ -30,8 +31,8 @@ pub struct Args {
     output: PathBuf,
 
     /// The picture's format [default: by the extension]
-    #[arg(long, value_enum)]
-    format: Option<Picture>,
+    #[arg(long, value_parser = one_of(picture_formats()))]
+    format: Option<PictureFormat>,
 
     /// The part to show, in the first layer's coordinates [default: everything]
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = window)]
@@ -46,23 +47,39 @@ pub struct Args {
     cells: bool,
 
     /// What the colour of a moving object's path tells
-    #[arg(long, alias = "colour-by", value_enum, default_value_t, value_name = "WHAT")]
+    #[arg(long, alias = "colour-by", default_value = "object", value_parser = color_by_choices(), value_name = "WHAT")]
     color_by: ColorBy,
 
     #[command(flatten)]
     pub(super) reading: Reading,
 }
 
+/// Each name is also an extension.
+fn picture_formats() -> Vec<(PossibleValue, PictureFormat)> {
+    vec![
+        (PossibleValue::new("png"), PictureFormat::Png),
+        (PossibleValue::new("svg"), PictureFormat::Svg),
+        (PossibleValue::new("wrl").alias("vrml"), PictureFormat::Vrml),
+    ]
+}
+
+fn color_by_choices() -> impl TypedValueParser<Value = ColorBy> {
+    one_of(vec![(PossibleValue::new("object"), ColorBy::Object), (PossibleValue::new("time"), ColorBy::Time)])
+}
+
+fn format_by_extension(path: &Path) -> Option<PictureFormat> {
+    let extension = path.extension()?.to_str()?;
+    let (_, format) = picture_formats().into_iter().find(|(name, _)| name.matches(extension, true))?;
+    Some(format)
+}
+
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let by_extension = || Picture::from_str(self.output.extension()?.to_str()?, true).ok();
-        let picture = self.format.or_else(by_extension).ok_or_else(|| {
-            Error::usage(format_args!(
-                "{}: end its name in .png, .svg or .wrl, or give --format",
-                self.output.display()
-            ))
-        })?;
-        if picture == Picture::Wrl && (self.bbox.is_some() || self.cells) {
+        let Some(format) = self.format.or_else(|| format_by_extension(&self.output)) else {
+            let error = Error::usage("end its name in .png, .svg or .wrl, or give --format");
+            return Err(error.in_file(self.output.display()));
+        };
+        if format == PictureFormat::Vrml && (self.bbox.is_some() || self.cells) {
             return Err(Error::usage("--bbox and --cells are for PNG and SVG"));
         }
         let inputs: Vec<_> = self.files.iter().map(|file| crate::format::input_named(file)).collect();
@@ -73,10 +90,11 @@ impl Args {
         let destination = Destination::open(Some(&self.output), &files)?;
 
         let options = self.reading.options(console);
-        let sources = inputs.into_iter().map(|input| Source::open(input, &options)).collect::<Result<_>>()?;
-        let Self { bbox, width, cells, color_by, .. } = self;
-        let plot = Plot { sources, picture, bbox, width, cells, color_by };
+        let inputs = inputs.into_iter().map(|input| PlotInput::open(input, &options)).collect::<Result<_>>()?;
+        let plot =
+            Plot { inputs, format, bbox: self.bbox, width: self.width, cells: self.cells, color_by: self.color_by };
         let features = plot.layers().map(|layer| layer.features().len()).sum();
-        destination.put_all(&plot.render(console.progress(features))?)
+        let picture = plot.render(console.progress(features))?;
+        destination.put_all(&picture)
     }
 }

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use super::Console;
 use super::info::Display;
 use crate::error::{Context, Error, Result};
-use crate::lss::{Divisions, Region};
+use crate::lss::{Divisions, Region, Scheme};
+use crate::message::Message;
 use crate::moving::feed::Lines;
-use crate::moving::store::{Database, Reading, Writer, apply};
+use crate::moving::store::{StoreFile, StoreReader, StoreWriter, apply};
 use crate::storage::Destination;
 
 /// Keep moving regions in a database, and search them
@@ -40,7 +41,7 @@ Example:
         #[arg(long)]
         sql: bool,
         #[command(flatten)]
-        rows: Rows,
+        answer: AnswerOutput,
     },
 
     /// Print the regions nearest to a point, with their distances
@@ -58,7 +59,7 @@ Example:
         #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
         k: u32,
         #[command(flatten)]
-        rows: Rows,
+        answer: AnswerOutput,
     },
 
     /// Show what a store holds, and how well its layers fit
@@ -101,8 +102,9 @@ struct Apply {
     output: Option<PathBuf>,
 }
 
+// Where a query's answer goes. A doc comment here would become the help of each command that has it.
 #[derive(clap::Args)]
-struct Rows {
+struct AnswerOutput {
     /// Leave out the header
     #[arg(long)]
     no_header: bool,
@@ -111,59 +113,77 @@ struct Rows {
     output: Option<PathBuf>,
 }
 
+/// A point is a region whose corners are the same.
 fn point(text: &str) -> Result<Region, &'static str> {
     format!("{text},{text}").parse().map_err(|_| "expected 1 to 4 finite numbers, as in 25000,25000")
 }
 
-impl Rows {
-    fn print(&self, db: &Path, header: &str, rows: impl Iterator<Item = String>) -> Result<()> {
-        let text: String = (!self.no_header).then(|| header.to_owned()).into_iter().chain(rows).collect();
+impl AnswerOutput {
+    /// The header and each line have their own line ends.
+    fn print(&self, db: &Path, header: &str, lines: impl IntoIterator<Item = String>) -> Result<()> {
+        let mut text = String::new();
+        if !self.no_header {
+            text.push_str(header);
+        }
+        text.extend(lines);
         Destination::open(self.output.as_deref(), &[db.to_owned()])?.put_all(text.as_bytes())
     }
 }
 
-fn read<T>(db: &Path, ask: impl FnOnce(Reading) -> Result<T>) -> Result<T> {
-    Reading::open(db).and_then(ask).in_file(db.display())
+/// Opens a store for one query, and names it in any error.
+fn read<T>(db: &Path, query: impl FnOnce(StoreReader) -> Result<T>) -> Result<T> {
+    StoreReader::open(db).and_then(query).in_file(db.display())
 }
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         match self.action {
             Action::Apply(apply) => apply.run(console),
-            Action::Range { db, bbox, sql: true, rows } => {
-                rows.print(&db, "", [read(&db, |store| store.range_as_sql(&bbox))?].into_iter())
+            Action::Range { db, bbox, sql: true, answer } => {
+                let sql = read(&db, |store| store.range_as_sql(&bbox))?;
+                answer.print(&db, "", [sql])
             }
-            Action::Range { db, bbox, rows, .. } => {
-                rows.print(&db, "id\n", read(&db, |store| store.range(&bbox))?.iter().map(|id| format!("{id}\n")))
+            Action::Range { db, bbox, sql: false, answer } => {
+                let ids = read(&db, |store| store.range(&bbox))?;
+                answer.print(&db, "id\n", ids.iter().map(|id| format!("{id}\n")))
             }
-            Action::Nearest { db, at, k, rows } => {
+            Action::Nearest { db, at, k, answer } => {
                 let found = read(&db, |store| store.nearest(&at, k as usize))?;
-                rows.print(&db, "id,distance\n", found.iter().map(|(distance, id)| format!("{id},{distance:?}\n")))
+                answer.print(&db, "id,distance\n", found.iter().map(|(distance, id)| format!("{id},{distance:?}\n")))
             }
-            Action::Info { db, display } => display.show(&read(&db, |store| store.summary())?, &[db]),
+            Action::Info { db, display } => {
+                let summary = read(&db, |store| store.summary())?;
+                display.show(&summary, &[db])
+            }
         }
     }
 }
 
 impl Apply {
     fn run(self, console: &Console) -> Result<()> {
-        if self.world.is_some_and(|world| world.axes().any(|(low, high)| !(high - low).is_normal())) {
-            return Err(Error::usage("--world needs a size along every axis, as in 0,0,50000,50000"));
-        }
-        let fixed = self
-            .divisions
-            .zip(self.world)
-            .map(|(divisions, world)| divisions.over(&world).map(|scheme| (scheme, world)))
-            .transpose()?;
-        let (lines, name) = (Lines::open(&self.workload)?, self.db.display().to_string());
-        let database = Database::open(&self.db, fixed.as_ref()).in_file(&name)?;
+        let fixed = self.fixed_layers()?;
+        let lines = Lines::open(&self.workload)?;
+        let name = self.db.display().to_string();
+        let file = StoreFile::open(&self.db, fixed.as_ref()).in_file(&name)?;
         let out = Destination::open(self.output.as_deref(), &[self.db, self.workload])?;
-        let mut writer = Writer::new(&database).in_file(&name)?;
-        if fixed.is_some_and(|(scheme, _)| !writer.is_fixed_as(&scheme)) {
-            console.notes.warn(format_args!(
-                "{name}: it keeps the layers it was created with, so --divisions and --world are ignored"
-            ));
+        let mut writer = StoreWriter::new(&file).in_file(&name)?;
+        if let Some((scheme, _)) = &fixed
+            && !writer.is_fixed_as(scheme)
+        {
+            let cause = "it keeps the layers it was created with, so --divisions and --world are ignored";
+            console.notes.warn(Message::new(cause).in_file(&name));
         }
         apply(&mut writer, &name, lines, out, self.verify, &console.notes)
+    }
+
+    /// The layers that were asked for, and their world.
+    fn fixed_layers(&self) -> Result<Option<(Scheme, Region)>> {
+        let Some(divisions) = &self.divisions else { return Ok(None) };
+        let Some(world) = self.world else { return Ok(None) };
+        if world.axes().any(|(low, high)| !(high - low).is_normal()) {
+            return Err(Error::usage("--world needs a size along every axis, as in 0,0,50000,50000"));
+        }
+        let scheme = divisions.over(&world)?;
+        Ok(Some((scheme, world)))
     }
 }

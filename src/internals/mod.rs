@@ -14,9 +14,7 @@ use crate::layer::{Layer, LayerOptions};
 
 pub use crate::lss::{Divisions, LssLayer, Region};
 pub use crate::moving::feed::Operation;
-pub use crate::moving::store::apply::BATCH;
-pub use crate::moving::store::writer::Outcome;
-pub use crate::moving::store::{Database, Writer};
+pub use crate::moving::store::{BATCH, Outcome, StoreFile, StoreWriter};
 pub use crate::moving::watch::contest::Contest;
 pub use crate::moving::watch::engine::Engine;
 pub use crate::moving::watch::motion::Motion;

@@ -1,14 +1,17 @@
-//! Layers of cells, and the key of a box.
+//! One layer of cells, and the key of a box on it.
 
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::curve::Curve;
-use super::{MOST_DIMENSIONS, Region};
+use super::hilbert::HilbertTable;
+use super::region::{MOST_DIMENSIONS, Region};
 
 /// The key of the top layer's one cell, which has no bounds.
 pub const TOP_KEY: u64 = 0;
+
+/// The most sub-layers that a layer can have.
+pub(super) const MOST_SHIFTS: usize = MOST_DIMENSIONS + 1;
 
 /// Calls a method that is compiled for each number of dimensions.
 macro_rules! for_dimensions {
@@ -27,32 +30,44 @@ pub(super) use for_dimensions;
 /// `first_key + its place on the curve * shifts + its sub-layer`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LssLayer {
+    /// The number of cells that span the world along each axis.
     pub divisions: u32,
     /// The number of sub-layers: 1 when it is not shifted.
     pub shifts: u32,
+    /// The space that the grid divides. A region that reaches outside has no key on this layer.
     pub world: Region,
     pub first_key: u64,
 }
 
 impl LssLayer {
-    /// Cells along an axis: shifting uncovers a strip that one more must fill.
+    /// Shifting uncovers a strip of the world, which one more cell must fill.
     #[inline]
-    pub(super) fn side(&self) -> u64 {
+    fn cells_along_axis(&self) -> u64 {
         u64::from(self.divisions) + u64::from(self.shifts > 1)
     }
 
+    /// The curve runs through a cube of `2^bits` cells a side.
     #[inline]
     pub(super) fn bits(&self) -> u32 {
-        self.side().next_power_of_two().trailing_zeros()
+        self.cells_along_axis().next_power_of_two().trailing_zeros()
     }
 
-    /// `None` if the layer makes no sense, or its keys would not fit a signed 64-bit integer.
+    fn is_valid(&self) -> bool {
+        (1..=MOST_DIMENSIONS).contains(&self.world.dimensions)
+            && self.world.axes().all(|(low, high)| low < high)
+            && self.divisions > 0
+            && (1..=MOST_SHIFTS as u32).contains(&self.shifts)
+            && self.first_key > TOP_KEY
+    }
+
+    /// All of its keys. `None` if the layer makes no sense, or they would not fit a signed 64-bit integer.
     pub fn keys(&self) -> Option<Range<u64>> {
-        let has_size =
-            (1..=MOST_DIMENSIONS).contains(&self.world.dimensions) && self.world.axes().all(|(low, high)| low < high);
-        let is_sound = has_size && self.divisions > 0 && (1..=5).contains(&self.shifts) && self.first_key > TOP_KEY;
-        let cells = 1u64.checked_shl(is_sound.then(|| self.bits() * self.world.dimensions as u32)?)?;
-        let end = cells.checked_mul(self.shifts.into())?.checked_add(self.first_key)?;
+        if !self.is_valid() {
+            return None;
+        }
+        let cells = 1u64.checked_shl(self.bits() * self.world.dimensions as u32)?;
+        let key_count = cells.checked_mul(u64::from(self.shifts))?;
+        let end = self.first_key.checked_add(key_count)?;
         i64::try_from(end).is_ok().then_some(self.first_key..end)
     }
 
@@ -60,42 +75,55 @@ impl LssLayer {
         (self.world.high[axis] - self.world.low[axis]) / f64::from(self.divisions)
     }
 
-    /// Where a corner lies, counted in cells.
+    /// Where a corner lies, counted in cells from the world's low corner.
     #[inline]
-    pub(super) fn scaled<const N: usize>(&self, corner: &[f64; MOST_DIMENSIONS]) -> [f64; N] {
+    pub(super) fn in_cells<const N: usize>(&self, corner: &[f64; MOST_DIMENSIONS]) -> [f64; N] {
         let Region { low, high, .. } = &self.world;
         std::array::from_fn(|axis| (corner[axis] - low[axis]) / (high[axis] - low[axis]) * f64::from(self.divisions))
     }
 
+    /// The cell of a sub-layer in which a result of [`in_cells`](Self::in_cells) lies.
+    ///
     /// It never falls as a coordinate rises, rounding included. Queries are exact because of that.
     #[inline]
-    pub(super) fn cell<const N: usize>(&self, scaled: &[f64; N], shift: u32) -> [u64; N] {
-        let (offset, last) = (f64::from(shift) / f64::from(self.shifts), self.side() - 1);
-        scaled.map(|at| u64::from((at + offset) as u32).min(last))
+    pub(super) fn cell<const N: usize>(&self, position: &[f64; N], shift: u32) -> [u64; N] {
+        let offset = f64::from(shift) / f64::from(self.shifts);
+        let last = self.cells_along_axis() - 1;
+        position.map(|at| u64::from((at + offset) as u32).min(last))
     }
 
     /// The first sub-layer, from the preferred one on, with a cell that holds the whole region, and that cell.
     #[inline]
-    fn place<const N: usize>(&self, region: &Region, preferred: u32) -> Option<(u32, [u64; N])> {
+    fn fitting_cell<const N: usize>(&self, region: &Region, preferred_shift: u32) -> Option<(u32, [u64; N])> {
         if !self.world.contains(region) {
             return None;
         }
-        let (low, high) = (self.scaled::<N>(&region.low), self.scaled::<N>(&region.high));
-        (preferred..self.shifts)
-            .chain(0..preferred)
+        let low = self.in_cells::<N>(&region.low);
+        let high = self.in_cells::<N>(&region.high);
+        (preferred_shift..self.shifts)
+            .chain(0..preferred_shift)
             .map(|shift| (shift, self.cell(&low, shift)))
             .find(|(shift, cell)| *cell == self.cell(&high, *shift))
     }
 
+    /// `None` if no cell of this layer holds the whole region.
     #[inline]
     pub fn key(&self, region: &Region) -> Option<u64> {
         for_dimensions!(self.world.dimensions, self.key_in(region, 0))
     }
 
+    /// As [`key`](Self::key), but the sub-layer of the old key is tried first. If that key is from
+    /// another layer, the sub-layer is an arbitrary one, which is as good as any.
     #[inline]
-    fn key_in<const N: usize>(&self, region: &Region, preferred: u32) -> Option<u64> {
-        let (shift, cell) = self.place::<N>(region, preferred)?;
-        let (place, _) = Curve::of(N).descend(&cell, self.bits(), 0);
+    pub(super) fn key_after(&self, old_key: u64, region: &Region) -> Option<u64> {
+        let old_shift = (old_key.saturating_sub(self.first_key) % u64::from(self.shifts)) as u32;
+        for_dimensions!(self.world.dimensions, self.key_in(region, old_shift))
+    }
+
+    #[inline]
+    fn key_in<const N: usize>(&self, region: &Region, preferred_shift: u32) -> Option<u64> {
+        let (shift, cell) = self.fitting_cell::<N>(region, preferred_shift)?;
+        let (place, _) = HilbertTable::of(N).descend(&cell, self.bits(), 0);
         Some(self.first_key + place * u64::from(self.shifts) + u64::from(shift))
     }
 
@@ -105,53 +133,13 @@ impl LssLayer {
     }
 
     fn cell_around_in<const N: usize>(&self, region: &Region) -> Option<Region> {
-        let ((shift, cell), mut around) = (self.place::<N>(region, 0)?, self.world);
-        for (axis, &cell) in cell.iter().enumerate() {
-            around.low[axis] += (cell as f64 - f64::from(shift) / f64::from(self.shifts)) * self.cell_size(axis);
+        let (shift, cell) = self.fitting_cell::<N>(region, 0)?;
+        let offset = f64::from(shift) / f64::from(self.shifts);
+        let mut around = self.world;
+        for (axis, &index) in cell.iter().enumerate() {
+            around.low[axis] += (index as f64 - offset) * self.cell_size(axis);
             around.high[axis] = around.low[axis] + self.cell_size(axis);
         }
         Some(around)
-    }
-}
-
-/// Layers, finest first, under the top layer.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Scheme {
-    pub layers: Vec<LssLayer>,
-}
-
-impl Scheme {
-    /// The key of the finest cell that holds the region.
-    #[inline]
-    pub fn key(&self, region: &Region) -> u64 {
-        self.layers.iter().find_map(|layer| layer.key(region)).unwrap_or(TOP_KEY)
-    }
-
-    /// As [`key`](Self::key), but a region stays in its old cell while no finer one holds it.
-    #[inline]
-    pub fn key_after(&self, old: u64, region: &Region) -> u64 {
-        let on = |layer: &LssLayer| {
-            let preferred = (old.saturating_sub(layer.first_key) % u64::from(layer.shifts)) as u32;
-            for_dimensions!(layer.world.dimensions, layer.key_in(region, preferred))
-        };
-        self.layers.iter().find_map(on).unwrap_or(TOP_KEY)
-    }
-
-    /// Gives a layer the lowest keys that are free, and puts it in its place, which it returns.
-    pub fn add(&mut self, divisions: u32, shifts: u32, world: Region) -> Option<usize> {
-        let taken: Vec<_> = self.layers.iter().filter_map(LssLayer::keys).collect();
-        let tried = taken.iter().map(|keys| keys.end).chain([TOP_KEY + 1]).map(|first_key| LssLayer {
-            divisions,
-            shifts,
-            world,
-            first_key,
-        });
-        let is_free = |layer: &LssLayer| {
-            layer.keys().is_some_and(|own| taken.iter().all(|keys| keys.end <= own.start || own.end <= keys.start))
-        };
-        let layer = tried.filter(is_free).min_by_key(|layer| layer.first_key)?;
-        let place = self.layers.partition_point(|other| other.cell_size(0) < layer.cell_size(0));
-        self.layers.insert(place, layer);
-        Some(place)
     }
 }

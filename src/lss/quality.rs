@@ -4,8 +4,11 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::{LssLayer, Region, Scheme};
+use super::layer::LssLayer;
+use super::region::Region;
+use super::scheme::Scheme;
 
+/// A layer, and how many objects it holds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct LayerUse {
     pub divisions: u32,
@@ -13,6 +16,7 @@ pub struct LayerUse {
     pub objects: u64,
 }
 
+/// How well a set of layers fits its objects.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Quality {
     /// Finest first, and the top layer last.
@@ -26,43 +30,57 @@ pub struct Quality {
 /// Sums up a [`Quality`], an object at a time.
 pub struct Survey<'a> {
     scheme: &'a Scheme,
+    /// Each layer's keys.
     keys: Vec<Range<u64>>,
+    /// This stands for the top layer's cell.
     world: Region,
+    /// The means are still sums here.
     sums: Quality,
 }
 
 impl<'a> Survey<'a> {
     pub fn new(scheme: &'a Scheme, world: Region) -> Self {
-        let layers = scheme.layers.iter().map(|layer| (layer.divisions, layer.shifts)).chain([(1, 1)]);
-        let layers = layers.map(|(divisions, shifts)| LayerUse { divisions, shifts, objects: 0 }).collect();
+        let mut layers = Vec::new();
+        for layer in &scheme.layers {
+            layers.push(LayerUse { divisions: layer.divisions, shifts: layer.shifts, objects: 0 });
+        }
+        let top_layer = LayerUse { divisions: 1, shifts: 1, objects: 0 };
+        layers.push(top_layer);
         let keys = scheme.layers.iter().filter_map(LssLayer::keys).collect();
         Self { scheme, keys, world, sums: Quality { layers, dead_space: 0.0, selectivity: 0.0 } }
     }
 
-    /// Returns the layer that the key is on, or `None` for the top one.
+    /// Returns the number of the layer that the key is on, or `None` for the top one.
     pub fn add(&mut self, region: &Region, key: u64) -> Option<usize> {
-        let holder = self.keys.iter().position(|keys| keys.contains(&key));
-        let cell = holder.and_then(|holder| self.scheme.layers[holder].cell_around(region)).unwrap_or(self.world);
-        self.sums.layers[holder.unwrap_or(self.scheme.layers.len())].objects += 1;
-        self.sums.dead_space += 1.0 - share(region, &cell);
-        self.sums.selectivity += share(&cell, &self.world);
-        holder
+        let layer = self.keys.iter().position(|keys| keys.contains(&key));
+        let cell = layer.and_then(|layer| self.scheme.layers[layer].cell_around(region)).unwrap_or(self.world);
+        let top_layer = self.scheme.layers.len();
+        self.sums.layers[layer.unwrap_or(top_layer)].objects += 1;
+        self.sums.dead_space += 1.0 - covered_share(region, &cell);
+        self.sums.selectivity += covered_share(&cell, &self.world);
+        layer
     }
 
     pub fn finish(self) -> Quality {
-        let objects = self.sums.layers.iter().map(|layer| layer.objects).sum::<u64>().max(1) as f64;
+        let objects: u64 = self.sums.layers.iter().map(|layer| layer.objects).sum();
+        let divisor = objects.max(1) as f64;
         Quality {
-            dead_space: self.sums.dead_space / objects,
-            selectivity: self.sums.selectivity / objects,
-            ..self.sums
+            dead_space: self.sums.dead_space / divisor,
+            selectivity: self.sums.selectivity / divisor,
+            layers: self.sums.layers,
         }
     }
 }
 
-/// How much of `whole` is covered by `part`.
-fn share(part: &Region, whole: &Region) -> f64 {
-    let along = |((low, high), (start, end)): ((f64, f64), (f64, f64))| {
-        if end > start { ((high.min(end) - low.max(start)) / (end - start)).clamp(0.0, 1.0) } else { 1.0 }
-    };
-    part.axes().zip(whole.axes()).map(along).filter(|share| !share.is_nan()).product()
+/// How much of `whole` is covered by `part`. An axis along which `whole` has no size is left out.
+fn covered_share(part: &Region, whole: &Region) -> f64 {
+    let mut share = 1.0;
+    for ((low, high), (start, end)) in part.axes().zip(whole.axes()) {
+        let along_axis = (high.min(end) - low.max(start)) / (end - start);
+        // It is NaN where both lengths overflow.
+        if end > start && !along_axis.is_nan() {
+            share *= along_axis.clamp(0.0, 1.0);
+        }
+    }
+    share
 }

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::geometry::Rect;
 
+/// The most axes that a region can have.
 pub const MOST_DIMENSIONS: usize = 4;
 
-/// Axes past `dimensions` are zero.
+/// A box with its edges. Axes past `dimensions` are zero, so a loop may run over all four with no effect on its result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Region {
     pub dimensions: usize,
@@ -55,20 +56,21 @@ impl Region {
         self.low.into_iter().take(self.dimensions).chain(self.high.into_iter().take(self.dimensions))
     }
 
+    /// Grows just enough to contain `other`.
     #[inline]
-    pub fn take_in(&mut self, other: &Self) {
+    pub fn enclose(&mut self, other: &Self) {
         for axis in 0..MOST_DIMENSIONS {
-            (self.low[axis], self.high[axis]) =
-                (self.low[axis].min(other.low[axis]), self.high[axis].max(other.high[axis]));
+            self.low[axis] = self.low[axis].min(other.low[axis]);
+            self.high[axis] = self.high[axis].max(other.high[axis]);
         }
     }
 
-    /// It holds all that [`distance`](Self::distance) puts within `radius`, whatever the rounding.
+    /// A box that meets all that [`distance`](Self::distance) puts within `radius`, whatever the rounding.
     pub fn grown(mut self, radius: f64) -> Self {
         let radius = radius * (1.0 + 1e-12);
         for axis in 0..self.dimensions {
-            (self.low[axis], self.high[axis]) =
-                ((self.low[axis] - radius).next_down(), (self.high[axis] + radius).next_up());
+            self.low[axis] = (self.low[axis] - radius).next_down();
+            self.high[axis] = (self.high[axis] + radius).next_up();
         }
         self
     }
@@ -91,11 +93,14 @@ impl Region {
 
     /// The cube with the same low corner that holds it, never of no size.
     pub fn cube(&self) -> Self {
-        let scale = self.axes().map(|(low, high)| low.abs().max(high.abs())).fold(0.0, f64::max);
-        let side = Some(self.longest_side().max(scale * 1e-9)).filter(|&side| side > 1e-300).unwrap_or(1.0);
+        let magnitude = self.axes().map(|(low, high)| low.abs().max(high.abs())).fold(0.0, f64::max);
+        // A side that is tiny beside the coordinates would be lost in rounding.
+        let side = self.longest_side().max(magnitude * 1e-9);
+        let side = if side > 1e-300 { side } else { 1.0 };
         let mut cube = *self;
-        (0..self.dimensions)
-            .for_each(|axis| cube.high[axis] = (self.low[axis] + side).clamp(self.high[axis], f64::MAX));
+        for axis in 0..self.dimensions {
+            cube.high[axis] = (self.low[axis] + side).clamp(self.high[axis], f64::MAX);
+        }
         cube
     }
 

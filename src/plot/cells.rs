@@ -2,83 +2,113 @@
 
 use super::canvas::{Canvas, Mark, Pen};
 use super::colour::Colour;
-use super::legend::{Key, Symbol};
+use super::legend::{LegendEntry, Symbol};
 use super::trace::Tracer;
-use super::view::View;
+use super::viewport::Viewport;
 use crate::crs::Transform;
 use crate::error::Result;
 use crate::geometry::{Point, Rect};
 use crate::index::{Index, IndexKind, RTree};
 use crate::layer::Layer;
+use crate::message::{Message, Setting};
 
 /// Outlines under this many pixels across would only blot out the layer.
 const SMALLEST: f64 = 4.0;
 /// The pieces of a cell's side, which another CRS bends.
 const PIECES: u8 = 16;
 
-pub struct Cells {
-    /// Finest first.
-    levels: Vec<(Pen, Vec<Vec<Point>>)>,
-    pub keys: Vec<Key>,
+/// The cells of one level of an index that show in the picture.
+pub struct LevelOutlines {
+    name: String,
+    pen: Pen,
+    rings: Vec<Vec<Point>>,
 }
 
-impl Cells {
-    /// `colours_taken` is by the cells of earlier layers.
-    pub fn new(layer: &Layer, transform: Option<&Transform>, view: &View, colours_taken: usize) -> Result<Self> {
-        let features = layer.features();
-        let (kind, mut cells) = match &features.sidecar {
-            Some(sidecar) => (sidecar.index.kind(), sidecar.index.cells()),
-            None => {
-                layer.notes.note("no sidecar is in use, so --cells shows an R-tree built in memory");
-                (IndexKind::Rtree, RTree::build(&features.each_chunk(|chunk| features.batch(chunk))?).cells())
-            }
-        };
-        cells.sort_unstable_by_key(|&(level, rect)| (level, bytemuck::cast::<Rect, [u64; 4]>(rect)));
-        cells.dedup();
-        let (mut levels, mut keys, window) = (Vec::new(), Vec::new(), view.window());
-        for cells in cells.chunk_by(|a, b| a.0 == b.0) {
-            let name = match (kind, cells[0].0) {
-                (IndexKind::Rtree, 0) => "R-tree leaves".into(),
-                (IndexKind::Rtree, level) => format!("R-tree level {level}"),
-                (IndexKind::Lss, level) => format!("LSS layer {}", level + 1),
-                (IndexKind::Grid, _) => "grid buckets".into(),
-            };
-            let mut outlines: Vec<_> = cells.iter().filter_map(|(_, cell)| outline(cell, transform)).collect();
-            outlines.retain(|outline| window.meets(&Rect::around(outline)));
-            let in_view = outlines.len();
-            outlines.retain(|outline| {
-                let (across, up) = view.size(&Rect::around(outline));
-                across.max(up) >= SMALLEST
-            });
-            if outlines.len() < in_view {
-                let hidden = in_view - outlines.len();
-                layer.notes.note(format_args!("{name}: {hidden} too small to outline; --bbox zooms in"));
-            }
-            if !outlines.is_empty() {
-                let colour = Colour::of_level(colours_taken + levels.len());
-                keys.push(Key { symbol: Symbol::Outline(colour), label: name });
-                levels.push((Pen { colour, width: 1.0 + 0.4 * levels.len() as f32 }, outlines));
-            }
-        }
-        Ok(Self { levels, keys })
+impl LevelOutlines {
+    pub fn legend_entry(&self) -> LegendEntry {
+        LegendEntry { symbol: Symbol::Outline(self.pen.colour), label: self.name.clone() }
     }
 
-    pub fn draw(&self, view: &View, canvas: &mut dyn Canvas) {
-        let mut tracer = Tracer::new(view);
-        for &(pen, ref outlines) in &self.levels {
-            for outline in outlines {
-                tracer.add(outline.iter().copied(), true);
-                tracer.take().into_iter().for_each(|path| canvas.draw(&Mark::Line { path, pen }));
+    pub fn draw(&self, viewport: &Viewport, canvas: &mut dyn Canvas) {
+        let mut tracer = Tracer::new(viewport);
+        for ring in &self.rings {
+            tracer.add_ring(ring.iter().copied());
+            if let Some(path) = tracer.take() {
+                canvas.draw(&Mark::Line { path, pen: self.pen });
             }
         }
     }
 }
 
+/// The levels of a layer's index that show, finest first. The levels of earlier layers have `colours_taken` colours.
+pub fn index_outlines(
+    layer: &Layer,
+    transform: Option<&Transform>,
+    viewport: &Viewport,
+    colours_taken: usize,
+) -> Result<Vec<LevelOutlines>> {
+    let (kind, mut cells) = index_cells(layer)?;
+    cells.sort_unstable_by_key(|&(level, rect)| (level, bytemuck::cast::<Rect, [u64; 4]>(rect)));
+    cells.dedup();
+
+    let window = viewport.window();
+    let mut levels = Vec::new();
+    for of_level in cells.chunk_by(|a, b| a.0 == b.0) {
+        let name = level_name(kind, of_level[0].0);
+        let mut rings: Vec<Vec<Point>> = of_level.iter().filter_map(|(_, cell)| outline(cell, transform)).collect();
+        rings.retain(|ring| window.meets(&Rect::around(ring)));
+        let in_view = rings.len();
+        rings.retain(|ring| {
+            let (width, height) = viewport.size(&Rect::around(ring));
+            width.max(height) >= SMALLEST
+        });
+        let hidden = in_view - rings.len();
+        if hidden > 0 {
+            let message = Message::new(format_args!("{name}: {hidden} too small to outline"));
+            layer.notes.note(message.advise("{} zooms in", &[Setting::Bbox]));
+        }
+        if !rings.is_empty() {
+            let colour = Colour::of_level(colours_taken + levels.len());
+            let width = 1.0 + 0.4 * levels.len() as f32;
+            levels.push(LevelOutlines { name, pen: Pen { colour, width }, rings });
+        }
+    }
+    Ok(levels)
+}
+
+/// The kind of the layer's index, and each of its cells after its level.
+fn index_cells(layer: &Layer) -> Result<(IndexKind, Vec<(usize, Rect)>)> {
+    let features = layer.features();
+    if let Some(sidecar) = &features.sidecar {
+        return Ok((sidecar.index.kind(), sidecar.index.cells()));
+    }
+    let message = Message::new("no sidecar is in use");
+    layer.notes.note(message.advise("{} shows an R-tree built in memory", &[Setting::Cells]));
+    let batches = features.each_chunk(|chunk| features.batch(chunk))?;
+    let tree = RTree::build(&batches);
+    Ok((IndexKind::Rtree, tree.cells()))
+}
+
+fn level_name(kind: IndexKind, level: usize) -> String {
+    match kind {
+        IndexKind::Rtree if level == 0 => "R-tree leaves".into(),
+        IndexKind::Rtree => format!("R-tree level {level}"),
+        IndexKind::Lss => format!("LSS layer {}", level + 1),
+        IndexKind::Grid => "grid buckets".into(),
+    }
+}
+
+/// `None` if some of it has no place in the map's CRS.
 fn outline(cell: &Rect, transform: Option<&Transform>) -> Option<Vec<Point>> {
     let corners = cell.corners();
     let Some(transform) = transform else { return Some(corners.into()) };
-    let side = |n: usize| {
-        (0..PIECES).map(move |piece| corners[n].towards(corners[(n + 1) % 4], f64::from(piece) / f64::from(PIECES)))
-    };
-    (0..4).flat_map(side).map(|point| transform.apply(point)).collect()
+    let mut ring = Vec::new();
+    for (n, &from) in corners.iter().enumerate() {
+        let to = corners[(n + 1) % 4];
+        for piece in 0..PIECES {
+            let point = from.towards(to, f64::from(piece) / f64::from(PIECES));
+            ring.push(transform.apply(point)?);
+        }
+    }
+    Some(ring)
 }

@@ -2,9 +2,11 @@
 
 use std::fmt;
 
+/// A colour in sRGB. It prints as `#rrggbb`, without its opacity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Colour {
     pub rgb: [u8; 3],
+    /// From 0 to 1.
     pub opacity: f32,
 }
 
@@ -13,9 +15,11 @@ const fn hex(code: u32) -> Colour {
 }
 
 pub const PAPER: Colour = hex(0xffffff);
+/// Behind the legend.
 pub const FOOTER: Colour = hex(0xf2f3f5);
 pub const TEXT: Colour = hex(0x1c2128);
 
+/// The n-th of these colours, which repeat.
 fn cycle(codes: &[u32], n: usize) -> Colour {
     hex(codes[n % codes.len()])
 }
@@ -26,10 +30,12 @@ impl Colour {
         cycle(&[0x3b75af, 0xe09100, 0x2a9465, 0x8a5fbf, 0x1aa7b8, 0x8c5a44, 0xd670b5, 0x8f9a1c, 0x5c6570, 0x24357a], n)
     }
 
+    /// For the n-th result of a join.
     pub fn of_links(n: usize) -> Self {
         cycle(&[0xd7191c, 0x111111, 0xc4009b], n)
     }
 
+    /// For the outlines of a level of an index.
     pub fn of_level(level: usize) -> Self {
         cycle(&[0xe4572e, 0x14866d, 0x6a3d9a, 0x222222, 0xb8860b, 0xc2185b, 0x0b4f9c], level)
     }
@@ -37,14 +43,20 @@ impl Colour {
     /// From purple at 0, through blue and green, to amber at 1.
     pub fn of_time(share: f64) -> Self {
         let stops = [0x440154, 0x3b528b, 0x21918c, 0x5ec962, 0xf2b705].map(hex);
-        let along = share.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
-        let before = (along as usize).min(stops.len() - 2);
-        stops[before].towards(stops[before + 1], (along - before as f64) as f32)
+        let position = share.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
+        let before = (position as usize).min(stops.len() - 2);
+        let share_of_next = (position - before as f64) as f32;
+        stops[before].towards(stops[before + 1], share_of_next)
     }
 
+    /// A mix with this share of the other colour, and the same opacity.
     pub fn towards(self, other: Self, share: f32) -> Self {
-        let mix = |n: usize| (f32::from(self.rgb[n]) * (1.0 - share) + f32::from(other.rgb[n]) * share).round() as u8;
-        Self { rgb: std::array::from_fn(mix), ..self }
+        let rgb = std::array::from_fn(|channel| {
+            let from = f32::from(self.rgb[channel]);
+            let to = f32::from(other.rgb[channel]);
+            (from * (1.0 - share) + to * share).round() as u8
+        });
+        Self { rgb, ..self }
     }
 
     pub fn faded(self, opacity: f32) -> Self {

@@ -2,152 +2,246 @@
 
 use std::sync::Arc;
 
-use super::canvas::{Canvas, Ink, Mark, Pen};
+use super::canvas::{Canvas, DensityGrid, Mark, Pen};
 use super::colour::Colour;
-use super::legend::{Key, Symbol};
+use super::legend::{LegendEntry, Symbol};
 use super::trace::Tracer;
-use super::view::View;
+use super::viewport::Viewport;
 use crate::crs::Transform;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::{Batch, Oddities, Point, Rect, Role, Shape};
 use crate::layer::{Features, Layer, reproject};
 use crate::parallel::map_in_order;
 
 /// A feature under this many pixels across has no shape worth tracing.
-const SPECK: f64 = 1.5;
+const TINY: f64 = 1.5;
 /// With more features in view than these, marks get finer.
 const FEW: usize = 1000;
 const MANY: usize = 30_000;
 
+/// A size in pixels for a layer of up to [`FEW`] features, for one of up to [`MANY`], and for one of more.
+type SizeByCount = [f32; 3];
+
+const POINT_RADIUS: SizeByCount = [3.5, 1.8, 1.0];
+const TINY_FEATURE_RADIUS: SizeByCount = [1.2, 0.8, 0.6];
+const LINK_END_RADIUS: SizeByCount = [2.2, 1.0, 0.0];
+const LINK_WIDTH: SizeByCount = [1.8, 1.0, 0.7];
+const LINE_WIDTH: SizeByCount = [2.0, 1.0, 0.6];
+const OUTLINE_WIDTH: SizeByCount = [1.0, 0.6, 0.4];
+
 /// A layer in the map's coordinates.
-pub struct Placed {
+pub struct MapLayer {
     features: Arc<Features>,
-    /// Of the features in the window, as is all that follows.
-    pub bounds: Rect,
-    pub count: usize,
-    role: Option<Role>,
+    pub visible: VisibleFeatures,
+    /// Whether it is the result of a join.
     pub is_links: bool,
     colour: Colour,
 }
 
-/// Marks, and specks of ink.
-type Sketch = (Vec<Mark>, Vec<(Point, f32)>);
+/// What a layer has in the map's window.
+pub struct VisibleFeatures {
+    pub bounds: Rect,
+    pub count: usize,
+    /// Of the first part of the first feature. It stands for the layer in the legend.
+    first_role: Option<Role>,
+}
+
+impl VisibleFeatures {
+    const NONE: Self = Self { bounds: Rect::EMPTY, count: 0, first_role: None };
+
+    fn of_batch(batch: &Batch, window: Option<&Rect>) -> Self {
+        let mut visible = Self::NONE;
+        for (index, rect) in batch.boxes().iter().enumerate() {
+            let is_visible = match window {
+                Some(window) => window.meets(rect),
+                None => !rect.is_empty(),
+            };
+            if !is_visible {
+                continue;
+            }
+            visible.bounds = visible.bounds.union(rect);
+            visible.count += 1;
+            if visible.first_role.is_none() {
+                visible.first_role = batch.shape(index).paths().next().map(|(role, _)| role);
+            }
+        }
+        visible
+    }
+
+    fn append(&mut self, later: &Self) {
+        self.bounds = self.bounds.union(&later.bounds);
+        self.count += later.count;
+        self.first_role = self.first_role.or(later.first_role);
+    }
+}
+
+/// What a batch of features adds to the picture.
+#[derive(Default)]
+struct Sketch {
+    marks: Vec<Mark>,
+    /// For each tiny feature of a crowded layer, its pixel and how much of that it covers.
+    specks: Vec<(Point, f32)>,
+    /// The features of the batch, in view or not.
+    feature_count: usize,
+}
 
 /// Whether it is the result of a join.
 pub fn is_links(layer: &Layer) -> bool {
     layer.field("left_id").is_ok() && layer.field("right_id").is_ok()
 }
 
-impl Placed {
-    pub fn new(layer: &Layer, transform: Option<&Transform>, window: Option<&Rect>, colour: Colour) -> Result<Self> {
-        let mut features = layer.features();
-        if let Some(transform) = transform {
-            let lost = |error| Error::data(format_args!("{}: {error}; name this layer first", layer.name));
-            let move_chunk = |chunk| reproject(&*features.batch(chunk)?, transform).map(Arc::new).map_err(lost);
-            features = Arc::new(Features::from_batches(&features.each_chunk(move_chunk)?, Oddities::default()));
+fn reprojected(layer: &Layer, transform: &Transform) -> Result<Arc<Features>> {
+    let features = layer.features();
+    let batches = features.each_chunk(|chunk| {
+        let batch = features.batch(chunk)?;
+        match reproject(&batch, transform) {
+            Ok(moved) => Ok(Arc::new(moved)),
+            Err(error) => Err(error.advise("name this layer first", &[]).in_file(&layer.name)),
         }
-        let surveys = features.each_chunk(|chunk| {
-            let (batch, mut bounds, mut count, mut role) = (features.batch(chunk)?, Rect::EMPTY, 0, None);
-            for (index, rect) in batch.boxes().iter().enumerate() {
-                if window.map_or(!rect.is_empty(), |window| window.meets(rect)) {
-                    (bounds, count) = (bounds.union(rect), count + 1);
-                    role = role.or_else(|| batch.shape(index).paths().next().map(|(role, _)| role));
-                }
-            }
-            Ok((bounds, count, role))
-        })?;
-        Ok(Self {
-            bounds: Rect::enclosing(surveys.iter().map(|(bounds, ..)| bounds)),
-            count: surveys.iter().map(|(_, count, _)| count).sum(),
-            role: surveys.iter().find_map(|(.., role)| *role),
-            is_links: is_links(layer),
-            features,
-            colour,
-        })
-    }
+    })?;
+    Ok(Arc::new(Features::from_batches(&batches, Oddities::default())))
+}
 
-    pub fn key(&self, label: String) -> Key {
-        let symbol = match self.role {
-            Some(Role::Shell | Role::Hole) => Symbol::Area,
-            _ if self.is_links => Symbol::Link,
-            Some(Role::Point) => Symbol::Dot,
-            _ => Symbol::Line,
+/// How much of a pixel a tiny feature of this size covers: its area, and about half a pixel of outline.
+fn speck_cover(width: f64, height: f64) -> f32 {
+    let is_point = width + height == 0.0;
+    let cover = if is_point { 1.0 } else { 0.5 * width * height + 0.25 * (width + height) + 0.01 };
+    cover as f32
+}
+
+impl MapLayer {
+    pub fn new(layer: &Layer, transform: Option<&Transform>, window: Option<&Rect>, colour: Colour) -> Result<Self> {
+        let features = match transform {
+            Some(transform) => reprojected(layer, transform)?,
+            None => layer.features(),
         };
-        Key { symbol: symbol(self.colour), label }
+        let of_each_batch = features.each_chunk(|chunk| {
+            let batch = features.batch(chunk)?;
+            Ok(VisibleFeatures::of_batch(&batch, window))
+        })?;
+        let mut visible = VisibleFeatures::NONE;
+        for of_batch in &of_each_batch {
+            visible.append(of_batch);
+        }
+        Ok(Self { features, visible, is_links: is_links(layer), colour })
     }
 
-    /// `advance` is told of each run of features that is done.
-    pub fn draw(&self, view: &View, canvas: &mut dyn Canvas, mut advance: impl FnMut(usize) + Send) -> Result<()> {
-        let mut ink = None;
-        let sketch = |chunk| self.features.batch(chunk).map(|batch| (self.sketch(&batch, view), batch.len()));
-        map_in_order(0..self.features.chunks.len(), sketch, |((marks, specks), len)| {
-            marks.iter().for_each(|mark| canvas.draw(mark));
-            for (at, amount) in specks {
-                ink.get_or_insert_with(|| Ink::new(view.width as usize, view.height as usize)).add(at, amount);
+    pub fn legend_entry(&self, label: String) -> LegendEntry {
+        let symbol = match self.visible.first_role {
+            Some(Role::Shell | Role::Hole) => Symbol::Area(self.colour),
+            _ if self.is_links => Symbol::Link(self.colour),
+            Some(Role::Point) => Symbol::Dot(self.colour),
+            _ => Symbol::Line(self.colour),
+        };
+        LegendEntry { symbol, label }
+    }
+
+    /// `advance` is told the number of features in each batch that is done.
+    pub fn draw(
+        &self,
+        viewport: &Viewport,
+        canvas: &mut dyn Canvas,
+        mut advance: impl FnMut(usize) + Send,
+    ) -> Result<()> {
+        let mut density: Option<DensityGrid> = None;
+        let new_grid = || DensityGrid::new(viewport.width as usize, viewport.height as usize);
+        let sketch_chunk = |chunk: usize| self.features.batch(chunk).map(|batch| self.sketch(&batch, viewport));
+        map_in_order(0..self.features.chunks.len(), sketch_chunk, |sketch: Sketch| {
+            for mark in &sketch.marks {
+                canvas.draw(mark);
             }
-            advance(len);
+            for &(at, cover) in &sketch.specks {
+                density.get_or_insert_with(new_grid).add(at, cover);
+            }
+            advance(sketch.feature_count);
             Ok(())
         })?;
-        ink.inspect(|ink| canvas.shade(ink, self.colour));
+        if let Some(density) = density {
+            canvas.shade(&density, self.colour);
+        }
         Ok(())
     }
 
-    /// One of three sizes, by how crowded the layer is.
-    fn size(&self, [few, some, many]: [f32; 3]) -> f32 {
-        match self.count {
-            ..=FEW => few,
-            count if count <= MANY => some,
-            _ => many,
-        }
-    }
+    fn sketch(&self, batch: &Batch, viewport: &Viewport) -> Sketch {
+        // Points and links are always small, so it takes more of them to be drawn as a density.
+        let is_points = self.visible.first_role == Some(Role::Point);
+        let most_drawn_singly = if self.is_links || is_points { MANY } else { FEW };
+        let is_crowded = self.visible.count > most_drawn_singly;
 
-    fn sketch(&self, batch: &Batch, view: &View) -> Sketch {
-        let (window, mut tracer) = (view.window(), Tracer::new(view));
-        let (mut marks, mut specks) = Sketch::default();
-        for (index, bounds) in batch.boxes().iter().enumerate().filter(|(_, bounds)| window.meets(bounds)) {
-            let (across, up) = view.size(bounds);
-            let crowd = if self.is_links || self.role == Some(Role::Point) { MANY } else { FEW };
-            if across.max(up) < SPECK && self.count > crowd {
-                // Its area, and about half a pixel of outline.
-                let amount = if across + up == 0.0 { 1.0 } else { 0.5 * across * up + 0.25 * (across + up) + 0.01 };
-                specks.push((view.pixel(bounds.centre()), amount as f32));
+        let window = viewport.window();
+        let mut tracer = Tracer::new(viewport);
+        let mut sketch = Sketch { feature_count: batch.len(), ..Sketch::default() };
+        for (index, bounds) in batch.boxes().iter().enumerate() {
+            if !window.meets(bounds) {
+                continue;
+            }
+            let (width, height) = viewport.size(bounds);
+            let is_tiny = width.max(height) < TINY;
+            if is_tiny && is_crowded {
+                sketch.specks.push((viewport.pixel(bounds.centre()), speck_cover(width, height)));
             } else {
-                self.trace(batch.shape(index), across.max(up) < SPECK, view, &mut tracer, &mut marks);
+                self.trace(batch.shape(index), is_tiny, viewport, &mut tracer, &mut sketch.marks);
             }
         }
-        (marks, specks)
+        sketch
     }
 
-    fn trace(&self, shape: Shape, is_tiny: bool, view: &View, tracer: &mut Tracer, marks: &mut Vec<Mark>) {
-        let (colour, sheet) = (self.colour, view.sheet());
-        let pen = |sizes| Pen { colour, width: self.size(sizes) };
-        let dot = |vertex: Point, sizes| {
-            let at = view.pixel(vertex);
-            sheet.meets(&Rect::at(at)).then(|| Mark::Dot { at, radius: self.size(sizes), colour })
-        };
+    fn trace(&self, shape: Shape, is_tiny: bool, viewport: &Viewport, tracer: &mut Tracer, marks: &mut Vec<Mark>) {
         for parts in shape.members() {
-            let (role, vertices) = (shape.role(parts.start), shape.part_vertices(parts.start));
-            let (Some(&first), Some(&last)) = (vertices.first(), vertices.last()) else { continue };
-            match role {
-                Role::Point => marks.extend(dot(first, [3.5, 1.8, 1.0])),
+            let vertices = shape.part_vertices(parts.start);
+            let Some(&first) = vertices.first() else { continue };
+            match shape.role(parts.start) {
+                Role::Point => marks.extend(self.dot(first, POINT_RADIUS, viewport)),
                 Role::Line if self.is_links => {
-                    tracer.add(vertices.iter().copied(), false);
-                    marks.extend(tracer.take().map(|path| Mark::Line { path, pen: pen([1.8, 1.0, 0.7]) }));
+                    marks.extend(self.line(vertices, LINK_WIDTH, tracer));
                     // A link between features that touch is nothing but its ends.
-                    let ends = [first, last].into_iter().filter(|_| self.count <= MANY);
-                    marks.extend(ends.filter_map(|end| dot(end, [2.2, 1.0, 0.0])));
+                    if self.visible.count <= MANY {
+                        let last = vertices[vertices.len() - 1];
+                        marks.extend(self.dot(first, LINK_END_RADIUS, viewport));
+                        marks.extend(self.dot(last, LINK_END_RADIUS, viewport));
+                    }
                 }
-                _ if is_tiny || vertices.len() == 1 => marks.extend(dot(first, [1.2, 0.8, 0.6])),
-                Role::Line => {
-                    tracer.add(vertices.iter().copied(), false);
-                    marks.extend(tracer.take().map(|path| Mark::Line { path, pen: pen([2.0, 1.0, 0.6]) }));
-                }
+                _ if is_tiny || vertices.len() == 1 => marks.extend(self.dot(first, TINY_FEATURE_RADIUS, viewport)),
+                Role::Line => marks.extend(self.line(vertices, LINE_WIDTH, tracer)),
                 Role::Shell | Role::Hole => {
-                    parts.for_each(|part| tracer.add(shape.part_vertices(part).iter().copied(), true));
-                    let (fill, outline) = (colour.faded(0.5), pen([1.0, 0.6, 0.4]));
-                    marks.extend(tracer.take().map(|path| Mark::Area { path, fill, outline }));
+                    for part in parts {
+                        tracer.add_ring(shape.part_vertices(part).iter().copied());
+                    }
+                    if let Some(path) = tracer.take() {
+                        marks.push(Mark::Area { path, fill: self.colour.faded(0.5), outline: self.pen(OUTLINE_WIDTH) });
+                    }
                 }
             }
+        }
+    }
+
+    /// `None` if it is out of sight.
+    fn dot(&self, vertex: Point, radius: SizeByCount, viewport: &Viewport) -> Option<Mark> {
+        let at = viewport.pixel(vertex);
+        if !viewport.clip_rect().meets(&Rect::at(at)) {
+            return None;
+        }
+        Some(Mark::Dot { at, radius: self.size(radius), colour: self.colour })
+    }
+
+    /// `None` if it is out of sight.
+    fn line(&self, vertices: &[Point], width: SizeByCount, tracer: &mut Tracer) -> Option<Mark> {
+        tracer.add_line(vertices.iter().copied());
+        let path = tracer.take()?;
+        Some(Mark::Line { path, pen: self.pen(width) })
+    }
+
+    fn pen(&self, width: SizeByCount) -> Pen {
+        Pen { colour: self.colour, width: self.size(width) }
+    }
+
+    fn size(&self, [for_few, for_many, for_more]: SizeByCount) -> f32 {
+        if self.visible.count <= FEW {
+            for_few
+        } else if self.visible.count <= MANY {
+            for_many
+        } else {
+            for_more
         }
     }
 }

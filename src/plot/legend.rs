@@ -1,18 +1,21 @@
-//! The strip under the map: a key for each thing drawn, and the scale bar.
+//! The strip under the map: an entry for each thing drawn, and the scale bar. Sizes are in pixels.
 
 use tiny_skia::PathBuilder;
 
 use super::canvas::{LETTER_WIDTH, Mark, Pen};
 use super::colour::{Colour, FOOTER, TEXT};
-use super::view::View;
+use super::viewport::Viewport;
 use crate::geometry::{Point, Rect};
 
+/// At the strip's left and right ends.
 const PADDING: f64 = 14.0;
-const ROW: f64 = 22.0;
-const SYMBOL: f64 = 24.0;
-const STRIPES: f64 = 64.0;
+const ROW_HEIGHT: f64 = 22.0;
+const SYMBOL_WIDTH: f64 = 24.0;
+const STRIPES_WIDTH: f64 = 64.0;
+/// Between a symbol and its label, and above and below the rows.
 const GAP: f64 = 7.0;
 
+/// The small drawing before a label.
 pub enum Symbol {
     Area(Colour),
     Line(Colour),
@@ -25,7 +28,8 @@ pub enum Symbol {
     None,
 }
 
-pub struct Key {
+/// A symbol, and what it stands for.
+pub struct LegendEntry {
     pub symbol: Symbol,
     pub label: String,
 }
@@ -33,73 +37,95 @@ pub struct Key {
 impl Symbol {
     fn width(&self) -> f64 {
         match self {
-            Self::Stripes(_) => STRIPES,
+            Self::Stripes(_) => STRIPES_WIDTH,
             Self::ScaleBar(pixels) => *pixels,
             Self::None => 0.0,
-            _ => SYMBOL,
+            _ => SYMBOL_WIDTH,
         }
     }
 
     /// From `at`, the middle of its left edge.
     fn marks(&self, at: Point) -> Vec<Mark> {
-        let end = self.width();
-        let block = |from: f64, to: f64, reach: f64, colour| Mark::Block {
-            rect: Rect::new(at.x + from, at.y - reach, at.x + to, at.y + reach),
-            colour,
-        };
-        let dot = |along: f64, radius, colour| Mark::Dot { at: Point::new(at.x + along, at.y), radius, colour };
-        let patch = |fill, colour| {
-            let rect = tiny_skia::Rect::from_xywh(at.x as f32 + 0.5, at.y as f32 - 5.5, end as f32 - 1.0, 11.0);
-            let outline = Pen { colour, width: 1.0 };
-            Vec::from_iter(rect.map(|rect| Mark::Area { path: PathBuilder::from_rect(rect), fill, outline }))
-        };
+        let width = self.width();
         match *self {
-            Self::Area(colour) => patch(colour.faded(0.5), colour),
-            Self::Outline(colour) => patch(FOOTER, colour),
-            Self::Line(colour) => vec![block(0.0, end, 1.0, colour)],
-            Self::Dot(colour) => vec![dot(end / 2.0, 4.0, colour)],
+            Self::Area(colour) => patch(at, width, colour.faded(0.5), colour),
+            Self::Outline(colour) => patch(at, width, FOOTER, colour),
+            Self::Line(colour) => vec![bar(at, 0.0, width, 1.0, colour)],
+            Self::Dot(colour) => vec![dot(at, width / 2.0, 4.0, colour)],
             Self::Link(colour) => {
-                vec![block(2.0, end - 2.0, 1.0, colour), dot(2.0, 3.0, colour), dot(end - 2.0, 3.0, colour)]
+                let line = bar(at, 2.0, width - 2.0, 1.0, colour);
+                vec![line, dot(at, 2.0, 3.0, colour), dot(at, width - 2.0, 3.0, colour)]
             }
             Self::Stripes(ref colours) => {
-                let edge = |n: usize| (end * n as f64 / colours.len() as f64).round();
-                colours.iter().enumerate().map(|(n, &colour)| block(edge(n), edge(n + 1), 5.0, colour)).collect()
+                let edge = |n: usize| (width * n as f64 / colours.len() as f64).round();
+                colours.iter().enumerate().map(|(n, &colour)| bar(at, edge(n), edge(n + 1), 5.0, colour)).collect()
             }
             Self::ScaleBar(_) => {
-                vec![block(0.0, end, 1.0, TEXT), block(0.0, 1.0, 5.0, TEXT), block(end - 1.0, end, 5.0, TEXT)]
+                let line = bar(at, 0.0, width, 1.0, TEXT);
+                let left_tick = bar(at, 0.0, 1.0, 5.0, TEXT);
+                let right_tick = bar(at, width - 1.0, width, 5.0, TEXT);
+                vec![line, left_tick, right_tick]
             }
             Self::None => Vec::new(),
         }
     }
 }
 
-/// Keeps the end, where file names differ.
-fn shortened(label: &str, letters: usize) -> String {
-    match label.chars().count() {
-        count if count <= letters => label.to_owned(),
-        count => "...".chars().chain(label.chars().skip(count - letters + 3)).collect(),
-    }
+/// A filled rectangle, whose ends are `from` and `to` right of `at`.
+fn bar(at: Point, from: f64, to: f64, half_height: f64, colour: Colour) -> Mark {
+    let rect = Rect::new(at.x + from, at.y - half_height, at.x + to, at.y + half_height);
+    Mark::Block { rect, colour }
 }
 
-/// The keys in rows, the last of them flush right, and the height of the whole picture.
-pub fn lay_out(keys: &[Key], view: &View) -> (Vec<Mark>, u32) {
-    let (top, width) = (f64::from(view.height), f64::from(view.width));
-    let (mut marks, mut at) = (Vec::new(), Point::new(PADDING, top + GAP + ROW / 2.0));
-    for (n, Key { symbol, label }) in keys.iter().enumerate() {
-        let indent = symbol.width() + GAP;
-        let text = shortened(label, ((width - 2.0 * PADDING - indent) / LETTER_WIDTH) as usize);
-        let length = indent + text.chars().count() as f64 * LETTER_WIDTH;
-        if at.x > PADDING && at.x + length > width - PADDING {
-            at = Point::new(PADDING, at.y + ROW);
-        }
-        if n + 1 == keys.len() {
-            at.x = (width - PADDING - length).floor();
-        }
-        marks.extend(symbol.marks(at));
-        marks.push(Mark::Text { at: Point::new(at.x + indent, at.y), text });
-        at.x += length + 3.0 * GAP;
+/// A dot that is `offset` right of `at`.
+fn dot(at: Point, offset: f64, radius: f32, colour: Colour) -> Mark {
+    Mark::Dot { at: Point::new(at.x + offset, at.y), radius, colour }
+}
+
+/// An outlined rectangle. The half pixels keep its outline sharp.
+fn patch(at: Point, width: f64, fill: Colour, outline: Colour) -> Vec<Mark> {
+    let Some(rect) = tiny_skia::Rect::from_xywh(at.x as f32 + 0.5, at.y as f32 - 5.5, width as f32 - 1.0, 11.0) else {
+        return Vec::new();
+    };
+    vec![Mark::Area { path: PathBuilder::from_rect(rect), fill, outline: Pen { colour: outline, width: 1.0 } }]
+}
+
+/// Keeps the end, where file names differ.
+fn shortened(label: &str, most_letters: usize) -> String {
+    const ELLIPSIS: &str = "...";
+    let letters = label.chars().count();
+    if letters <= most_letters {
+        return label.to_owned();
     }
-    let bottom = at.y + ROW / 2.0 + GAP;
-    marks.insert(0, Mark::Block { rect: Rect::new(0.0, top, width, bottom), colour: FOOTER });
+    let end: String = label.chars().skip(letters - most_letters + ELLIPSIS.len()).collect();
+    format!("{ELLIPSIS}{end}")
+}
+
+/// The entries in rows, the last of them flush right, and the height of the whole picture.
+pub fn lay_out(entries: &[LegendEntry], viewport: &Viewport) -> (Vec<Mark>, u32) {
+    let top = f64::from(viewport.height);
+    let width = f64::from(viewport.width);
+    let mut marks = Vec::new();
+    // The middle of the next entry's left edge.
+    let mut at = Point::new(PADDING, top + GAP + ROW_HEIGHT / 2.0);
+    for (n, entry) in entries.iter().enumerate() {
+        let indent = entry.symbol.width() + GAP;
+        let most_letters = ((width - 2.0 * PADDING - indent) / LETTER_WIDTH) as usize;
+        let text = shortened(&entry.label, most_letters);
+        let entry_width = indent + text.chars().count() as f64 * LETTER_WIDTH;
+        let needs_new_row = at.x > PADDING && at.x + entry_width > width - PADDING;
+        if needs_new_row {
+            at = Point::new(PADDING, at.y + ROW_HEIGHT);
+        }
+        if n + 1 == entries.len() {
+            at.x = (width - PADDING - entry_width).floor();
+        }
+        marks.extend(entry.symbol.marks(at));
+        marks.push(Mark::Text { at: Point::new(at.x + indent, at.y), text });
+        at.x += entry_width + 3.0 * GAP;
+    }
+    let bottom = at.y + ROW_HEIGHT / 2.0 + GAP;
+    let background = Mark::Block { rect: Rect::new(0.0, top, width, bottom), colour: FOOTER };
+    marks.insert(0, background);
     (marks, bottom as u32)
 }

@@ -1,138 +1,204 @@
-//! Putting a picture together: one CRS, one frame, everything in order, and the legend.
+//! Putting a picture together: one CRS, one viewport, everything in order, and the legend.
 
 use super::canvas::Canvas;
-use super::cells::Cells;
+use super::cells::{LevelOutlines, index_outlines};
 use super::colour::Colour;
-use super::features::{Placed, is_links};
-use super::legend::{self, Key, Symbol};
-use super::paths::Paths;
+use super::features::{MapLayer, is_links};
+use super::input::{Content, PlotInput};
+use super::legend::{self, LegendEntry, Symbol};
+use super::paths::ObjectPaths;
 use super::png::Png;
-use super::source::{Content, Source};
 use super::svg::Svg;
-use super::view::{View, short};
-use super::{Picture, Plot};
+use super::viewport::{Viewport, short_number};
+use super::{PictureFormat, Plot};
 use crate::crs::{Crs, Transform};
-use crate::error::{Context, Result, bail};
+use crate::error::{Context, Error, Result};
 use crate::geometry::Rect;
 use crate::join::borrow_crs;
 use crate::layer::Layer;
+use crate::message::{Message, Setting};
 
 /// Around the data, as a share of its size.
 const MARGIN: f64 = 0.025;
 
-enum Item<'a> {
-    Layer(&'a Layer, Placed, Option<Transform>),
-    Paths(Paths<'a>),
+/// The map's CRS, which is that of the first layer that has one.
+struct MapCrs<'a> {
+    crs: Crs,
+    first_layer: &'a Layer,
+}
+
+impl MapCrs<'_> {
+    /// `None` if the layer is in the map's CRS already.
+    fn transform_from(&self, layer: &Layer) -> Result<Option<Transform>> {
+        match layer.crs(Setting::Crs)? {
+            Some(own) if own.same_as(&self.crs) => Ok(None),
+            Some(own) => Transform::new(&own, &self.crs, &layer.notes).map(Some).in_file(&layer.name),
+            // Here the option `crs` would change the other layers too.
+            None => borrow_crs(layer, self.first_layer, &self.crs, Setting::Crs).map(|_| None),
+        }
+    }
+}
+
+/// An input that is ready to be drawn.
+enum MapItem<'a> {
+    Layer { layer: &'a Layer, on_map: MapLayer, transform: Option<Transform> },
+    Paths(ObjectPaths<'a>),
+}
+
+impl MapItem<'_> {
+    fn bounds(&self) -> Rect {
+        match self {
+            Self::Layer { on_map, .. } => on_map.visible.bounds,
+            Self::Paths(paths) => paths.bounds(),
+        }
+    }
 }
 
 impl Plot {
+    /// The picture as PNG or SVG.
     pub(super) fn map(&self, progress: &mut (dyn FnMut(usize) + Send)) -> Result<Vec<u8>> {
-        let anchor = self.first_crs()?;
-        let (crs, items) = (anchor.as_ref().map(|(_, crs)| crs), self.items(anchor.as_ref())?);
-        let (view, scale) = self.frame(&items, crs)?;
+        let map_crs = self.map_crs()?;
+        let items = self.items(map_crs.as_ref())?;
+        let crs = map_crs.as_ref().map(|map_crs| &map_crs.crs);
+        let (viewport, scale_entry) = self.viewport(&items, crs)?;
 
-        let (mut keys, mut all_cells, mut levels) = (Vec::new(), Vec::new(), 0);
-        for (Source { label, .. }, item) in self.sources.iter().zip(&items) {
+        let mut entries = Vec::new();
+        let mut outlines: Vec<LevelOutlines> = Vec::new();
+        for (input, item) in self.inputs.iter().zip(&items) {
             match item {
-                Item::Paths(paths) => keys.push(paths.key(label)),
-                Item::Layer(layer, placed, transform) => {
-                    keys.push(placed.key(label.clone()));
-                    if self.cells && !placed.is_links {
-                        let mut cells = Cells::new(layer, transform.as_ref(), &view, levels)?;
-                        levels += cells.keys.len();
-                        keys.append(&mut cells.keys);
-                        all_cells.push(cells);
+                MapItem::Paths(paths) => entries.push(paths.legend_entry(&input.label)),
+                MapItem::Layer { layer, on_map, transform } => {
+                    entries.push(on_map.legend_entry(input.label.clone()));
+                    if self.cells && !on_map.is_links {
+                        let levels = index_outlines(layer, transform.as_ref(), &viewport, outlines.len())?;
+                        entries.extend(levels.iter().map(LevelOutlines::legend_entry));
+                        outlines.extend(levels);
                     }
                 }
             }
         }
-        keys.push(scale);
-        let (footer, height) = legend::lay_out(&keys, &view);
+        entries.push(scale_entry);
+        let (legend_marks, height) = legend::lay_out(&entries, &viewport);
 
-        let mut canvas: Box<dyn Canvas> = if self.picture == Picture::Png {
-            Box::new(Png::new(view.width, height)?)
+        let mut canvas: Box<dyn Canvas> = if self.format == PictureFormat::Png {
+            Box::new(Png::new(viewport.width, height)?)
         } else {
-            Box::new(Svg::new(view.width, height))
+            Box::new(Svg::new(viewport.width, height))
         };
-        let (mut done, mut links) = (0, Vec::new());
-        let mut advance = |features| {
-            done += features;
-            progress(done);
-        };
-        for item in &items {
-            match item {
-                Item::Layer(_, placed, _) if placed.is_links => links.push(placed),
-                Item::Layer(_, placed, _) => placed.draw(&view, &mut *canvas, &mut advance)?,
-                Item::Paths(paths) => paths.draw(&view, &mut *canvas),
-            }
+        draw(&items, &outlines, &viewport, &mut *canvas, progress)?;
+        for mark in &legend_marks {
+            canvas.draw(mark);
         }
-        all_cells.iter().for_each(|cells| cells.draw(&view, &mut *canvas));
-        links.iter().try_for_each(|placed| placed.draw(&view, &mut *canvas, &mut advance))?;
-        footer.iter().for_each(|mark| canvas.draw(mark));
         canvas.finish()
     }
 
-    fn first_crs(&self) -> Result<Option<(&Layer, Crs)>> {
-        self.layers()
-            .find_map(|layer| layer.crs(crate::message::Setting::Crs).map(|crs| Some((layer, crs?))).transpose())
-            .transpose()
+    fn map_crs(&self) -> Result<Option<MapCrs<'_>>> {
+        for layer in self.layers() {
+            if let Some(crs) = layer.crs(Setting::Crs)? {
+                return Ok(Some(MapCrs { crs, first_layer: layer }));
+            }
+        }
+        Ok(None)
     }
 
-    fn items(&self, anchor: Option<&(&Layer, Crs)>) -> Result<Vec<Item<'_>>> {
-        let (mut items, mut layer_numbers, mut link_numbers) = (Vec::new(), 0.., 0..);
-        for source in &self.sources {
-            items.push(match &source.content {
-                Content::Motion(motion) => Item::Paths(self.paths(motion)),
-                Content::Layer(layer) => {
-                    let transform = anchor.map_or(Ok(None), |(first, crs)| transform_to(crs, first, layer))?;
-                    let colour = match is_links(layer) {
-                        true => Colour::of_links(link_numbers.next().unwrap_or(0)),
-                        false => Colour::of_layer(layer_numbers.next().unwrap_or(0)),
-                    };
-                    let placed = Placed::new(layer, transform.as_ref(), self.bbox.as_ref(), colour)?;
-                    if placed.count == 0 {
-                        let place = if self.bbox.is_some() { " within --bbox" } else { "" };
-                        layer.notes.warn(format_args!("it has nothing to draw{place}"));
-                    }
-                    Item::Layer(layer, placed, transform)
+    /// One for each input.
+    fn items(&self, map_crs: Option<&MapCrs>) -> Result<Vec<MapItem<'_>>> {
+        let mut items = Vec::new();
+        let mut link_layers = 0;
+        let mut other_layers = 0;
+        for input in &self.inputs {
+            match &input.content {
+                Content::Objects(objects) => items.push(MapItem::Paths(self.paths(objects))),
+                Content::Layer(layer) if is_links(layer) => {
+                    items.push(self.layer_item(layer, map_crs, Colour::of_links(link_layers))?);
+                    link_layers += 1;
                 }
-            });
+                Content::Layer(layer) => {
+                    items.push(self.layer_item(layer, map_crs, Colour::of_layer(other_layers))?);
+                    other_layers += 1;
+                }
+            }
         }
         Ok(items)
     }
 
-    /// The view, and the key that tells its scale.
-    fn frame(&self, items: &[Item], crs: Option<&Crs>) -> Result<(View, Key)> {
-        let bounds = |item: &Item| match item {
-            Item::Layer(_, placed, _) => placed.bounds,
-            Item::Paths(paths) => paths.bounds(),
+    fn layer_item<'a>(&self, layer: &'a Layer, map_crs: Option<&MapCrs>, colour: Colour) -> Result<MapItem<'a>> {
+        let transform = match map_crs {
+            Some(map_crs) => map_crs.transform_from(layer)?,
+            None => None,
         };
-        let (world, margin) = match self.bbox {
-            Some(bbox) => (bbox, 0.0),
-            None => (items.iter().fold(Rect::EMPTY, |all, item| all.union(&bounds(item))), MARGIN),
-        };
-        let world = if world.is_empty() { Rect::new(0.0, 0.0, 1.0, 0.0) } else { world };
-        let is_chart = |source: &Source| source.motion().is_some_and(|motion| motion.dimensions == 1);
-        let Some(chart) = self.sources.iter().find(|source| is_chart(source)) else {
-            let view = View::of_map(&world, margin, self.width, crs)?;
-            let (label, pixels) = view.scale_bar(crs);
-            return Ok((view, Key { symbol: Symbol::ScaleBar(pixels), label }));
-        };
-        if !self.sources.iter().all(is_chart) {
-            bail!("{}: it has one dimension and is drawn against time, so it cannot share a map", chart.label);
+        let on_map = MapLayer::new(layer, transform.as_ref(), self.bbox.as_ref(), colour)?;
+        if on_map.visible.count == 0 {
+            if self.bbox.is_some() {
+                let message = Message::new("it has nothing to draw within the window");
+                layer.notes.warn(message.advise("choose another with {}", &[Setting::Bbox]));
+            } else {
+                layer.notes.warn("it has nothing to draw");
+            }
         }
-        let [first, low, last, high] = [world.west, world.south, world.east, world.north].map(short);
-        let label = format!("across: time {first} to {last}; up: {low} to {high}");
-        Ok((View::of_chart(&world, margin, self.width)?, Key { symbol: Symbol::None, label }))
+        Ok(MapItem::Layer { layer, on_map, transform })
+    }
+
+    /// The viewport, and the legend's entry that tells its scale.
+    fn viewport(&self, items: &[MapItem], crs: Option<&Crs>) -> Result<(Viewport, LegendEntry)> {
+        let mut world = match self.bbox {
+            Some(bbox) => bbox,
+            None => items.iter().fold(Rect::EMPTY, |all, item| all.union(&item.bounds())),
+        };
+        if world.is_empty() {
+            world = Rect::new(0.0, 0.0, 1.0, 0.0);
+        }
+        let margin = if self.bbox.is_some() { 0.0 } else { MARGIN };
+
+        if self.is_time_chart()? {
+            let [first, low, last, high] = [world.west, world.south, world.east, world.north].map(short_number);
+            let label = format!("across: time {first} to {last}; up: {low} to {high}");
+            let viewport = Viewport::of_chart(&world, margin, self.width)?;
+            return Ok((viewport, LegendEntry { symbol: Symbol::None, label }));
+        }
+        let viewport = Viewport::of_map(&world, margin, self.width, crs)?;
+        let (label, pixels) = viewport.scale_bar(crs);
+        Ok((viewport, LegendEntry { symbol: Symbol::ScaleBar(pixels), label }))
+    }
+
+    /// Whether the inputs have one dimension, and are drawn against time. It is an error if only some have.
+    fn is_time_chart(&self) -> Result<bool> {
+        let has_one_dimension = |input: &PlotInput| input.objects().is_some_and(|objects| objects.dimensions == 1);
+        let Some(first) = self.inputs.iter().find(|input| has_one_dimension(input)) else { return Ok(false) };
+        if !self.inputs.iter().all(has_one_dimension) {
+            let cause = "it has one dimension and is drawn against time, so it cannot share a map";
+            return Err(Error::data(cause).in_file(&first.label));
+        }
+        Ok(true)
     }
 }
 
-/// `None` if the layer is in the map's CRS already.
-fn transform_to(crs: &Crs, first: &Layer, layer: &Layer) -> Result<Option<Transform>> {
-    match layer.crs(crate::message::Setting::Crs)? {
-        Some(own) if own.same_as(crs) => Ok(None),
-        Some(own) => Transform::new(&own, crs, &layer.notes).map(Some).in_file(&layer.name),
-        // Here --crs would change the other layers too.
-        None => borrow_crs(layer, first, crs, crate::message::Setting::Crs).map(|_| None),
+/// Layers and paths come in their order, then the outlines of indexes, and the results of joins on top.
+fn draw(
+    items: &[MapItem],
+    outlines: &[LevelOutlines],
+    viewport: &Viewport,
+    canvas: &mut dyn Canvas,
+    progress: &mut (dyn FnMut(usize) + Send),
+) -> Result<()> {
+    let mut features_drawn = 0;
+    let mut advance = |features: usize| {
+        features_drawn += features;
+        progress(features_drawn);
+    };
+    let mut links: Vec<&MapLayer> = Vec::new();
+    for item in items {
+        match item {
+            MapItem::Layer { on_map, .. } if on_map.is_links => links.push(on_map),
+            MapItem::Layer { on_map, .. } => on_map.draw(viewport, canvas, &mut advance)?,
+            MapItem::Paths(paths) => paths.draw(viewport, canvas),
+        }
     }
+    for level in outlines {
+        level.draw(viewport, canvas);
+    }
+    for on_map in links {
+        on_map.draw(viewport, canvas, &mut advance)?;
+    }
+    Ok(())
 }

@@ -4,81 +4,91 @@ mod canvas;
 mod cells;
 mod colour;
 mod features;
+mod feed;
+mod input;
 mod legend;
 mod map;
-mod motion;
 mod paths;
 mod png;
-mod source;
 mod svg;
 mod trace;
 mod tracks;
-mod view;
+mod trails;
+mod viewport;
 mod vrml;
 
-use self::motion::Motion;
-use self::paths::Paths;
-pub use self::source::Source;
-use crate::error::{Result, bail};
+pub use self::input::PlotInput;
+pub use self::paths::ColorBy;
+use self::paths::ObjectPaths;
+use self::trails::MovingObjects;
+use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::layer::{Layer, with_sidecar_fallback};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Picture {
+/// What a picture is written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PictureFormat {
     Png,
     Svg,
-    #[value(alias = "vrml")]
-    Wrl,
+    /// A scene in three dimensions, for moving objects only.
+    Vrml,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum ColorBy {
-    #[default]
-    Object,
-    Time,
-}
-
+/// What to draw, and how.
 pub struct Plot {
-    pub sources: Vec<Source>,
-    pub picture: Picture,
+    /// The lowest first.
+    pub inputs: Vec<PlotInput>,
+    pub format: PictureFormat,
+    /// The part to show, in the first layer's coordinates. `None` shows everything.
     pub bbox: Option<Rect>,
+    /// In pixels.
     pub width: u32,
+    /// Whether to outline the nodes or cells of each layer's index.
     pub cells: bool,
     pub color_by: ColorBy,
 }
 
 impl Plot {
+    /// The inputs that are layers.
     pub fn layers(&self) -> impl Iterator<Item = &Layer> {
-        self.sources.iter().filter_map(Source::layer)
+        self.inputs.iter().filter_map(PlotInput::layer)
     }
 
     /// The picture's bytes. `progress` is told how many features are drawn.
     pub fn render(&self, mut progress: impl FnMut(usize) + Send) -> Result<Vec<u8>> {
-        if self.picture == Picture::Wrl {
+        if self.format == PictureFormat::Vrml {
             return self.scene();
         }
-        let bytes = with_sidecar_fallback(&self.layers().collect::<Vec<_>>(), || self.map(&mut progress))?;
-        self.layers().for_each(Layer::report_oddities);
+        let layers: Vec<&Layer> = self.layers().collect();
+        let bytes = with_sidecar_fallback(&layers, || self.map(&mut progress))?;
+        for layer in layers {
+            layer.report_oddities();
+        }
         Ok(bytes)
     }
 
     fn scene(&self) -> Result<Vec<u8>> {
-        let mut all = Vec::new();
-        for source in &self.sources {
-            match source.motion() {
-                Some(motion) if motion.dimensions >= 3 => all.push(self.paths(motion)),
-                _ => bail!(
-                    "{}: VRML is for moving objects in 3 or more dimensions; draw it as .png or .svg",
-                    source.label
-                ),
+        let mut all_paths = Vec::new();
+        for input in &self.inputs {
+            match input.objects() {
+                Some(objects) if objects.dimensions >= 3 => all_paths.push(self.paths(objects)),
+                _ => {
+                    let error = Error::data("VRML is for moving objects in 3 or more dimensions");
+                    return Err(error.advise("draw it as .png or .svg", &[]).in_file(&input.label));
+                }
             }
         }
-        Ok(vrml::scene(&all))
+        Ok(vrml::scene(&all_paths))
     }
 
-    fn paths<'a>(&self, motion: &'a Motion) -> Paths<'a> {
-        let spans = self.sources.iter().filter_map(Source::motion).map(|motion| motion.times);
-        let times = spans.fold(motion.times, |all, span| (all.0.min(span.0), all.1.max(span.1)));
-        Paths { motion, color_by: self.color_by, times }
+    /// All inputs share one span of time, so that a colour means the same in each.
+    fn paths<'a>(&self, objects: &'a MovingObjects) -> ObjectPaths<'a> {
+        let mut first_time = objects.first_time;
+        let mut last_time = objects.last_time;
+        for other in self.inputs.iter().filter_map(PlotInput::objects) {
+            first_time = first_time.min(other.first_time);
+            last_time = last_time.max(other.last_time);
+        }
+        ObjectPaths { objects, color_by: self.color_by, first_time, last_time }
     }
 }

@@ -1,119 +1,165 @@
 //! Drawing moving objects: each one's path, and the object where it ends.
 
-use super::ColorBy;
 use super::canvas::{Canvas, Mark, Pen};
 use super::colour::Colour;
-use super::legend::{Key, Symbol};
-use super::motion::{Fix, Motion, Trail};
+use super::legend::{LegendEntry, Symbol};
 use super::trace::Tracer;
-use super::view::{View, short};
+use super::trails::{Fix, MovingObjects, Trail};
+use super::viewport::{Viewport, short_number};
 use crate::geometry::{Point, Rect};
 
-/// The colours that a run's time is cut into.
-const STEPS: usize = 32;
+/// The number of colours that a picture's time is cut into.
+const TIME_STEPS: usize = 32;
+/// With more trails than this, lines and dots get finer.
+const FEW_TRAILS: usize = 300;
 
-pub struct Paths<'a> {
-    pub motion: &'a Motion,
-    pub color_by: ColorBy,
-    /// The first and last time in the whole picture.
-    pub times: (f64, f64),
+/// What the colour of a moving object's path tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ColorBy {
+    Object,
+    Time,
 }
 
-impl Paths<'_> {
+/// One input's moving objects, and how to colour them.
+pub struct ObjectPaths<'a> {
+    pub objects: &'a MovingObjects,
+    pub color_by: ColorBy,
+    /// This and the last time are of the whole picture.
+    pub first_time: f64,
+    pub last_time: f64,
+}
+
+impl ObjectPaths<'_> {
     /// One dimension is drawn against time.
-    fn place(&self, fix: &Fix) -> Point {
-        if self.motion.dimensions == 1 { Point::new(fix.time, fix.at[0]) } else { Point::new(fix.at[0], fix.at[1]) }
+    fn position(&self, fix: &Fix) -> Point {
+        let [x, y, _] = fix.at;
+        if self.objects.dimensions == 1 { Point::new(fix.time, x) } else { Point::new(x, y) }
     }
 
     /// The box of a trail's object at its end.
     fn last_box(&self, trail: &Trail) -> Rect {
-        let [x, y, _] = trail.reach;
-        let (x, y) = if self.motion.dimensions == 1 { (0.0, x) } else { (x, y) };
-        trail.fixes.last().map_or(Rect::EMPTY, |fix| Rect::at(self.place(fix)).grown(x, y))
+        let Some(last) = trail.fixes.last() else { return Rect::EMPTY };
+        let centre = Rect::at(self.position(last));
+        let [x, y, _] = trail.half_size;
+        if self.objects.dimensions == 1 { centre.grown(0.0, x) } else { centre.grown(x, y) }
     }
 
     pub fn bounds(&self) -> Rect {
-        let boxes =
-            self.motion.trails.iter().flat_map(|trail| {
-                trail.fixes.iter().map(|fix| Rect::at(self.place(fix))).chain([self.last_box(trail)])
-            });
-        boxes.fold(Rect::EMPTY, |all, rect| all.union(&rect))
+        let mut bounds = Rect::EMPTY;
+        for trail in &self.objects.trails {
+            for fix in &trail.fixes {
+                bounds = bounds.union(&Rect::at(self.position(fix)));
+            }
+            bounds = bounds.union(&self.last_box(trail));
+        }
+        bounds
     }
 
-    /// How far through the run a time is, from 0 to 1.
-    fn share(&self, time: f64) -> f64 {
-        let (first, last) = self.times;
-        if last > first { (time - first) / (last - first) } else { 0.0 }
+    /// How far through the picture's time a fix is, from 0 to 1.
+    fn elapsed_share(&self, fix: &Fix) -> f64 {
+        let duration = self.last_time - self.first_time;
+        if duration > 0.0 { (fix.time - self.first_time) / duration } else { 0.0 }
     }
 
     pub fn colour(&self, trail: &Trail, fix: &Fix) -> Colour {
         match self.color_by {
             ColorBy::Object => Colour::of_layer(trail.object),
-            ColorBy::Time => Colour::of_time(self.share(fix.time)),
+            ColorBy::Time => Colour::of_time(self.elapsed_share(fix)),
         }
     }
 
-    pub fn key(&self, name: &str) -> Key {
-        let (colours, meaning) = match self.color_by {
+    pub fn legend_entry(&self, name: &str) -> LegendEntry {
+        match self.color_by {
             ColorBy::Object => {
-                let objects = self.motion.objects;
-                ((0..objects.min(8)).map(Colour::of_layer).collect(), format!("{objects} object(s)"))
+                let count = self.objects.count;
+                let colours = (0..count.min(8)).map(Colour::of_layer).collect();
+                LegendEntry { symbol: Symbol::Stripes(colours), label: format!("{name}: {count} object(s)") }
             }
-            ColorBy::Time => (
-                (0..STEPS).map(colour_of_step).collect(),
-                format!("time {} to {}", short(self.times.0), short(self.times.1)),
-            ),
-        };
-        Key { symbol: Symbol::Stripes(colours), label: format!("{name}: {meaning}") }
-    }
-
-    pub fn draw(&self, view: &View, canvas: &mut dyn Canvas) {
-        let (trails, mut tracer) = (&self.motion.trails, Tracer::new(view));
-        let (width, radius) = if trails.len() <= 300 { (1.5, 2.5) } else { (0.8, 1.2) };
-        for trail in trails {
-            for (colour, points) in self.stretches(trail) {
-                tracer.add(points, false);
-                let pen = Pen { colour, width };
-                tracer.take().into_iter().for_each(|path| canvas.draw(&Mark::Line { path, pen }));
+            ColorBy::Time => {
+                let colours = (0..TIME_STEPS).map(colour_of_step).collect();
+                let first = short_number(self.first_time);
+                let last = short_number(self.last_time);
+                LegendEntry { symbol: Symbol::Stripes(colours), label: format!("{name}: time {first} to {last}") }
             }
         }
-        for (trail, fix) in trails.iter().filter_map(|trail| Some((trail, trail.fixes.last()?))) {
-            let (colour, last_box, at) = (self.colour(trail, fix), self.last_box(trail), view.pixel(self.place(fix)));
-            let (across, up) = view.size(&last_box);
-            if across.max(up) > f64::from(2.0 * radius) {
-                tracer.add(last_box.corners(), true);
-                let (fill, outline) = (colour.faded(0.3), Pen { colour, width: 1.0 });
-                tracer.take().into_iter().for_each(|path| canvas.draw(&Mark::Area { path, fill, outline }));
-            } else if view.sheet().meets(&Rect::at(at)) {
-                canvas.draw(&Mark::Dot { at, radius, colour });
+    }
+
+    /// The objects are drawn over all of the paths.
+    pub fn draw(&self, viewport: &Viewport, canvas: &mut dyn Canvas) {
+        let are_few = self.objects.trails.len() <= FEW_TRAILS;
+        self.draw_paths(if are_few { 1.5 } else { 0.8 }, viewport, canvas);
+        self.draw_objects(if are_few { 2.5 } else { 1.2 }, viewport, canvas);
+    }
+
+    fn draw_paths(&self, width: f32, viewport: &Viewport, canvas: &mut dyn Canvas) {
+        let mut tracer = Tracer::new(viewport);
+        for trail in &self.objects.trails {
+            for (colour, points) in self.coloured_pieces(trail) {
+                tracer.add_line(points);
+                if let Some(path) = tracer.take() {
+                    canvas.draw(&Mark::Line { path, pen: Pen { colour, width } });
+                }
+            }
+        }
+    }
+
+    /// Each is its last box, or a dot of this radius if the box is no larger.
+    fn draw_objects(&self, radius: f32, viewport: &Viewport, canvas: &mut dyn Canvas) {
+        let mut tracer = Tracer::new(viewport);
+        for trail in &self.objects.trails {
+            let Some(last) = trail.fixes.last() else { continue };
+            let colour = self.colour(trail, last);
+            let last_box = self.last_box(trail);
+            let (width, height) = viewport.size(&last_box);
+            if width.max(height) > f64::from(2.0 * radius) {
+                tracer.add_ring(last_box.corners());
+                if let Some(path) = tracer.take() {
+                    canvas.draw(&Mark::Area { path, fill: colour.faded(0.3), outline: Pen { colour, width: 1.0 } });
+                }
+            } else {
+                let at = viewport.pixel(self.position(last));
+                if viewport.clip_rect().meets(&Rect::at(at)) {
+                    canvas.draw(&Mark::Dot { at, radius, colour });
+                }
             }
         }
     }
 
     /// A trail in pieces of one colour each.
-    fn stretches(&self, trail: &Trail) -> Vec<(Colour, Vec<Point>)> {
-        if self.color_by == ColorBy::Object {
-            return vec![(Colour::of_layer(trail.object), trail.fixes.iter().map(|fix| self.place(fix)).collect())];
+    fn coloured_pieces(&self, trail: &Trail) -> Vec<(Colour, Vec<Point>)> {
+        match self.color_by {
+            ColorBy::Object => {
+                let points = trail.fixes.iter().map(|fix| self.position(fix)).collect();
+                vec![(Colour::of_layer(trail.object), points)]
+            }
+            ColorBy::Time => self.cut_at_time_steps(trail),
         }
-        let along = |fix: &Fix| self.share(fix.time) * STEPS as f64;
-        let step_of = |fix: &Fix| (along(fix) as usize).min(STEPS - 1);
+    }
+
+    fn cut_at_time_steps(&self, trail: &Trail) -> Vec<(Colour, Vec<Point>)> {
         let Some(first) = trail.fixes.first() else { return Vec::new() };
-        let (mut stretches, mut points, mut step) = (Vec::new(), vec![self.place(first)], step_of(first));
+        let in_steps = |fix: &Fix| self.elapsed_share(fix) * TIME_STEPS as f64;
+        let step_of = |fix: &Fix| (in_steps(fix) as usize).min(TIME_STEPS - 1);
+        let mut pieces = Vec::new();
+        let mut points = vec![self.position(first)];
+        let mut step = step_of(first);
         for [from, to] in trail.fixes.array_windows() {
             while step < step_of(to) {
-                let part = ((step + 1) as f64 - along(from)) / (along(to) - along(from));
-                let border = self.place(from).towards(self.place(to), part);
+                // One piece ends, and the next starts, where the object is when the step ends.
+                let share = ((step + 1) as f64 - in_steps(from)) / (in_steps(to) - in_steps(from));
+                let border = self.position(from).towards(self.position(to), share);
                 points.push(border);
-                stretches.push((colour_of_step(step), std::mem::replace(&mut points, vec![border])));
+                pieces.push((colour_of_step(step), points));
+                points = vec![border];
                 step += 1;
             }
-            points.push(self.place(to));
+            points.push(self.position(to));
         }
-        stretches.push((colour_of_step(step), points));
-        stretches
+        pieces.push((colour_of_step(step), points));
+        pieces
     }
 }
 
 fn colour_of_step(step: usize) -> Colour {
-    Colour::of_time(step as f64 / (STEPS - 1) as f64)
+    Colour::of_time(step as f64 / (TIME_STEPS - 1) as f64)
 }

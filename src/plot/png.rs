@@ -3,22 +3,30 @@
 use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster};
 use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
 
-use super::canvas::{Canvas, Ink, LETTER_WIDTH, Mark, Pen};
+use super::canvas::{Canvas, DensityGrid, LETTER_WIDTH, Mark, Pen};
 use super::colour::{Colour, TEXT};
 use crate::error::{Error, Result};
 use crate::geometry::Point;
+use crate::message::Setting;
 
+const FONT_SIZE: RasterHeight = RasterHeight::Size16;
+
+/// A canvas of opaque pixels.
 pub struct Png(Pixmap);
 
-fn paint(Colour { rgb: [red, green, blue], opacity }: Colour) -> Paint<'static> {
+fn paint(colour: Colour) -> Paint<'static> {
+    let [red, green, blue] = colour.rgb;
+    let alpha = (colour.opacity * 255.0).round() as u8;
     let mut paint = Paint::default();
-    paint.set_color_rgba8(red, green, blue, (opacity * 255.0).round() as u8);
+    paint.set_color_rgba8(red, green, blue, alpha);
     paint
 }
 
 impl Png {
     pub fn new(width: u32, height: u32) -> Result<Self> {
-        let mut pixels = Pixmap::new(width, height).ok_or_else(|| Error::usage("too many pixels; lower --width"))?;
+        let Some(mut pixels) = Pixmap::new(width, height) else {
+            return Err(Error::usage("too many pixels").advise("lower {}", &[Setting::Width]));
+        };
         pixels.fill(Color::WHITE);
         Ok(Self(pixels))
     }
@@ -32,23 +40,29 @@ impl Png {
         self.0.stroke_path(path, &paint(colour), &stroke, Transform::identity(), None);
     }
 
+    /// Mixes this share of a colour into a pixel, if the picture has that pixel.
     fn tint(&mut self, x: usize, y: usize, colour: Colour, share: f32) {
         let width = self.0.width() as usize;
-        if let Some([rgb @ .., _]) = self.0.data_mut().as_chunks_mut::<4>().0.get_mut(y * width + x)
-            && x < width
+        let (pixels, _) = self.0.data_mut().as_chunks_mut::<4>();
+        if x < width
+            && let Some([rgb @ .., _alpha]) = pixels.get_mut(y * width + x)
         {
-            *rgb = Colour { rgb: *rgb, opacity: 1.0 }.towards(colour, share).rgb;
+            let before = Colour { rgb: *rgb, opacity: 1.0 };
+            *rgb = before.towards(colour, share).rgb;
         }
     }
 
+    /// A letter that the font lacks becomes a question mark.
     fn write(&mut self, at: Point, text: &str) {
-        const SIZE: RasterHeight = RasterHeight::Size16;
-        let glyph = |letter| get_raster(letter, FontWeight::Regular, SIZE);
-        let top = (at.y as usize).saturating_sub(SIZE.val() / 2);
-        for (n, glyph) in text.chars().filter_map(|letter| glyph(letter).or_else(|| glyph('?'))).enumerate() {
+        let glyph_of = |letter: char| get_raster(letter, FontWeight::Regular, FONT_SIZE);
+        let glyphs = text.chars().filter_map(|letter| glyph_of(letter).or_else(|| glyph_of('?')));
+        let top = (at.y as usize).saturating_sub(FONT_SIZE.val() / 2);
+        for (n, glyph) in glyphs.enumerate() {
             let left = (at.x + n as f64 * LETTER_WIDTH) as usize;
             for (y, row) in (top..).zip(glyph.rows()) {
-                (left..).zip(row).for_each(|(x, &cover)| self.tint(x, y, TEXT, f32::from(cover) / 255.0));
+                for (x, &cover) in (left..).zip(row) {
+                    self.tint(x, y, TEXT, f32::from(cover) / 255.0);
+                }
             }
         }
     }
@@ -77,9 +91,12 @@ impl Canvas for Png {
         }
     }
 
-    fn shade(&mut self, ink: &Ink, colour: Colour) {
-        for (n, tone) in ink.tones().into_iter().enumerate().filter(|&(_, tone)| tone > 0) {
-            self.tint(n % ink.width, n / ink.width, colour, f32::from(tone) / f32::from(Ink::TONES));
+    fn shade(&mut self, density: &DensityGrid, colour: Colour) {
+        for (n, tone) in density.tones().into_iter().enumerate() {
+            if tone > 0 {
+                let share = f32::from(tone) / f32::from(DensityGrid::TONES);
+                self.tint(n % density.width, n / density.width, colour, share);
+            }
         }
     }
 

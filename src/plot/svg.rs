@@ -2,14 +2,15 @@
 
 use tiny_skia::{Path, PathSegment};
 
-use super::canvas::{Canvas, Ink, LETTER_WIDTH, Mark, Pen};
+use super::canvas::{Canvas, DensityGrid, LETTER_WIDTH, Mark, Pen};
 use super::colour::{Colour, PAPER, TEXT};
 use crate::error::Result;
-use crate::geometry::{Point, Rect};
+use crate::geometry::Point;
 
 /// Monospaced letters are 0.6 of their size across.
 const FONT_SIZE: f64 = LETTER_WIDTH / 0.6;
 
+/// The document so far, without its closing tag.
 pub struct Svg(String);
 
 impl Svg {
@@ -23,23 +24,31 @@ impl Svg {
     }
 }
 
-fn painted(what: &str, colour: Colour) -> String {
-    match colour.opacity {
-        1.0 => format!("{what}=\"{colour}\""),
-        opacity => format!("{what}=\"{colour}\" {what}-opacity=\"{opacity:.2}\""),
+/// The attributes that give the `property`, which is fill or stroke, a colour.
+fn paint_attributes(property: &str, colour: Colour) -> String {
+    if colour.opacity == 1.0 {
+        format!("{property}=\"{colour}\"")
+    } else {
+        format!("{property}=\"{colour}\" {property}-opacity=\"{:.2}\"", colour.opacity)
     }
 }
 
-fn stroked(path: &Path, pen: Pen) -> String {
-    let step = |segment| match segment {
+/// Paths have no curves here, so a curve's end stands for it.
+fn path_command(segment: PathSegment) -> String {
+    match segment {
         PathSegment::MoveTo(to) => format!("M{:.2} {:.2}", to.x, to.y),
         PathSegment::LineTo(to) | PathSegment::QuadTo(_, to) | PathSegment::CubicTo(_, _, to) => {
             format!("L{:.2} {:.2}", to.x, to.y)
         }
         PathSegment::Close => "Z".into(),
-    };
-    let steps: String = path.segments().map(step).collect();
-    format!("d=\"{steps}\" {} stroke-width=\"{}\"", painted("stroke", pen.colour), pen.width)
+    }
+}
+
+/// The attributes for a path's shape and its stroke.
+fn path_attributes(path: &Path, pen: Pen) -> String {
+    let commands: String = path.segments().map(path_command).collect();
+    let stroke = paint_attributes("stroke", pen.colour);
+    format!("d=\"{commands}\" {stroke} stroke-width=\"{}\"", pen.width)
 }
 
 /// XML has no way to write most control characters.
@@ -48,43 +57,53 @@ fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace(is_barred, "?")
 }
 
+fn element(mark: &Mark) -> String {
+    match mark {
+        Mark::Area { path, fill, outline } => {
+            format!("<path {} {}/>\n", path_attributes(path, *outline), paint_attributes("fill", *fill))
+        }
+        Mark::Line { path, pen } => format!("<path {}/>\n", path_attributes(path, *pen)),
+        Mark::Dot { at, radius, colour } => {
+            let Point { x, y } = *at;
+            let fill = paint_attributes("fill", *colour);
+            format!("<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius}\" {fill}/>\n")
+        }
+        Mark::Block { rect, colour } => {
+            let x = rect.west;
+            let y = rect.south;
+            let width = rect.width();
+            let height = rect.height();
+            let fill = paint_attributes("fill", *colour);
+            format!("<rect x=\"{x:.2}\" y=\"{y:.2}\" width=\"{width:.2}\" height=\"{height:.2}\" {fill}/>\n")
+        }
+        Mark::Text { at, text } => {
+            let x = at.x;
+            let baseline = at.y + FONT_SIZE / 3.0;
+            format!("<text x=\"{x:.0}\" y=\"{baseline:.0}\" fill=\"{TEXT}\">{}</text>\n", escaped(text))
+        }
+    }
+}
+
 impl Canvas for Svg {
     fn draw(&mut self, mark: &Mark) {
-        self.0 += &match *mark {
-            Mark::Area { ref path, fill, outline } => {
-                format!("<path {} {}/>\n", stroked(path, outline), painted("fill", fill))
-            }
-            Mark::Line { ref path, pen } => format!("<path {}/>\n", stroked(path, pen)),
-            Mark::Dot { at: Point { x, y }, radius, colour } => {
-                format!("<circle cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius}\" {}/>\n", painted("fill", colour))
-            }
-            Mark::Block { rect: rect @ Rect { west, south, .. }, colour } => format!(
-                "<rect x=\"{west:.2}\" y=\"{south:.2}\" width=\"{:.2}\" height=\"{:.2}\" {}/>\n",
-                rect.width(),
-                rect.height(),
-                painted("fill", colour)
-            ),
-            Mark::Text { at: Point { x, y }, ref text } => {
-                format!(
-                    "<text x=\"{x:.0}\" y=\"{:.0}\" fill=\"{TEXT}\">{}</text>\n",
-                    y + FONT_SIZE / 3.0,
-                    escaped(text)
-                )
-            }
-        };
+        self.0 += &element(mark);
     }
 
     /// Runs of pixels, in a path for each tone and row: XML parsers limit an attribute's length.
-    fn shade(&mut self, ink: &Ink, colour: Colour) {
-        for (y, row) in ink.tones().chunks(ink.width).enumerate() {
-            let (mut x, mut paths) = (0, vec![String::new(); usize::from(Ink::TONES) + 1]);
+    fn shade(&mut self, density: &DensityGrid, colour: Colour) {
+        for (y, row) in density.tones().chunks(density.width).enumerate() {
+            let mut commands_by_tone = vec![String::new(); usize::from(DensityGrid::TONES) + 1];
+            let mut x = 0;
             for run in row.chunk_by(|a, b| a == b) {
-                paths[usize::from(run[0])] += &format!("M{x} {y}h{}v1H{x}", run.len());
+                commands_by_tone[usize::from(run[0])] += &format!("M{x} {y}h{}v1H{x}", run.len());
                 x += run.len();
             }
-            for (tone, steps) in (0u8..).zip(paths).filter(|(tone, steps)| *tone > 0 && !steps.is_empty()) {
-                let fill = painted("fill", colour.faded(f32::from(tone) / f32::from(Ink::TONES)));
-                self.0 += &format!("<path d=\"{steps}\" {fill}/>\n");
+            for (tone, commands) in (0u8..).zip(commands_by_tone) {
+                if tone > 0 && !commands.is_empty() {
+                    let opacity = f32::from(tone) / f32::from(DensityGrid::TONES);
+                    let fill = paint_attributes("fill", colour.faded(opacity));
+                    self.0 += &format!("<path d=\"{commands}\" {fill}/>\n");
+                }
             }
         }
     }

@@ -1,69 +1,106 @@
 //! Paths in three dimensions, as a VRML 97 scene in the data's own coordinates.
 
 use super::colour::Colour;
-use super::paths::Paths;
+use super::paths::ObjectPaths;
+use super::trails::Trail;
 
-type Place = [f64; 3];
+/// A position or a size.
+type Xyz = [f64; 3];
 
-fn spaced(numbers: Place) -> String {
-    numbers.map(|number| number.to_string()).join(" ")
-}
+/// In a list of the positions that lines run through, this ends a line.
+const END_OF_LINE: i64 = -1;
+const GREY: Colour = Colour { rgb: [160; 3], opacity: 1.0 };
 
-fn rgb(colour: Colour) -> String {
-    colour.rgb.map(|part| format!("{:.3}", f32::from(part) / 255.0)).join(" ")
-}
-
-pub fn scene(all: &[Paths]) -> Vec<u8> {
-    let trails = || all.iter().flat_map(|paths| paths.motion.trails.iter().map(move |trail| (paths, trail)));
-    let places = || trails().flat_map(|(_, trail)| &trail.fixes).map(|fix| fix.at);
-    let corner = |pick: fn(f64, f64) -> f64| -> Place {
-        std::array::from_fn(|axis| places().map(|place| place[axis]).reduce(pick).unwrap_or(0.0))
-    };
-    let (low, high) = (corner(f64::min), corner(f64::max));
-    let side = (0..3).map(|axis| high[axis] - low[axis]).filter(|&side| side > 0.0).reduce(f64::max).unwrap_or(1.0);
-    let eye = [low[0].midpoint(high[0]), low[1].midpoint(high[1]), high[2] + 1.5 * side];
+pub fn scene(all_paths: &[ObjectPaths]) -> Vec<u8> {
+    let low = corner(all_paths, f64::min);
+    let high = corner(all_paths, f64::max);
+    let longest_side = (0..3).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+    let scene_size = if longest_side > 0.0 { longest_side } else { 1.0 };
+    let eye = [low[0].midpoint(high[0]), low[1].midpoint(high[1]), high[2] + 1.5 * scene_size];
 
     let mut text = format!(
         "#VRML V2.0 utf8\nNavigationInfo {{ type \"EXAMINE\" }}\nBackground {{ skyColor 1 1 1 }}\n\
          Viewpoint {{ position {} }}\n",
-        spaced(eye)
+        xyz_text(eye)
     );
     text += &frame(low, high);
-    for (paths, trail) in trails() {
-        let Some(last) = trail.fixes.last() else { continue };
-        if trail.fixes.len() > 1 {
-            let places: Vec<_> = trail.fixes.iter().map(|fix| fix.at).collect();
-            let colours: Vec<_> = trail.fixes.iter().map(|fix| paths.colour(trail, fix)).collect();
-            text += &lines(&places, &colours, (0..places.len() as i64).chain([-1]));
+    for paths in all_paths {
+        for trail in &paths.objects.trails {
+            text += &trail_nodes(paths, trail, scene_size);
         }
-        // A box must have a size, also where the object is a point.
-        let size = trail.reach.map(|reach| (2.0 * reach).max(side / 200.0));
-        text += &format!(
-            "Transform {{ translation {} children Shape {{\n  appearance Appearance {{ material Material {{ \
-             diffuseColor {} }} }}\n  geometry Box {{ size {} }}\n}} }}\n",
-            spaced(last.at),
-            rgb(paths.colour(trail, last)),
-            spaced(size)
-        );
     }
     text.into_bytes()
 }
 
-/// The twelve edges of the box around the paths.
-fn frame(low: Place, high: Place) -> String {
-    let corner = |bits: usize| std::array::from_fn(|axis| if bits >> axis & 1 == 0 { low[axis] } else { high[axis] });
-    let edges = (0..8).flat_map(|from| [1, 2, 4].map(|bit| [from, from | bit, -1])).filter(|edge| edge[0] != edge[1]);
-    lines(&std::array::from_fn::<_, 8, _>(corner), &[Colour { rgb: [160; 3], opacity: 1.0 }; 8], edges.flatten())
+/// A corner of the box around the paths: on each axis, the coordinate that `pick` prefers.
+fn corner(all_paths: &[ObjectPaths], pick: fn(f64, f64) -> f64) -> Xyz {
+    std::array::from_fn(|axis| {
+        let trails = all_paths.iter().flat_map(|paths| &paths.objects.trails);
+        let fixes = trails.flat_map(|trail| &trail.fixes);
+        fixes.map(|fix| fix.at[axis]).reduce(pick).unwrap_or(0.0)
+    })
 }
 
-/// In `order`, -1 ends a line.
-fn lines(places: &[Place], colours: &[Colour], order: impl Iterator<Item = i64>) -> String {
-    let list = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(", ");
+/// A trail's line, and its object as a box where it ends.
+fn trail_nodes(paths: &ObjectPaths, trail: &Trail, scene_size: f64) -> String {
+    let mut text = String::new();
+    let Some(last) = trail.fixes.last() else { return text };
+    if trail.fixes.len() > 1 {
+        let positions: Vec<Xyz> = trail.fixes.iter().map(|fix| fix.at).collect();
+        let colours: Vec<Colour> = trail.fixes.iter().map(|fix| paths.colour(trail, fix)).collect();
+        let order: Vec<i64> = (0..positions.len() as i64).chain([END_OF_LINE]).collect();
+        text += &line_set(&positions, &colours, &order);
+    }
+    // A box must have a size, also where the object is a point.
+    let size = trail.half_size.map(|half| (2.0 * half).max(scene_size / 200.0));
+    text += &format!(
+        "Transform {{ translation {} children Shape {{\n  appearance Appearance {{ material Material {{ \
+         diffuseColor {} }} }}\n  geometry Box {{ size {} }}\n}} }}\n",
+        xyz_text(last.at),
+        rgb_text(paths.colour(trail, last)),
+        xyz_text(size)
+    );
+    text
+}
+
+/// The twelve edges of the box around the paths.
+fn frame(low: Xyz, high: Xyz) -> String {
+    let mut corners: Vec<Xyz> = Vec::new();
+    let mut order: Vec<i64> = Vec::new();
+    // A corner's number has a bit for each axis along which it is at the high end.
+    for number in 0..8i64 {
+        let mut position = low;
+        for (axis, bit) in [1, 2, 4].into_iter().enumerate() {
+            if number & bit == 0 {
+                order.extend([number, number | bit, END_OF_LINE]);
+            } else {
+                position[axis] = high[axis];
+            }
+        }
+        corners.push(position);
+    }
+    line_set(&corners, &[GREY; 8], &order)
+}
+
+/// Lines through `positions`, which `order` lists by number. Each position has a colour.
+fn line_set(positions: &[Xyz], colours: &[Colour], order: &[i64]) -> String {
+    let positions: Vec<String> = positions.iter().copied().map(xyz_text).collect();
+    let colours: Vec<String> = colours.iter().copied().map(rgb_text).collect();
+    let order: Vec<String> = order.iter().map(i64::to_string).collect();
     format!(
         "Shape {{ geometry IndexedLineSet {{\n  coord Coordinate {{ point [ {} ] }}\n  color Color {{ color [ {} ] }}\n  \
          coordIndex [ {} ]\n}} }}\n",
-        list(&mut places.iter().copied().map(spaced)),
-        list(&mut colours.iter().copied().map(rgb)),
-        list(&mut order.map(|index| index.to_string()))
+        positions.join(", "),
+        colours.join(", "),
+        order.join(", ")
     )
+}
+
+fn xyz_text([x, y, z]: Xyz) -> String {
+    format!("{x} {y} {z}")
+}
+
+fn rgb_text(colour: Colour) -> String {
+    let [red, green, blue] = colour.rgb.map(|channel| f32::from(channel) / 255.0);
+    format!("{red:.3} {green:.3} {blue:.3}")
 }

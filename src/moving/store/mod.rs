@@ -1,18 +1,24 @@
 //! Moving regions in SQLite, each under one LSS key in an ordinary B-tree.
 
-pub mod apply;
+mod apply;
 mod census;
 mod file;
+mod maintenance;
 mod pending;
 mod plan;
 mod query;
+mod reader;
 mod state;
 mod table;
 #[cfg(test)]
 mod tests;
-mod upkeep;
-pub mod writer;
+mod writer;
 
+#[cfg(feature = "internals")]
+pub use apply::BATCH;
 pub use apply::apply;
-pub use file::{Database, Reading};
-pub use writer::Writer;
+pub use file::StoreFile;
+pub use reader::StoreReader;
+#[cfg(feature = "internals")]
+pub use writer::Outcome;
+pub use writer::StoreWriter;

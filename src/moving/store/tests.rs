@@ -4,17 +4,20 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::state::Phase;
 use super::writer::Outcome;
-use super::{Database, Reading, Writer};
+use super::{StoreFile, StoreReader, StoreWriter};
 use crate::lss::Region;
 use crate::moving::feed::Operation;
 use crate::testing::{Random, random};
 
-fn cube(random: &mut Random, dimensions: usize, from: f64, size: i32) -> Region {
-    let low: Vec<f64> = (0..dimensions).map(|_| from + random.whole(0..5000)).collect();
-    Region::from_corners(&[low.clone(), low.iter().map(|low| low + random.whole(0..size)).collect()].concat()).unwrap()
+/// A box whose low corner is within 5000 of `origin`, and whose sides are under `size`.
+fn random_box(random: &mut Random, dimensions: usize, origin: f64, size: i32) -> Region {
+    let low: Vec<f64> = (0..dimensions).map(|_| origin + random.whole(0..5000)).collect();
+    let high: Vec<f64> = low.iter().map(|low| low + random.whole(0..size)).collect();
+    Region::from_corners(&[low, high].concat()).unwrap()
 }
 
-fn found(writer: &mut Writer, operation: Operation) -> Vec<i64> {
+/// Returns the answer, if it is a query.
+fn run(writer: &mut StoreWriter, operation: Operation) -> Vec<i64> {
     match writer.run(&operation).unwrap() {
         Outcome::Found(ids) => ids,
         Outcome::Modified => Vec::new(),
@@ -22,76 +25,107 @@ fn found(writer: &mut Writer, operation: Operation) -> Vec<i64> {
     }
 }
 
+fn range_by_scan(objects: &BTreeMap<i64, Region>, window: &Region) -> Vec<i64> {
+    objects.iter().filter(|(_, region)| region.meets(window)).map(|(&id, _)| id).collect()
+}
+
+fn nearest_by_scan(objects: &BTreeMap<i64, Region>, point: &Region, k: usize) -> Vec<i64> {
+    let mut ids: Vec<i64> = objects.keys().copied().collect();
+    // The sort is stable, so ties stay in the order of their ids.
+    ids.sort_by(|a, b| objects[a].distance(point).total_cmp(&objects[b].distance(point)));
+    ids.truncate(k);
+    ids
+}
+
 #[test]
 fn answers_are_those_of_a_scan_in_every_phase() {
-    let (mut random, folder, mut phases) = (random(21), tempfile::tempdir().unwrap(), BTreeSet::new());
+    let mut random = random(21);
+    let folder = tempfile::tempdir().unwrap();
+    let mut phases_seen = BTreeSet::new();
     for dimensions in 1..=4 {
-        let database = Database::open(&folder.path().join(format!("{dimensions}.lssdb")), None).unwrap();
-        let (mut writer, mut present) = (Writer::new(&database).unwrap(), BTreeMap::<i64, Region>::new());
-        for step in 0..9000 {
-            let (from, size) = [(0.0, 300), (-90_000.0, 10), (1e7, 900)][step / 3000];
-            let (id, time, region) =
-                (random.whole(-400..400) as i64 * (i64::MAX / 400), 0.0, cube(&mut random, dimensions, from, size));
-            let operation = match present.insert(id, region) {
-                None => Operation::Insert { id, time, region },
-                Some(_) if step % 9 == 0 => present.remove(&id).map(|_| Operation::Delete { id }).unwrap(),
-                Some(_) => Operation::Update { id, time, region },
-            };
-            found(&mut writer, operation);
-            if step % 150 == 0 {
-                let window = cube(&mut random, dimensions, from, 3000);
-                let meeting: Vec<_> =
-                    present.iter().filter(|(_, region)| region.meets(&window)).map(|(&id, _)| id).collect();
-                assert_eq!(found(&mut writer, Operation::Range { window, answer: None }), meeting);
-                let (point, k) =
-                    (cube(&mut random, dimensions, [from, 3e8][step / 150 % 2], 1), [1, 7, 5000][step / 150 % 3]);
-                let mut ranked: Vec<_> = present.keys().copied().collect();
-                ranked.sort_by(|a, b| present[a].distance(&point).total_cmp(&present[b].distance(&point)));
-                ranked.truncate(k);
-                assert_eq!(found(&mut writer, Operation::Nearest { point, k, answer: None }), ranked);
-                phases.extend(writer.state.tiers.iter().map(|tier| tier.phase.name()));
+        let file = StoreFile::open(&folder.path().join(format!("{dimensions}.lssdb")), None).unwrap();
+        let mut writer = StoreWriter::new(&file).unwrap();
+        let mut objects = BTreeMap::<i64, Region>::new();
+        for step in 0..9000usize {
+            // The objects twice move far away and change size, which calls for new layers.
+            let (origin, size) = [(0.0, 300), (-90_000.0, 10), (1e7, 900)][step / 3000];
+            let id = random.whole(-400..400) as i64 * (i64::MAX / 400);
+            let region = random_box(&mut random, dimensions, origin, size);
+            let is_new = objects.insert(id, region).is_none();
+            if is_new {
+                run(&mut writer, Operation::Insert { id, time: 0.0, region });
+            } else if step.is_multiple_of(9) {
+                objects.remove(&id);
+                run(&mut writer, Operation::Delete { id });
+            } else {
+                run(&mut writer, Operation::Update { id, time: 0.0, region });
             }
+            if !step.is_multiple_of(150) {
+                continue;
+            }
+
+            let window = random_box(&mut random, dimensions, origin, 3000);
+            let found = run(&mut writer, Operation::Range { window, answer: None });
+            assert_eq!(found, range_by_scan(&objects, &window));
+
+            // Every other point is far outside the world.
+            let round = step / 150;
+            let point = random_box(&mut random, dimensions, [origin, 3e8][round % 2], 1);
+            let k = [1, 7, 5000][round % 3];
+            let found = run(&mut writer, Operation::Nearest { point, k, answer: None });
+            assert_eq!(found, nearest_by_scan(&objects, &point, k));
+
+            phases_seen.extend(writer.state.layers.iter().map(|stored| stored.phase.name()));
         }
     }
-    assert_eq!(phases.len(), 3);
+    assert_eq!(phases_seen.len(), 3);
 }
 
 #[test]
 fn objects_that_never_move_again_are_not_stranded() {
-    let (mut random, folder) = (random(22), tempfile::tempdir().unwrap());
+    let mut random = random(22);
+    let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.lssdb");
-    let database = Database::open(&path, None).unwrap();
-    let mut writer = Writer::new(&database).unwrap();
+    let file = StoreFile::open(&path, None).unwrap();
+    let mut writer = StoreWriter::new(&file).unwrap();
     for id in 0..3000 {
-        let from = match id {
+        // One outlier, three clusters that are far apart, and a fourth that comes last.
+        let origin = match id {
             7 => 1e300,
             ..2900 => [0.0, 1e13, -4e14][id as usize % 3],
             _ => 4e6,
         };
-        found(&mut writer, Operation::Insert { id, time: 0.0, region: cube(&mut random, 2, from, 20) });
+        let region = random_box(&mut random, 2, origin, 20);
+        run(&mut writer, Operation::Insert { id, time: 0.0, region });
     }
     writer.finish().unwrap();
-    let summary = Reading::open(&path).unwrap().summary().unwrap();
-    assert!(summary["layers"].as_array().unwrap().last().unwrap()["objects"].as_u64().unwrap() <= 10, "{summary}");
+
+    let summary = StoreReader::open(&path).unwrap().summary().unwrap();
+    let top_layer = summary["layers"].as_array().unwrap().last().unwrap();
+    assert!(top_layer["objects"].as_u64().unwrap() <= 10, "{summary}");
 }
 
 #[test]
 fn steady_data_keeps_its_layers() {
-    let (mut random, folder) = (random(23), tempfile::tempdir().unwrap());
-    let database = Database::open(&folder.path().join("a.lssdb"), None).unwrap();
-    let (mut writer, mut seen) = (Writer::new(&database).unwrap(), Vec::new());
+    let mut random = random(23);
+    let folder = tempfile::tempdir().unwrap();
+    let file = StoreFile::open(&folder.path().join("a.lssdb"), None).unwrap();
+    let mut writer = StoreWriter::new(&file).unwrap();
+    let mut schemes_seen = Vec::new();
     for step in 0..40_000 {
-        let (id, time, region) = (step % 2000, 0.0, cube(&mut random, 2, 0.0, 60));
-        found(
-            &mut writer,
-            if step < 2000 { Operation::Insert { id, time, region } } else { Operation::Update { id, time, region } },
-        );
-        seen.extend((step >= 20_000 && step % 500 == 0).then(|| writer.open_layers.clone()));
+        let id = step % 2000;
+        let region = random_box(&mut random, 2, 0.0, 60);
+        if step < 2000 {
+            run(&mut writer, Operation::Insert { id, time: 0.0, region });
+        } else {
+            run(&mut writer, Operation::Update { id, time: 0.0, region });
+        }
+        if step >= 20_000 && step % 500 == 0 {
+            schemes_seen.push(writer.open_layers.clone());
+        }
     }
-    seen.dedup();
-    assert!(
-        seen.len() == 1
-            && !seen[0].layers.is_empty()
-            && writer.state.tiers.iter().all(|tier| tier.phase == Phase::Normal)
-    );
+    schemes_seen.dedup();
+    assert_eq!(schemes_seen.len(), 1);
+    assert!(!schemes_seen[0].layers.is_empty());
+    assert!(writer.state.layers.iter().all(|stored| stored.phase == Phase::Normal));
 }

@@ -2,41 +2,52 @@
 
 use rusqlite::Connection;
 
-use super::Database;
-use super::pending::Pending;
+use super::file::StoreFile;
+use super::maintenance::{self, Examination};
+use super::pending::PendingUpdates;
 use super::query::{nearest, range};
-use super::state::State;
-use super::table::{Table, add_columns};
-use crate::error::{Error, Result};
+use super::state::StoreState;
+use super::table::{RegionTable, add_columns};
+use crate::error::{Error, Result, bail};
 use crate::lss::{Region, Scheme, TOP_KEY};
 use crate::moving::feed::Operation;
 
-pub struct Writer<'c> {
+/// Runs operations on a store. Its queries see what it has not yet committed.
+pub struct StoreWriter<'c> {
     connection: &'c Connection,
-    pub(super) state: State,
+    pub(super) state: StoreState,
+    /// The state's layers that take objects, kept at hand for every key.
     pub(super) open_layers: Scheme,
-    pub(super) table: Option<Table<'c>>,
-    pub(super) pending: Pending,
+    /// `None` until the store has dimensions.
+    table: Option<RegionTable<'c>>,
+    pending: PendingUpdates,
     /// The store's modifications at the last commit.
     committed: i64,
 }
 
+/// What came of an operation.
 pub enum Outcome {
     Modified,
+    /// The ids that answer a query.
     Found(Vec<i64>),
     /// The operation makes no sense, and has changed nothing.
     Refused(Error),
 }
 
-impl<'c> Writer<'c> {
-    pub fn new(database: &'c Database) -> Result<Self> {
-        let (connection, state) = (&database.connection, State::load(&database.connection)?);
-        let table = Table::prepare(connection, state.dimensions)?;
+fn no_such_object(id: i64) -> Outcome {
+    Outcome::Refused(Error::data(format_args!("object {id} is not in the store")))
+}
+
+impl<'c> StoreWriter<'c> {
+    pub fn new(file: &'c StoreFile) -> Result<Self> {
+        let connection = &file.connection;
+        let state = StoreState::load(connection)?;
+        let table = RegionTable::prepare(connection, state.dimensions)?;
         Ok(Self {
             connection,
             open_layers: state.open_layers(),
             table,
-            pending: Pending::default(),
+            pending: PendingUpdates::default(),
             committed: state.modifications,
             state,
         })
@@ -47,22 +58,27 @@ impl<'c> Writer<'c> {
         !self.state.is_self_maintaining && self.open_layers == *scheme
     }
 
+    /// The number of modifications since the last commit.
     pub fn uncommitted(&self) -> i64 {
         self.state.modifications - self.committed
     }
 
-    pub(super) fn begin(&mut self) -> Result<()> {
+    /// Opens a transaction, unless one is open.
+    fn begin(&mut self) -> Result<()> {
         if self.connection.is_autocommit() {
             self.connection.execute_batch("BEGIN IMMEDIATE")?;
-            if State::load(self.connection)?.modifications != self.committed {
-                return Err(Error::data("another program has written to the store"));
+            if StoreState::load(self.connection)?.modifications != self.committed {
+                bail!("another program has written to the store");
             }
         }
         Ok(())
     }
 
-    pub(super) fn write_pending(&mut self) -> Result<()> {
-        self.table.as_mut().map_or(Ok(()), |table| self.pending.write(table))
+    fn write_pending(&mut self) -> Result<()> {
+        match &mut self.table {
+            Some(table) => self.pending.write(table),
+            None => Ok(()),
+        }
     }
 
     pub fn commit(&mut self) -> Result<()> {
@@ -75,71 +91,112 @@ impl<'c> Writer<'c> {
         Ok(())
     }
 
+    /// Commits, after putting the layers in order if much has changed, as no more may come.
+    pub fn finish(&mut self) -> Result<()> {
+        if maintenance::is_due_at_end(&self.state) {
+            self.begin()?;
+            self.examine(true)?;
+        }
+        self.commit()
+    }
+
     /// After an error, as opposed to a refusal, the open transaction must be given up.
     pub fn run(&mut self, operation: &Operation) -> Result<Outcome> {
-        if let Some(Err(error)) = operation.region().map(|region| self.state.check_dimensions(region)) {
+        if let Some(region) = operation.region()
+            && let Err(error) = self.state.check_dimensions(region)
+        {
             return Ok(Outcome::Refused(error));
         }
         // Queries too, as each statement outside a transaction takes locks of its own.
         self.begin()?;
-        if matches!(operation, Operation::Range { .. } | Operation::Nearest { .. }) {
-            self.write_pending()?;
-        }
-        let (id, is_done) = match *operation {
+        match *operation {
+            Operation::Insert { id, time, ref region } => self.insert(id, time, region),
+            Operation::Update { id, time, ref region } => self.update(id, time, region),
+            Operation::Delete { id } => self.delete(id),
             Operation::Range { ref window, .. } => {
-                return range(&self.state, self.table.as_mut(), window).map(Outcome::Found);
+                self.write_pending()?;
+                let ids = range(&self.state, self.table.as_mut(), window)?;
+                Ok(Outcome::Found(ids))
             }
             Operation::Nearest { ref point, k, .. } => {
+                self.write_pending()?;
                 let found = nearest(&self.state, self.table.as_mut(), point, k)?;
-                return Ok(Outcome::Found(found.into_iter().map(|(_, id)| id).collect()));
+                Ok(Outcome::Found(found.into_iter().map(|(_, id)| id).collect()))
             }
-            Operation::Insert { id, time, ref region } => (id, self.insert(id, time, region)?),
-            Operation::Update { id, time, ref region } => (id, self.update(id, time, region)?),
-            Operation::Delete { id } => (id, self.delete(id)?),
-        };
-        if !is_done {
-            let fault = if matches!(operation, Operation::Insert { .. }) { "already" } else { "not" };
-            return Ok(Outcome::Refused(Error::data(format_args!("object {id} is {fault} in the store"))));
         }
-        self.state.modifications += 1;
-        self.keep_up()?;
-        Ok(Outcome::Modified)
     }
 
-    fn insert(&mut self, id: i64, time: f64, region: &Region) -> Result<bool> {
+    fn insert(&mut self, id: i64, time: f64, region: &Region) -> Result<Outcome> {
         if self.table.is_none() {
             add_columns(self.connection, region.dimensions)?;
-            (self.state.dimensions, self.table) =
-                (region.dimensions, Table::prepare(self.connection, region.dimensions)?);
+            self.table = RegionTable::prepare(self.connection, region.dimensions)?;
+            self.state.dimensions = region.dimensions;
         }
+        let Some(table) = &mut self.table else {
+            return Ok(Outcome::Refused(Error::data(format_args!("object {id} has no coordinates"))));
+        };
         let key = self.open_layers.key(region);
-        let is_done = self.table.as_mut().map_or(Ok(false), |table| table.insert(id, key, time, region))?;
-        if is_done {
-            self.state.objects += 1;
-            self.state.strays += i64::from(key == TOP_KEY);
-            self.pending.set_key(id, key);
-            self.grow_world(region);
+        let was_inserted = table.insert(id, key, time, region)?;
+        if !was_inserted {
+            return Ok(Outcome::Refused(Error::data(format_args!("object {id} is already in the store"))));
         }
-        Ok(is_done)
-    }
-
-    fn update(&mut self, id: i64, time: f64, region: &Region) -> Result<bool> {
-        let Some(table) = &mut self.table else { return Ok(false) };
-        let key_after = |old| self.open_layers.key_after(old, region);
-        let Some([old, new]) = self.pending.update(table, id, time, *region, key_after)? else { return Ok(false) };
-        self.state.strays += i64::from(new == TOP_KEY && old != TOP_KEY);
+        self.state.objects += 1;
+        if key == TOP_KEY {
+            self.state.strays += 1;
+        }
+        self.pending.set_key(id, key);
         self.grow_world(region);
-        Ok(true)
+        self.count_modification()
     }
 
-    fn delete(&mut self, id: i64) -> Result<bool> {
-        let is_done = self.table.as_mut().map_or(Ok(false), |table| table.delete(id))?;
+    fn update(&mut self, id: i64, time: f64, region: &Region) -> Result<Outcome> {
+        let Some(table) = &mut self.table else { return Ok(no_such_object(id)) };
+        let key_after = |old_key| self.open_layers.key_after(old_key, region);
+        let Some(keys) = self.pending.update(table, id, time, *region, key_after)? else {
+            return Ok(no_such_object(id));
+        };
+        if keys.new == TOP_KEY && keys.old != TOP_KEY {
+            self.state.strays += 1;
+        }
+        self.grow_world(region);
+        self.count_modification()
+    }
+
+    fn delete(&mut self, id: i64) -> Result<Outcome> {
+        let Some(table) = &mut self.table else { return Ok(no_such_object(id)) };
+        let was_deleted = table.delete(id)?;
         self.pending.forget(id);
-        self.state.objects -= i64::from(is_done);
-        Ok(is_done)
+        if !was_deleted {
+            return Ok(no_such_object(id));
+        }
+        self.state.objects -= 1;
+        self.count_modification()
     }
 
     fn grow_world(&mut self, region: &Region) {
-        self.state.world.get_or_insert(*region).take_in(region);
+        self.state.world.get_or_insert(*region).enclose(region);
+    }
+
+    /// Ends every modification, and examines the layers if their time has come.
+    #[inline]
+    fn count_modification(&mut self) -> Result<Outcome> {
+        self.state.modifications += 1;
+        if maintenance::is_due(&self.state) {
+            self.examine(false)?;
+        }
+        Ok(Outcome::Modified)
+    }
+
+    fn examine(&mut self, is_last: bool) -> Result<()> {
+        self.write_pending()?;
+        let Some(table) = &mut self.table else { return Ok(()) };
+        let examination = Examination {
+            state: &mut self.state,
+            open_layers: &mut self.open_layers,
+            table,
+            pending: &mut self.pending,
+            is_last,
+        };
+        examination.run()
     }
 }

@@ -2,14 +2,16 @@
 
 use std::path::Path;
 
-use lssgis::internals::{Database, LssLayer, Operation, Region};
+use lssgis::internals::{LssLayer, Operation, Region, StoreFile};
 use lssgis_benches::Result;
 use rusqlite::{Connection, Params, params};
 
-use super::{Contender, SIDE};
+use crate::contender::Contender;
+use crate::workload::WORLD_SIDE;
 
+/// How a baseline's table is indexed.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum BaselineKind {
     /// SQLite's own. It rounds boxes to 32 bits, so the exact ones ride along as auxiliary columns.
     RStar,
     /// One layer of 8 x 8 cells on a Hilbert curve, and a row for each cell that a region meets.
@@ -17,42 +19,55 @@ pub enum Kind {
     Unindexed,
 }
 
+/// A table of regions in the plane.
 pub struct Baseline {
-    kind: Kind,
+    kind: BaselineKind,
     connection: Connection,
     objects: usize,
     /// The Hilbert cells' keys, row by row.
-    cells: Vec<i64>,
+    cell_keys: Vec<i64>,
 }
 
+/// The condition that a row's exact box meets the window.
 const MEETS: &str = "x1 >= ?1 AND y1 >= ?2 AND x0 <= ?3 AND y0 <= ?4";
-const CELL: f64 = SIDE / 8.0;
+const CELL_SIZE: f64 = WORLD_SIDE / 8.0;
 
-fn numbers(region: &Region) -> [f64; 4] {
+fn corners(region: &Region) -> [f64; 4] {
     [region.low[0], region.low[1], region.high[0], region.high[1]]
 }
 
+/// The keys of 8 x 8 cells, row by row. A layer that is not shifted is a plain Hilbert curve.
+fn hilbert_keys() -> Result<Vec<i64>> {
+    let world = Region::from_corners(&[0.0, 0.0, 8.0, 8.0])?;
+    let layer = LssLayer { divisions: 8, shifts: 1, world, first_key: 1 };
+    let mut keys = Vec::new();
+    for row in 0..8u8 {
+        for column in 0..8u8 {
+            let x = f64::from(column) + 0.5;
+            let y = f64::from(row) + 0.5;
+            let centre = Region::from_corners(&[x, y, x, y])?;
+            let key = layer.key(&centre).ok_or("a cell has no key")?;
+            keys.push(key as i64);
+        }
+    }
+    Ok(keys)
+}
+
 impl Baseline {
-    pub fn create(kind: Kind, path: &Path) -> Result<Self> {
-        let connection = Connection::open(path)?;
-        connection.execute_batch(Database::SETTINGS)?;
-        connection.execute_batch(match kind {
-            Kind::RStar => "CREATE VIRTUAL TABLE t USING rtree(id, w, e, s, n, +time, +x0, +y0, +x1, +y1)",
-            Kind::Hilbert => "CREATE TABLE t (key, id, time, x0, y0, x1, y1, PRIMARY KEY (key, id)) WITHOUT ROWID; CREATE INDEX by_id ON t (id)",
-            Kind::Unindexed => "CREATE TABLE t (id INTEGER PRIMARY KEY, time, x0, y0, x1, y1)",
-        })?;
-        connection.execute_batch("BEGIN")?;
-        let layer =
-            LssLayer { divisions: 8, shifts: 1, world: Region::from_corners(&[0.0, 0.0, 8.0, 8.0])?, first_key: 1 };
-        let key = |cell: i32| {
-            layer.key(
-                &Region::from_corners(
-                    &[cell % 8, cell / 8].repeat(2).iter().map(|&at| f64::from(at) + 0.5).collect::<Vec<_>>(),
-                )
-                .ok()?,
-            )
+    pub fn create(kind: BaselineKind, path: &Path) -> Result<Self> {
+        let schema = match kind {
+            BaselineKind::RStar => "CREATE VIRTUAL TABLE t USING rtree(id, w, e, s, n, +time, +x0, +y0, +x1, +y1)",
+            BaselineKind::Hilbert => {
+                "CREATE TABLE t (key, id, time, x0, y0, x1, y1, PRIMARY KEY (key, id)) WITHOUT ROWID; \
+                 CREATE INDEX by_id ON t (id)"
+            }
+            BaselineKind::Unindexed => "CREATE TABLE t (id INTEGER PRIMARY KEY, time, x0, y0, x1, y1)",
         };
-        Ok(Self { kind, connection, objects: 0, cells: (0..64).filter_map(key).map(|key| key as i64).collect() })
+        let connection = Connection::open(path)?;
+        connection.execute_batch(StoreFile::SETTINGS)?;
+        connection.execute_batch(schema)?;
+        connection.execute_batch("BEGIN")?;
+        Ok(Self { kind, connection, objects: 0, cell_keys: hilbert_keys()? })
     }
 
     fn execute(&self, sql: &str, values: impl Params) -> Result {
@@ -60,27 +75,31 @@ impl Baseline {
         Ok(())
     }
 
+    /// The keys of the Hilbert cells that a region meets.
     fn keys(&self, region: &Region) -> impl Iterator<Item = i64> {
-        let [x0, y0, x1, y1] = numbers(region).map(|at| ((at / CELL) as usize).min(7));
-        (y0..=y1).flat_map(move |row| &self.cells[8 * row + x0..=8 * row + x1]).copied()
+        let [x0, y0, x1, y1] = corners(region).map(|at| ((at / CELL_SIZE) as usize).min(7));
+        (y0..=y1).flat_map(move |row| &self.cell_keys[8 * row + x0..=8 * row + x1]).copied()
     }
 
     fn write(&self, is_new: bool, id: i64, time: f64, region: &Region) -> Result {
-        let [x0, y0, x1, y1] = numbers(region);
+        let [x0, y0, x1, y1] = corners(region);
         let sql = match (self.kind, is_new) {
-            (Kind::RStar, true) => "INSERT INTO t VALUES (?1, ?3, ?5, ?4, ?6, ?2, ?3, ?4, ?5, ?6)",
-            (Kind::RStar, false) => {
+            (BaselineKind::RStar, true) => "INSERT INTO t VALUES (?1, ?3, ?5, ?4, ?6, ?2, ?3, ?4, ?5, ?6)",
+            (BaselineKind::RStar, false) => {
                 "UPDATE t SET (w, e, s, n, time, x0, y0, x1, y1) = (?3, ?5, ?4, ?6, ?2, ?3, ?4, ?5, ?6) WHERE id = ?1"
             }
-            (Kind::Unindexed, true) => "INSERT INTO t VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
-            (Kind::Unindexed, false) => "UPDATE t SET (time, x0, y0, x1, y1) = (?2, ?3, ?4, ?5, ?6) WHERE id = ?1",
-            (Kind::Hilbert, _) => {
+            (BaselineKind::Unindexed, true) => "INSERT INTO t VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
+            (BaselineKind::Unindexed, false) => {
+                "UPDATE t SET (time, x0, y0, x1, y1) = (?2, ?3, ?4, ?5, ?6) WHERE id = ?1"
+            }
+            (BaselineKind::Hilbert, _) => {
                 if !is_new {
                     self.execute("DELETE FROM t WHERE id = ?1", [id])?;
                 }
-                return self.keys(region).try_for_each(|key| {
-                    self.execute("INSERT INTO t VALUES (?, ?, ?, ?, ?, ?, ?)", params![key, id, time, x0, y0, x1, y1])
-                });
+                for key in self.keys(region) {
+                    self.execute("INSERT INTO t VALUES (?, ?, ?, ?, ?, ?, ?)", params![key, id, time, x0, y0, x1, y1])?;
+                }
+                return Ok(());
             }
         };
         self.execute(sql, params![id, time, x0, y0, x1, y1])
@@ -95,32 +114,38 @@ impl Baseline {
     ) -> Result<Vec<T>> {
         let condition = match self.kind {
             // The exact box is read only where the rounded one leaves doubt.
-            Kind::RStar => format!(
-                "e >= ?1 AND n >= ?2 AND w <= ?3 AND s <= ?4 AND CASE WHEN e > ?1 + 0.1 AND n > ?2 + 0.1 AND w < ?3 - 0.1 AND s < ?4 - 0.1 THEN 1 ELSE {MEETS} END"
-            ),
-            Kind::Hilbert => format!(
-                "key IN ({}) AND {MEETS}",
-                self.keys(window).map(|key| key.to_string()).collect::<Vec<_>>().join(",")
-            ),
-            Kind::Unindexed => MEETS.to_owned(),
+            BaselineKind::RStar => {
+                let may_meet = "e >= ?1 AND n >= ?2 AND w <= ?3 AND s <= ?4";
+                let surely_meets = "e > ?1 + 0.1 AND n > ?2 + 0.1 AND w < ?3 - 0.1 AND s < ?4 - 0.1";
+                format!("{may_meet} AND CASE WHEN {surely_meets} THEN 1 ELSE {MEETS} END")
+            }
+            BaselineKind::Hilbert => {
+                let keys: Vec<String> = self.keys(window).map(|key| key.to_string()).collect();
+                format!("key IN ({}) AND {MEETS}", keys.join(","))
+            }
+            BaselineKind::Unindexed => MEETS.to_owned(),
         };
         let mut statement = self.connection.prepare_cached(&format!("SELECT {columns} FROM t WHERE {condition}"))?;
-        Ok(statement.query_map(numbers(window), read)?.collect::<rusqlite::Result<_>>()?)
+        Ok(statement.query_map(corners(window), read)?.collect::<rusqlite::Result<_>>()?)
     }
 
     /// A growing window, as in the store.
     fn nearest(&self, point: &Region, k: usize) -> Result<Vec<i64>> {
-        let mut radius = SIDE * (k as f64 / self.objects as f64).sqrt() / 2.0;
+        let mut radius = WORLD_SIDE * (k as f64 / self.objects as f64).sqrt() / 2.0;
         loop {
             let mut found = self.select("id, x0, y0, x1, y1", &point.grown(radius), |row| {
                 let (id, x0, y0, x1, y1): (i64, _, _, _, _) = row.try_into()?;
-                Ok((point.distance(&Region { dimensions: 2, low: [x0, y0, 0.0, 0.0], high: [x1, y1, 0.0, 0.0] }), id))
+                let region = Region { dimensions: 2, low: [x0, y0, 0.0, 0.0], high: [x1, y1, 0.0, 0.0] };
+                Ok((point.distance(&region), id))
             })?;
             found.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
             found.dedup();
             match found.get(k - 1) {
-                Some(&(last, _)) if last <= radius => return Ok(found[..k].iter().map(|&(_, id)| id).collect()),
-                last => radius = last.map_or(2.0 * radius, |&(last, _)| last),
+                Some(&(kth_distance, _)) if kth_distance <= radius => {
+                    return Ok(found[..k].iter().map(|&(_, id)| id).collect());
+                }
+                Some(&(kth_distance, _)) => radius = kth_distance,
+                None => radius *= 2.0,
             }
         }
     }
@@ -130,11 +155,13 @@ impl Contender for Baseline {
     fn run(&mut self, operation: &Operation) -> Result<Vec<i64>> {
         match *operation {
             Operation::Insert { id, time, ref region } => {
-                self.write(true, id, time, region).map(|()| self.objects += 1)?
+                self.write(true, id, time, region)?;
+                self.objects += 1;
             }
             Operation::Update { id, time, ref region } => self.write(false, id, time, region)?,
             Operation::Delete { id } => {
-                self.execute("DELETE FROM t WHERE id = ?1", [id]).map(|()| self.objects -= 1)?
+                self.execute("DELETE FROM t WHERE id = ?1", [id])?;
+                self.objects -= 1;
             }
             Operation::Nearest { ref point, k, .. } => return self.nearest(point, k),
             Operation::Range { ref window, .. } => {

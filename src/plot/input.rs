@@ -2,56 +2,65 @@
 
 use std::path::Path;
 
-use super::motion::Motion;
+use super::feed::read_objects;
+use super::trails::MovingObjects;
 use crate::error::{Context, Result};
 use crate::input::Input;
 use crate::layer::{Layer, LayerOptions};
 use crate::storage::Bytes;
 
-pub struct Source {
+/// One of the things in a picture.
+pub struct PlotInput {
     /// For the legend.
     pub label: String,
     pub content: Content,
 }
 
+/// What an input turned out to hold.
 pub enum Content {
     Layer(Box<Layer>),
-    Motion(Motion),
+    Objects(MovingObjects),
 }
 
-impl Source {
+impl PlotInput {
     pub fn open(mut input: Input, options: &LayerOptions) -> Result<Self> {
         let name = input.to_string();
-        let label = input.path().and_then(Path::file_name).map_or(name.clone(), |name| name.display().to_string());
+        let label = match input.path().and_then(Path::file_name) {
+            Some(file_name) => file_name.display().to_string(),
+            None => name.clone(),
+        };
         let text = match &input {
             Input::File(path) if path.exists() && !path.is_dir() => Some(Bytes::open(path).in_file(&name)?),
             Input::Stdin => Some(Bytes::read(std::io::stdin().lock()).in_file(&name)?),
             _ => None,
         };
         if let Some(text) = text {
-            if let Some(motion) = Motion::read(&name, &text, options)? {
-                motion.trails.is_empty().then(|| options.notes.about(&name).warn("it has nothing to draw"));
-                return Ok(Self { label, content: Content::Motion(motion) });
+            if let Some(objects) = read_objects(&name, &text, options)? {
+                if objects.trails.is_empty() {
+                    options.notes.about(&name).warn("it has nothing to draw");
+                }
+                return Ok(Self { label, content: Content::Objects(objects) });
             }
             // A pipe can be read only once, so its bytes are kept for the layer that they are.
             if !input.path().is_some_and(Path::is_file) {
                 input = Input::Piped(name, text);
             }
         }
-        Ok(Self { label, content: Content::Layer(Box::new(Layer::open(input, options)?)) })
+        let layer = Layer::open(input, options)?;
+        Ok(Self { label, content: Content::Layer(Box::new(layer)) })
     }
 
     pub fn layer(&self) -> Option<&Layer> {
         match &self.content {
             Content::Layer(layer) => Some(layer),
-            Content::Motion(_) => None,
+            Content::Objects(_) => None,
         }
     }
 
-    pub fn motion(&self) -> Option<&Motion> {
+    pub fn objects(&self) -> Option<&MovingObjects> {
         match &self.content {
             Content::Layer(_) => None,
-            Content::Motion(motion) => Some(motion),
+            Content::Objects(objects) => Some(objects),
         }
     }
 }
