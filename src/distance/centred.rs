@@ -93,5 +93,5 @@ impl<S: Simd> CentredBoxes<S> {
 /// by that over its length, and the lower bound matters only when that length exceeds the slack.
 #[inline]
 pub(super) fn rounding_slack(extent: &Rect, frame: &Frame) -> f64 {
-    (2e-7 * extent.girth() + 1e-14 * extent.magnitude()) * frame.x.max(frame.y)
+    (2e-7 * extent.half_perimeter() + 1e-14 * extent.magnitude()) * frame.x.max(frame.y)
 }

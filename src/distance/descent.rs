@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use crate::geometry::{Point, Rect, Run, Shape};
+use crate::geometry::{Point, Rect, SegmentRun, Shape};
 
 /// What a search of two features' segments looks for, and the best that it has found.
 pub trait Probe {
@@ -43,16 +43,16 @@ pub fn scan_all(
 }
 
 /// Splits the larger of two runs, and searches each of its children against the other run.
-fn descend(a: &Shape, run_of_a: &Run, b: &Shape, run_of_b: &Run, probe: &mut impl Probe) -> ControlFlow<()> {
+fn descend(a: &Shape, run_of_a: &SegmentRun, b: &Shape, run_of_b: &SegmentRun, probe: &mut impl Probe) -> ControlFlow<()> {
     if run_of_a.is_leaf() && run_of_b.is_leaf() {
         return scan_all(a, a.starts(run_of_a), b, b.starts(run_of_b), probe);
     }
-    let splits_a = run_of_b.is_leaf() || (!run_of_a.is_leaf() && run_of_a.bounds.girth() >= run_of_b.bounds.girth());
+    let splits_a = run_of_b.is_leaf() || (!run_of_a.is_leaf() && run_of_a.bounds.half_perimeter() >= run_of_b.bounds.half_perimeter());
     let (shape, parent, other) = if splits_a { (a, run_of_a, run_of_b) } else { (b, run_of_b, run_of_a) };
 
     // A child's segments lie in its box, so a child whose minDist is past the bound holds nothing better.
     // Each child is written, and counted only if it is near, which needs no branch.
-    let mut children = [(0.0, *parent); Run::FAN_OUT];
+    let mut children = [(0.0, *parent); SegmentRun::FAN_OUT];
     let mut near = 0;
     for child in shape.split(parent) {
         let min_dist = probe.min_dist(&child.bounds, &other.bounds);

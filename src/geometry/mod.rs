@@ -11,6 +11,6 @@ mod shapes;
 pub use batch::{Batch, BatchSpans};
 pub use builder::{BatchBuilder, Oddities};
 pub use rect::{Point, Rect, greater, lesser};
-pub use runs::Run;
+pub use runs::SegmentRun;
 pub use shape::{Kind, Part, Role, Segment, Shape, segments_of};
 pub use shapes::Shapes;

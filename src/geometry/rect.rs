@@ -127,7 +127,7 @@ impl Rect {
 
     /// Width plus height: a size that is not zero for a level or upright line.
     #[inline(always)]
-    pub fn girth(&self) -> f64 {
+    pub fn half_perimeter(&self) -> f64 {
         self.width() + self.height()
     }
 

@@ -51,7 +51,7 @@ pub fn build(vertices: &[Point], runs: &mut Vec<Rect>) -> Rect {
 
 /// A stretch of one shape's segments, and their box.
 #[derive(Clone, Copy)]
-pub struct Run {
+pub struct SegmentRun {
     pub bounds: Rect,
     /// The vertex at which its first segment starts.
     first: usize,
@@ -61,7 +61,7 @@ pub struct Run {
     level: usize,
 }
 
-impl Run {
+impl SegmentRun {
     /// The most runs that [`Shape::split`] gives.
     pub const FAN_OUT: usize = FAN_OUT;
 
@@ -74,23 +74,23 @@ impl Run {
 impl Shape<'_> {
     /// The run of all the shape's segments: the root of its tree.
     #[inline]
-    pub fn whole_run(&self) -> Run {
+    pub fn whole_run(&self) -> SegmentRun {
         let mut span = if self.runs.is_empty() { SMALL } else { RUN };
         while span < self.vertices.len() {
             span *= FAN_OUT;
         }
-        Run { bounds: self.bounds, first: 0, span, level: self.runs.len() }
+        SegmentRun { bounds: self.bounds, first: 0, span, level: self.runs.len() }
     }
 
     /// The vertices at which the run's segments start.
     #[inline]
-    pub fn starts(&self, run: &Run) -> Range<usize> {
+    pub fn starts(&self, run: &SegmentRun) -> Range<usize> {
         run.first..self.vertices.len().min(run.first + run.span)
     }
 
     /// The runs directly under one that is not a leaf.
     #[inline]
-    pub fn split(&self, run: &Run) -> impl Iterator<Item = Run> {
+    pub fn split(&self, run: &SegmentRun) -> impl Iterator<Item = SegmentRun> {
         let span = run.span / FAN_OUT;
         // Spans are powers of two, so a shift stands in for dividing by the span.
         let shift = span.trailing_zeros();
@@ -98,7 +98,7 @@ impl Shape<'_> {
         let level = run.level - boxes_in_level;
         let boxes = &self.runs[level..run.level];
         let firsts = self.starts(run).step_by(span);
-        firsts.map(move |first| Run { bounds: boxes[first >> shift], first, span, level })
+        firsts.map(move |first| SegmentRun { bounds: boxes[first >> shift], first, span, level })
     }
 
     /// Calls `visit` on the leaf runs, in order, passing over any run whose box is not `wanted`.
@@ -158,7 +158,7 @@ mod tests {
     use crate::geometry::{BatchBuilder, Kind, Role};
 
     /// Collects the leaves under a run, and checks that every box on the way is tight.
-    fn leaves(shape: &Shape, run: Run, found: &mut Vec<Range<usize>>) {
+    fn leaves(shape: &Shape, run: SegmentRun, found: &mut Vec<Range<usize>>) {
         let starts = shape.starts(&run);
         let end = shape.vertices.len().min(starts.end + 1);
         assert_eq!(run.bounds, Rect::around(&shape.vertices[starts.start..end]));

@@ -98,7 +98,7 @@ struct DirectoryBuilder {
 impl DirectoryBuilder {
     /// Adds the forks for a region, which the boxes of `sample` reach into.
     fn add_region(&mut self, sample: Vec<Rect>, region: &Rect, depth: u32) {
-        let should_split = sample.len() > self.capacity && depth < DEEPEST && region.girth() > 0.0;
+        let should_split = sample.len() > self.capacity && depth < DEEPEST && region.half_perimeter() > 0.0;
         let split = if should_split { choose_boundary(&sample, region) } else { None };
         let Some((axis, boundary)) = split else {
             self.forks.push(Fork { boundary: 0.0, axis: BUCKET, link: self.buckets });

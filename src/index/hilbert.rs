@@ -117,6 +117,6 @@ mod tests {
     fn an_outlier_does_not_stretch_the_extent() {
         let mut sample: Vec<Rect> = (0..100).map(|n| Rect::at(Point::new(f64::from(n), 5.0))).collect();
         sample.push(Rect::at(Point::new(1e12, -1e12)));
-        assert!(bulk_extent(&sample).girth() < 1000.0);
+        assert!(bulk_extent(&sample).half_perimeter() < 1000.0);
     }
 }

@@ -65,7 +65,7 @@ pub struct Lss {
 /// The cube around the boxes, leaving out any that lie far from the bulk.
 fn world_of(boxes: &AllBoxes) -> Region {
     let bulk = boxes.bulk_extent();
-    let margin = 4.0 * bulk.girth();
+    let margin = 4.0 * bulk.half_perimeter();
     let near = bulk.grown(margin, margin);
     let mut world = Rect::EMPTY;
     for rect in boxes.every(1) {

@@ -119,7 +119,7 @@ pub fn sidecar(content: &[u8]) -> Result<()> {
     let all = Rect::enclosing(sidecar.batches.iter().map(|batch| &batch.bounds));
     let windows =
         [Rect::new(-1e300, -1e300, 1e300, 1e300), Rect::at(all.centre()).grown(40.0, 40.0), shapes.bounds_of(0)];
-    for window in windows.iter().filter(|window| window.girth().is_finite() && !window.is_empty()) {
+    for window in windows.iter().filter(|window| window.half_perimeter().is_finite() && !window.is_empty()) {
         let mut found = Vec::new();
         sidecar.index.search(window, &mut found);
         found.iter().take(20).for_each(|&position| _ = meets_window(&shapes.get(position as usize), window));

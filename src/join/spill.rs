@@ -51,10 +51,10 @@ impl BatchCollector {
         let Some(writer) = self.spill else {
             return Ok(CollectedBatches { batches: self.in_memory, index: None });
         };
-        let lender = writer.lender.clone();
+        let vertex_source = writer.vertex_source.clone();
         let options = IndexOptions::new(IndexKind::Rtree, self.budget);
         let spool = writer.finish(&options, Origin::default())?;
-        let Some(Sidecar { batches, index, .. }) = Sidecar::temporary(spool.finish()?, lender) else {
+        let Some(Sidecar { batches, index, .. }) = Sidecar::temporary(spool.finish()?, vertex_source) else {
             bail!("the temporary folder {} did not give back what was written to it", std::env::temp_dir().display());
         };
         Ok(CollectedBatches { batches, index: Some(index) })

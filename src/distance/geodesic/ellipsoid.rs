@@ -98,7 +98,7 @@ pub fn longest_diagonal(bounds: &Rect) -> f64 {
 pub fn min_dist_on_globe(a: &Rect, b: &Rect) -> f64 {
     let on_sphere = min_dist_on_sphere(a, b);
     // The sphere is up to 1% short, which matters only where that is more than the boxes' size.
-    if on_sphere < 100.0 * SHORTEST_DEGREE * (a.girth() + b.girth()) {
+    if on_sphere < 100.0 * SHORTEST_DEGREE * (a.half_perimeter() + b.half_perimeter()) {
         return on_sphere;
     }
     // No point of a box is over half a diagonal from its centre, so the triangle inequality gives a bound too.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::columns::{self, CandidateColumns, GeometryColumns};
 use super::formula::without_guard;
-use super::scan::Scanner;
+use super::scan::RowScanner;
 use crate::error::{Error, Result};
 use crate::format::ReadOptions;
 use crate::format::lines::{filled_lines, line_at};
@@ -46,7 +46,7 @@ struct CandidateHeader {
 impl CandidateHeader {
     /// The first row from `start` on. `None` if there is none, or its quotes are broken.
     fn at(text: &[u8], delimiter: u8, start: usize, raw_text: bool) -> Option<Self> {
-        let mut row = Scanner::new(text, delimiter, start);
+        let mut row = RowScanner::new(text, delimiter, start);
         if !row.advance().ok()? {
             return None;
         }
@@ -86,7 +86,7 @@ impl CandidateHeader {
 
     /// The first cell of a column that is not blank, in the rows just below.
     fn first_value(&self, text: &[u8], column: usize) -> Option<Vec<u8>> {
-        let mut row = Scanner::new(text, self.delimiter, self.span.end);
+        let mut row = RowScanner::new(text, self.delimiter, self.span.end);
         for _ in 0..LINES_SEARCHED {
             if !row.advance().ok()? {
                 break;
@@ -178,7 +178,7 @@ fn why_no_header(text: &[u8], tab_first: bool, options: &ReadOptions) -> Error {
     if let Some(line) = likeliest {
         return columns::not_found(&line.cells, options).at(line_at(text, line.span.start));
     }
-    match Scanner::new(text, b',', 0).advance() {
+    match RowScanner::new(text, b',', 0).advance() {
         Err(broken_quote) => broken_quote,
         Ok(_) => Error::data("there is no header row").at("line 1"),
     }

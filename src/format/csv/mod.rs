@@ -16,6 +16,6 @@ pub use cell::coordinate;
 pub use formula::without_guard;
 pub use header::{DELIMITERS, looks_like};
 pub use read::open;
-pub use scan::Scanner;
+pub use scan::RowScanner;
 pub use text_cells::TextCells;
 pub use write::create;

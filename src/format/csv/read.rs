@@ -10,7 +10,7 @@ use super::columns::GeometryColumns;
 use super::decode::to_utf8;
 use super::formula::without_guard;
 use super::header::{self, CsvHeader};
-use super::scan::Scanner;
+use super::scan::RowScanner;
 use crate::error::{Context, Result, bail};
 use crate::format::wkt::{self, Srids};
 use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
@@ -47,7 +47,7 @@ pub fn open(bytes: Bytes, tab_by_extension: bool, options: &ReadOptions, notes: 
     // A last column with no name counts only if some row fills it.
     let mut width = header.named_width;
     let mut decimal_comma = header.delimiter == b';';
-    let mut row = Scanner::new(&bytes, header.delimiter, header.end);
+    let mut row = RowScanner::new(&bytes, header.delimiter, header.end);
     while row.advance()? {
         check_width(&row, &header).map_err(|error| row.locate(error))?;
         width = width.max(row.filled_width());
@@ -80,7 +80,7 @@ pub fn open(bytes: Bytes, tab_by_extension: bool, options: &ReadOptions, notes: 
     }))
 }
 
-fn check_width(row: &Scanner, header: &CsvHeader) -> Result<()> {
+fn check_width(row: &RowScanner, header: &CsvHeader) -> Result<()> {
     let found = row.width();
     let named = header.named_width;
     if found < named {
@@ -94,8 +94,8 @@ fn check_width(row: &Scanner, header: &CsvHeader) -> Result<()> {
 
 impl CsvReader {
     /// Shows `visit` each row of a chunk, and adds the line to its errors.
-    fn each_row(&self, chunk: usize, mut visit: impl FnMut(&Scanner) -> Result<()>) -> Result<()> {
-        let mut row = Scanner::new(&self.bytes, self.header.delimiter, self.starts[chunk]);
+    fn each_row(&self, chunk: usize, mut visit: impl FnMut(&RowScanner) -> Result<()>) -> Result<()> {
+        let mut row = RowScanner::new(&self.bytes, self.header.delimiter, self.starts[chunk]);
         for _ in self.chunks[chunk].clone() {
             row.advance()?;
             visit(&row).map_err(|error| row.locate(error))?;
@@ -103,7 +103,7 @@ impl CsvReader {
         Ok(())
     }
 
-    fn add_feature(&self, row: &Scanner, out: &mut BatchBuilder) -> Result<()> {
+    fn add_feature(&self, row: &RowScanner, out: &mut BatchBuilder) -> Result<()> {
         match self.header.geometry {
             GeometryColumns::Wkt(column) if row.cell(column).trim_ascii().is_empty() => out.end_feature(Kind::Null),
             GeometryColumns::Wkt(column) => {
@@ -121,7 +121,7 @@ impl CsvReader {
     }
 
     #[inline]
-    fn ordinate(&self, row: &Scanner, column: usize) -> Result<Option<f64>> {
+    fn ordinate(&self, row: &RowScanner, column: usize) -> Result<Option<f64>> {
         coordinate(row.cell(column)).at(format_args!("column {}", self.header.names[column]))
     }
 

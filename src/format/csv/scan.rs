@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::format::lines::{line_at, without_dos_end};
 
 /// Reads a table's rows, and holds one at a time.
-pub struct Scanner<'a> {
+pub struct RowScanner<'a> {
     text: &'a [u8],
     delimiter: u8,
     parser: csv_core::Reader,
@@ -21,7 +21,7 @@ pub struct Scanner<'a> {
     cells: Vec<Range<usize>>,
 }
 
-impl<'a> Scanner<'a> {
+impl<'a> RowScanner<'a> {
     /// A scanner that stands before the row at `start`.
     pub fn new(text: &'a [u8], delimiter: u8, start: usize) -> Self {
         let text = without_dos_end(text);
@@ -30,10 +30,10 @@ impl<'a> Scanner<'a> {
     }
 
     /// The same scanner at the start of another text, which saves building its parser.
-    pub fn over(self, text: &[u8]) -> Scanner<'_> {
+    pub fn over(self, text: &[u8]) -> RowScanner<'_> {
         let Self { delimiter, mut parser, buffer, cells, .. } = self;
         parser.reset();
-        Scanner { text, delimiter, parser, span: 0..0, buffer, cells }
+        RowScanner { text, delimiter, parser, span: 0..0, buffer, cells }
     }
 
     /// Moves to the next row that is not empty, and says whether there is one.

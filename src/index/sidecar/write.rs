@@ -19,7 +19,7 @@ pub struct SidecarWriter<W> {
     /// Whether vertices that could stay in the source file are copied too.
     stands_alone: bool,
     /// The file that a temporary sidecar leaves its vertices in.
-    pub lender: Option<Bytes>,
+    pub vertex_source: Option<Bytes>,
 }
 
 impl<W: Write> SidecarWriter<W> {
@@ -33,7 +33,7 @@ impl<W: Write> SidecarWriter<W> {
             boxes: Spool::default(),
             totals: Totals::default(),
             stands_alone: true,
-            lender: None,
+            vertex_source: None,
         })
     }
 
@@ -50,8 +50,8 @@ impl<W: Write> SidecarWriter<W> {
         self.totals.add(batch);
         self.boxes.write_all(bytemuck::cast_slice(batch.boxes()))?;
         self.batches.push(batch.write(&mut self.out, self.stands_alone)?);
-        if self.lender.is_none() {
-            self.lender = batch.vertex_source().cloned();
+        if self.vertex_source.is_none() {
+            self.vertex_source = batch.vertex_source().cloned();
         }
         Ok(())
     }

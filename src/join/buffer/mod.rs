@@ -156,7 +156,7 @@ impl Descent<'_> {
         // If the two branches' maxDist is within reach, every pair under them matches. The right one then
         // stays shut, so that each leaf can accept it whole.
         let stays_shut = right.height == 0
-            || right.bounds.girth() <= left.bounds.girth()
+            || right.bounds.half_perimeter() <= left.bounds.half_perimeter()
             || reach.frame.max_dist(&left.bounds, &right.bounds) <= reach.accept;
         if stays_shut {
             self.branches.push(right);

@@ -184,7 +184,7 @@ impl LeafSearch<'_> {
 fn radius_of_whole_layer(scope: &Scope, bounds: &Rect) -> f64 {
     match scope.metric {
         // No two points of a box are farther apart than its width plus its height.
-        Metric::Planar { unit } => (1.01 * unit * bounds.union(&scope.right.bounds).girth()).min(f64::MAX),
+        Metric::Planar { unit } => (1.01 * unit * bounds.union(&scope.right.bounds).half_perimeter()).min(f64::MAX),
         Metric::Geodesic => HALF_WAY_ROUND,
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Lines;
 use crate::error::{Result, bail};
-use crate::format::csv::{DELIMITERS, Scanner};
+use crate::format::csv::{DELIMITERS, RowScanner};
 use crate::format::encoding::Encoding;
 use crate::notes::Notes;
 
@@ -18,7 +18,7 @@ pub struct Records {
     pub written_width: usize,
     text: Vec<u8>,
     /// Kept for its tables and buffers.
-    scanner: Option<Scanner<'static>>,
+    scanner: Option<RowScanner<'static>>,
     encoding: Encoding,
     pub notes: Notes,
 }
@@ -47,7 +47,7 @@ impl Records {
             let Some(line) = records.lines.next_line()? else { break };
             records.text = line.to_vec();
             for delimiter in DELIMITERS {
-                records.scanner = Some(Scanner::new(b"", delimiter, 0));
+                records.scanner = Some(RowScanner::new(b"", delimiter, 0));
                 if records.split() && is_header(records.cells()) {
                     return Ok(Some(records));
                 }
