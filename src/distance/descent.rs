@@ -43,11 +43,18 @@ pub fn scan_all(
 }
 
 /// Splits the larger of two runs, and searches each of its children against the other run.
-fn descend(a: &Shape, run_of_a: &SegmentRun, b: &Shape, run_of_b: &SegmentRun, probe: &mut impl Probe) -> ControlFlow<()> {
+fn descend(
+    a: &Shape,
+    run_of_a: &SegmentRun,
+    b: &Shape,
+    run_of_b: &SegmentRun,
+    probe: &mut impl Probe,
+) -> ControlFlow<()> {
     if run_of_a.is_leaf() && run_of_b.is_leaf() {
         return scan_all(a, a.starts(run_of_a), b, b.starts(run_of_b), probe);
     }
-    let splits_a = run_of_b.is_leaf() || (!run_of_a.is_leaf() && run_of_a.bounds.half_perimeter() >= run_of_b.bounds.half_perimeter());
+    let splits_a = run_of_b.is_leaf()
+        || (!run_of_a.is_leaf() && run_of_a.bounds.half_perimeter() >= run_of_b.bounds.half_perimeter());
     let (shape, parent, other) = if splits_a { (a, run_of_a, run_of_b) } else { (b, run_of_b, run_of_a) };
 
     // A child's segments lie in its box, so a child whose minDist is past the bound holds nothing better.

@@ -21,7 +21,6 @@ mod rings;
 #[cfg(test)]
 mod round_trip;
 pub mod shapefile;
-mod staging;
 #[cfg(test)]
 mod testing;
 mod text_writer;
