@@ -88,11 +88,6 @@ impl ColumnBuilder {
         self.len += 1;
     }
 
-    /// A 32-bit float counts as its shortest digits, so that 0.1 stays 0.1.
-    pub fn push_single(&mut self, number: f32) {
-        self.push_written(FieldType::Decimal, zmij::Buffer::new().format(number));
-    }
-
     /// Valid JSON, which is kept to one line.
     pub fn push_json(&mut self, json: &str) {
         self.push_written(FieldType::Json, &json.trim().replace(['\n', '\r'], " "));
