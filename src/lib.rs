@@ -18,6 +18,9 @@
 #[cfg(target_endian = "big")]
 compile_error!("lssgis maps little-endian files straight into memory");
 
+// A build with fewer features leaves some shared code unused. The default build is the one that checks for dead code.
+#![cfg_attr(not(all(feature = "plot", feature = "parquet")), allow(dead_code, unused_imports))]
+
 mod api;
 #[cfg(feature = "cli")]
 mod cli;

@@ -96,15 +96,15 @@ fn batches_have_typed_columns_and_a_geometry_with_its_crs() {
 #[test]
 fn values_are_typed_in_batches_and_unchanged_in_text() {
     let folder = tempfile::tempdir().unwrap();
-    let text = "x,y,price,code,long\n1,2,1.50,007,0.12345678901234567890\n3,4,2,8,\n";
+    let text = "x,y,price,code,digits\n1,2,1.50,007,0.12345678901234567890\n3,4,2,8,\n";
     let mut request = Request::convert(saved(&folder, "a.csv", text));
     request.geometry = Some(RowGeometry::None);
     assert_eq!(csv(&request), text);
     let rows = table(&request);
     assert_eq!(rows["price"].as_primitive::<Float64Type>().values(), &[1.5, 2.0]);
     assert_eq!(rows["code"].as_string::<i64>().value(0), "007");
-    assert_eq!(rows["long"].as_string::<i64>().value(0), "0.12345678901234567890");
-    assert!(rows["long"].is_null(1));
+    assert_eq!(rows["digits"].as_string::<i64>().value(0), "0.12345678901234567890");
+    assert!(rows["digits"].is_null(1));
 }
 
 #[test]

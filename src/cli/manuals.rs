@@ -55,7 +55,7 @@ fn every_setting_is_a_flag() {
         flags.extend(command.get_arguments().filter_map(|argument| Some(format!("--{}", argument.get_long()?))));
         commands.extend(command.get_subcommands().cloned());
     }
-    for &setting in crate::Setting::ALL {
+    for &setting in crate::message::Setting::ALL {
         assert!(flags.contains(&super::console::flag(setting, None)), "{setting:?}");
     }
 }

@@ -23,7 +23,8 @@ fn numbers(column: &Column) -> Vec<usize> {
 
 #[test]
 fn a_field_is_found_by_its_exact_name_or_else_in_any_case() {
-    let layer = open("x,y,Name,ab,AB\n1,2,3,4,5\n");
+    let properties = r#"{"x":1,"y":2,"Name":3,"ab":4,"AB":5}"#;
+    let layer = open(&format!(r#"{{"type":"Feature","geometry":null,"properties":{properties}}}"#));
     assert_eq!([layer.field("name").unwrap(), layer.field("AB").unwrap()], [2, 4]);
     assert_eq!(layer.field("Ab").unwrap_err().to_string(), "text: `Ab` could be any of the fields ab, AB");
     assert!(layer.field("z").unwrap_err().to_string().ends_with("its fields are: x, y, Name, ab, AB"));
