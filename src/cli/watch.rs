@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::format::ReadOptions;
 use crate::format::csv::TextCells;
 use crate::moving::feed::{Lines, Tracks};
-use crate::moving::watch::{Options, Rule, Settings, watch};
+use crate::moving::watch::{Rule, Settings, WatchOptions, watch};
 use crate::storage::Destination;
 
 /// Keep a join on moving points current, and print each change at its exact time
@@ -89,7 +89,7 @@ impl Args {
         let cells = &TextCells::new(b',', self.raw_text);
         let counters = watch(
             tracks,
-            &Options { settings, until: self.until.as_deref(), tolerance: self.tolerance, cells },
+            &WatchOptions { settings, until: self.until.as_deref(), tolerance: self.tolerance, cells },
             &mut out,
         )?;
         out.finish()?;

@@ -11,7 +11,7 @@ use crate::index::sidecar::Sidecar;
 use crate::input::Input;
 use crate::layer::Layer;
 use crate::moving::feed::{Lines, Operation, Snapshot, Tracks};
-use crate::moving::watch::{Options, Settings, watch};
+use crate::moving::watch::{Settings, WatchOptions, watch};
 use crate::notes::Notes;
 use crate::storage::{Bytes, CheckedWriter};
 use crate::table::{FieldType, Value};
@@ -150,6 +150,6 @@ pub fn workload(bytes: &[u8]) -> Result<()> {
 pub fn tracks(bytes: &[u8], settings: Settings, tolerance: Option<f64>) -> Result<()> {
     let lines = Lines::new("tracks", Cursor::new(bytes.to_vec()));
     let tracks = Tracks::open(lines, &ReadOptions::default(), &Notes::default())?;
-    let options = Options { settings, until: None, tolerance, cells: &TextCells::new(b',', false) };
+    let options = WatchOptions { settings, until: None, tolerance, cells: &TextCells::new(b',', false) };
     watch(tracks, &options, &mut sink()).map(|_| ())
 }

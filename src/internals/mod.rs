@@ -15,7 +15,7 @@ use crate::layer::{Layer, LayerOptions};
 pub use crate::lss::{Divisions, LssLayer, Region};
 pub use crate::moving::feed::Operation;
 pub use crate::moving::store::{BATCH, Outcome, StoreFile, StoreWriter};
-pub use crate::moving::watch::contest::Contest;
+pub use crate::moving::watch::certificate::Certificate;
 pub use crate::moving::watch::engine::Engine;
 pub use crate::moving::watch::motion::Motion;
 pub use crate::moving::watch::tpr::TprTree;

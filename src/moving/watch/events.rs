@@ -3,34 +3,37 @@
 use std::io::Write;
 
 use super::engine::{Change, Engine, Settings};
+use super::ids::IdTable;
 use super::motion::Motion;
-use super::names::Names;
 use crate::error::Result;
 use crate::format::csv::TextCells;
 use crate::moving::feed::Clock;
 
-pub struct Events<'a, const D: usize> {
+/// Drives an engine by ids, and writes its changes as CSV rows.
+pub struct EventWriter<'a, const D: usize> {
     pub engine: Engine<D>,
-    names: [Names; 2],
+    /// Of the left set and of the right.
+    ids: [IdTable; 2],
     clock: Clock,
     changes: Vec<Change>,
     cells: &'a TextCells,
+    /// Rows that have not been written to `out` yet.
     text: Vec<u8>,
     out: &'a mut dyn Write,
 }
 
-impl<'a, const D: usize> Events<'a, D> {
+impl<'a, const D: usize> EventWriter<'a, D> {
     pub fn new(settings: Settings, clock: Clock, start: f64, cells: &'a TextCells, out: &'a mut dyn Write) -> Self {
         let engine = Engine::new(Settings { resolution: clock.resolution(), ..settings }, start);
-        Self { engine, names: Default::default(), clock, changes: Vec::new(), cells, text: Vec::new(), out }
+        Self { engine, ids: Default::default(), clock, changes: Vec::new(), cells, text: Vec::new(), out }
     }
 
-    /// In the open instant.
+    /// Inserts, updates or, with no motion, deletes a point in the open instant. Set 0 is the left.
     pub fn set(&mut self, set: usize, id: &str, motion: Option<Motion<D>>) {
-        match (set, self.names[set].number(id, motion.is_some())) {
+        match (set, self.ids[set].number(id, motion.is_some())) {
             (_, None) => {}
             (0, Some(left)) => self.engine.set_left(left, motion),
-            (_, Some(right)) => self.engine.set_right(right, motion, &|a, b| self.names[1].order(a, b).is_lt()),
+            (_, Some(right)) => self.engine.set_right(right, motion, &|a, b| self.ids[1].order(a, b).is_lt()),
         }
     }
 
@@ -45,7 +48,7 @@ impl<'a, const D: usize> Events<'a, D> {
 
     /// Ends the open instant, and writes those of its changes that are wanted.
     pub fn close(&mut self, is_wanted: impl Fn(&Change) -> bool) -> Result<()> {
-        let [lefts, rights] = &self.names;
+        let [lefts, rights] = &self.ids;
         self.engine.close(&|a, b| rights.order(a, b).is_lt(), &mut self.changes);
         self.changes.sort_unstable_by(|a, b| {
             a.enters
@@ -61,7 +64,7 @@ impl<'a, const D: usize> Events<'a, D> {
             self.cells.write(rights.text(change.right), &mut self.text);
             self.text.push(b'\n');
         }
-        self.names.iter_mut().for_each(Names::forget_absent);
+        self.ids.iter_mut().for_each(IdTable::forget_absent);
         if self.text.len() > 1 << 16 { self.flush() } else { Ok(()) }
     }
 

@@ -1,13 +1,13 @@
 //! A join on moving points, kept current, after Iwerks, Samet and Smith, "Maintenance of Spatial
 //! Semijoin Queries on Moving Points".
 
-pub mod contest;
+pub mod certificate;
 pub mod engine;
 mod events;
 mod fuzzy;
+mod ids;
+mod interval;
 pub mod motion;
-mod names;
-mod pace;
 mod run;
 mod samples;
 #[cfg(test)]
@@ -16,4 +16,4 @@ pub mod tpr;
 
 pub use engine::Settings;
 pub use fuzzy::Rule;
-pub use run::{Options, watch};
+pub use run::{WatchOptions, watch};

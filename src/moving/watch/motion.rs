@@ -2,13 +2,17 @@
 
 use std::array::from_fn;
 
+/// A position as a linear function of time.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Motion<const D: usize> {
+    /// The time at which the point is at `position`.
     pub since: f64,
     pub position: [f64; D],
     pub velocity: [f64; D],
-    /// The size of the numbers behind the position, and behind the velocity. Their rounding errors are a share of it.
-    pub sizes: [f64; 2],
+    /// The size of the numbers that the position was computed from. Its rounding error is a share of this.
+    pub position_scale: f64,
+    /// The same for the velocity.
+    pub velocity_scale: f64,
 }
 
 #[inline]
@@ -21,6 +25,7 @@ pub fn minus<const D: usize>(a: &[f64; D], b: &[f64; D]) -> [f64; D] {
     from_fn(|axis| a[axis] - b[axis])
 }
 
+/// The L1 norm.
 #[inline]
 pub fn size<const D: usize>(vector: &[f64; D]) -> f64 {
     vector.iter().map(|part| part.abs()).sum()
@@ -32,19 +37,23 @@ fn place_size<const D: usize>(time: f64, place: &[f64; D], velocity: &[f64; D]) 
 }
 
 impl<const D: usize> Motion<D> {
+    /// `course` is the position and the velocity. Axes past `D` are ignored.
     pub fn new(since: f64, course: [[f64; 3]; 2]) -> Self {
         let [position, velocity] = course.map(|vector| from_fn(|axis| vector[axis]));
-        Self { since, position, velocity, sizes: [place_size(since, &position, &velocity), size(&velocity)] }
+        let position_scale = place_size(since, &position, &velocity);
+        Self { since, position, velocity, position_scale, velocity_scale: size(&velocity) }
     }
 
     /// From one timed place to another. It stands still if they have one time.
     pub fn between(&(since, position): &(f64, [f64; D]), &(end, goal): &(f64, [f64; D])) -> Self {
         let rate = |amount: f64| if end > since { amount / (end - since) } else { 0.0 };
         let velocity = minus(&goal, &position).map(rate);
-        let [first, last] = [place_size(since, &position, &velocity), place_size(end, &goal, &velocity)];
+        let position_scale = place_size(since, &position, &velocity);
+        let goal_scale = place_size(end, &goal, &velocity);
         // Equal places were rounded alike, so standing still is exact.
-        let behind_velocity = if goal == position { 0.0 } else { size(&velocity) + rate(first + last) / 2.0 };
-        Self { since, position, velocity, sizes: [first, behind_velocity] }
+        let velocity_scale =
+            if goal == position { 0.0 } else { size(&velocity) + rate(position_scale + goal_scale) / 2.0 };
+        Self { since, position, velocity, position_scale, velocity_scale }
     }
 
     #[inline]
@@ -55,7 +64,7 @@ impl<const D: usize> Motion<D> {
     /// The size of the numbers behind [`at`](Self::at), which its rounding error is a share of.
     #[inline]
     pub fn magnitude(&self, time: f64) -> f64 {
-        self.sizes[0] + self.sizes[1] * (time - self.since).abs()
+        self.position_scale + self.velocity_scale * (time - self.since).abs()
     }
 
     #[inline]
@@ -67,7 +76,8 @@ impl<const D: usize> Motion<D> {
     /// Whether the two come within `radius` at some time in `span`. It errs towards yes.
     #[inline]
     pub fn comes_within(&self, other: &Self, radius: f64, [start, end]: [f64; 2]) -> bool {
-        let (apart, velocity) = (minus(&self.at(start), &other.at(start)), minus(&self.velocity, &other.velocity));
+        let apart = minus(&self.at(start), &other.at(start));
+        let velocity = minus(&self.velocity, &other.velocity);
         let closing = -dot(&apart, &velocity);
         let wait = if closing > 0.0 { (closing / dot(&velocity, &velocity)).min(end - start) } else { 0.0 };
         let least: [f64; D] = from_fn(|axis| apart[axis] + velocity[axis] * wait);

@@ -2,27 +2,33 @@
 
 use std::io::Write;
 
-use super::engine::{Counters, Settings};
-use super::events::Events;
+use super::engine::{Settings, WatchCounters};
+use super::events::EventWriter;
 use super::motion::Motion;
 use super::{Rule, samples};
 use crate::error::{Error, Result};
 use crate::format::csv::TextCells;
+use crate::message::Setting;
 use crate::moving::feed::{Clock, Tracks};
 
-pub struct Options<'a> {
+/// What to watch for, and how to write it.
+pub struct WatchOptions<'a> {
     pub settings: Settings,
-    /// In the form of the rows' times.
+    /// When to stop, in the form of the rows' times.
     pub until: Option<&'a str>,
+    /// How far a simplified track may stray from its position samples.
     pub tolerance: Option<f64>,
+    /// Writes ids as CSV cells.
     pub cells: &'a TextCells,
 }
 
 /// Writes rows of `time,event,left_id,right_id`.
-pub fn watch(mut tracks: Tracks, options: &Options, out: &mut dyn Write) -> Result<Counters> {
+pub fn watch(mut tracks: Tracks, options: &WatchOptions, out: &mut dyn Write) -> Result<WatchCounters> {
     let run = match (tracks.has_velocities(), tracks.dimensions()) {
         (true, _) if options.tolerance.is_some() => {
-            return Err(Error::usage("--tolerance is for position samples, and these rows have velocities"));
+            return Err(
+                Error::usage("these rows have velocities").advise("{} is for position samples", &[Setting::Tolerance])
+            );
         }
         (true, 2) => live::<2>,
         (true, _) => live::<3>,
@@ -32,19 +38,20 @@ pub fn watch(mut tracks: Tracks, options: &Options, out: &mut dyn Write) -> Resu
     run(&mut tracks, options, out)
 }
 
-impl Options<'_> {
+impl WatchOptions<'_> {
     fn until(&self, clock: &Clock) -> Result<Option<f64>> {
-        self.until
-            .map(|text| clock.read(text).map_err(|error| Error::usage(format_args!("--until: {error}"))))
-            .transpose()
+        let Some(text) = self.until else { return Ok(None) };
+        let time = clock.read(text).map_err(|error| Error::usage(error).advise("correct {}", &[Setting::Until]))?;
+        Ok(Some(time))
     }
 }
 
-fn live<const D: usize>(tracks: &mut Tracks, options: &Options, out: &mut dyn Write) -> Result<Counters> {
+/// Follows rows with velocities as they arrive.
+fn live<const D: usize>(tracks: &mut Tracks, options: &WatchOptions, out: &mut dyn Write) -> Result<WatchCounters> {
     tracks.advance(|| Ok(out.flush()?))?;
-    let (Some(clock), Some(start)) = (tracks.clock.clone(), tracks.latest) else { return Ok(Counters::default()) };
+    let (Some(clock), Some(start)) = (tracks.clock.clone(), tracks.latest) else { return Ok(WatchCounters::default()) };
     let until = options.until(&clock)?;
-    let mut events = Events::<D>::new(options.settings, clock, start, options.cells, out);
+    let mut events = EventWriter::<D>::new(options.settings, clock, start, options.cells, out);
     let mut follow = || {
         while let Some(time) = tracks.latest.filter(|&time| until.is_none_or(|until| time <= until)) {
             events.advance(time)?;
@@ -58,20 +65,25 @@ fn live<const D: usize>(tracks: &mut Tracks, options: &Options, out: &mut dyn Wr
         events.close(|_| true)
     };
     // What is certain is written even after a bad row.
-    follow().and(events.flush()).map(|()| events.engine.counters)
+    let followed = follow();
+    let flushed = events.flush();
+    followed.and(flushed)?;
+    Ok(events.engine.counters)
 }
 
-fn sampled<const D: usize>(tracks: &mut Tracks, options: &Options, out: &mut dyn Write) -> Result<Counters> {
+/// Reads all the position samples first, as a velocity needs the next sample.
+fn sampled<const D: usize>(tracks: &mut Tracks, options: &WatchOptions, out: &mut dyn Write) -> Result<WatchCounters> {
     let samples::Updates { points, updates } = samples::read::<D>(tracks, options.tolerance)?;
     let (Some(clock), Some(first), Some(last)) = (tracks.clock.clone(), updates.first(), tracks.latest) else {
-        return Ok(Counters::default());
+        return Ok(WatchCounters::default());
     };
     let until = options.until(&clock)?.unwrap_or(last);
-    let (mut events, mut has_newcomer) =
-        (Events::<D>::new(options.settings, clock, first.time, options.cells, out), false);
-    for update in
-        updates.iter().take_while(|update| update.time <= until).filter(|update| update.time < until || update.is_first)
-    {
+    let mut events = EventWriter::<D>::new(options.settings, clock, first.time, options.cells, out);
+    let mut has_newcomer = false;
+    for update in updates.iter().take_while(|update| update.time <= until) {
+        if update.time == until && !update.is_first {
+            continue;
+        }
         let (set, id) = &points[update.point];
         events.advance(update.time)?;
         events.set(*set, id, update.motion);
@@ -80,5 +92,6 @@ fn sampled<const D: usize>(tracks: &mut Tracks, options: &Options, out: &mut dyn
     // Nothing is known of the time after the final instant, so only a newcomer can put a point out.
     events.advance(until)?;
     events.close(|change| if let Rule::Within(_) = options.settings.rule { change.enters } else { has_newcomer })?;
-    events.flush().map(|()| events.engine.counters)
+    events.flush()?;
+    Ok(events.engine.counters)
 }

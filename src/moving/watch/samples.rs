@@ -6,16 +6,21 @@ use super::motion::Motion;
 use crate::error::Result;
 use crate::moving::feed::Tracks;
 
+/// A time and a position.
 type Sample<const D: usize> = (f64, [f64; D]);
 
+/// A change of velocity, or the start or end of a track.
 pub struct Update<const D: usize> {
     pub time: f64,
     /// Which of [`Updates::points`].
     pub point: usize,
+    /// `None` at the end of a track.
     pub motion: Option<Motion<D>>,
+    /// Whether the track starts here.
     pub is_first: bool,
 }
 
+/// All the tracks of a file.
 pub struct Updates<const D: usize> {
     /// Each one's set and id.
     pub points: Vec<(usize, String)>,
@@ -25,14 +30,18 @@ pub struct Updates<const D: usize> {
 
 /// Douglas and Peucker's, but a sample is held against where the line is at the sample's own time.
 fn simplify<const D: usize>(samples: &[Sample<D>], tolerance: f64) -> Vec<Sample<D>> {
-    let (mut kept, mut start, mut ends) = (vec![samples[0]], 0, vec![samples.len() - 1]);
+    let mut kept = vec![samples[0]];
+    let mut start = 0;
+    // The ends of the stretches still to be checked, the nearest last.
+    let mut ends = vec![samples.len() - 1];
     while let Some(&end) = ends.last().filter(|&&end| end > start) {
         let line = Motion::between(&samples[start], &samples[end]);
-        let stray = |n: usize| (line.squared_distance(&Motion::between(&samples[n], &samples[n]), samples[n].0), n);
-        // Splitting near an end again and again would take quadratic time.
-        let margin = (end - start) / 8;
-        match (start + 1..end).map(stray).max_by(|a, b| a.0.total_cmp(&b.0)) {
+        let squared_error = |sample: &Sample<D>| line.squared_distance(&Motion::between(sample, sample), sample.0);
+        let errors = (start + 1..end).map(|n| (squared_error(&samples[n]), n));
+        match errors.max_by(|a, b| a.0.total_cmp(&b.0)) {
             Some((squared, worst)) if squared.sqrt() > tolerance => {
+                // Splitting near an end again and again would take quadratic time.
+                let margin = (end - start) / 8;
                 ends.push(if end - start > 1000 { worst.clamp(start + margin, end - margin) } else { worst })
             }
             _ => {
@@ -47,7 +56,8 @@ fn simplify<const D: usize>(samples: &[Sample<D>], tolerance: f64) -> Vec<Sample
 
 /// A row with no position ends a track; a later sample starts another.
 pub fn read<const D: usize>(tracks: &mut Tracks, tolerance: Option<f64>) -> Result<Updates<D>> {
-    let (mut points, mut samples) = (Vec::new(), Vec::<Vec<Sample<D>>>::new());
+    let mut points = Vec::new();
+    let mut samples = Vec::<Vec<Sample<D>>>::new();
     let mut open: [HashMap<String, usize>; 2] = Default::default();
     while tracks.advance(|| Ok(()))? {
         let row = tracks.row()?;
@@ -67,7 +77,9 @@ pub fn read<const D: usize>(tracks: &mut Tracks, tolerance: Option<f64>) -> Resu
     let mut updates = Vec::new();
     for (point, track) in samples.into_iter().enumerate() {
         let track = tolerance.map(|tolerance| simplify(&track, tolerance)).unwrap_or(track);
-        let (last, legs) = (track.len() - 1, (track.len() - 1).max(1));
+        let last = track.len() - 1;
+        // A lone sample makes one leg, on which the point stands still.
+        let legs = last.max(1);
         updates.extend((0..legs).map(|n| Update {
             time: track[n].0,
             point,
@@ -87,7 +99,8 @@ mod tests {
 
     #[test]
     fn a_simplified_track_stays_within_the_tolerance_at_every_sample() {
-        let (mut random, mut at) = (random(32), [0.0; 2]);
+        let mut random = random(32);
+        let mut at = [0.0; 2];
         let step = |time: i32| {
             at = at.map(|at| at + random.real(-1.0..2.0));
             (f64::from(time), at)

@@ -1,9 +1,9 @@
-//! Events, replayed, against a scan.
+//! EventWriter, replayed, against a scan.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::motion::Motion;
-use super::{Options, Rule, Settings, watch};
+use super::{Rule, Settings, WatchOptions, watch};
 use crate::format::ReadOptions;
 use crate::format::csv::TextCells;
 use crate::moving::feed::{Lines, Tracks};
@@ -22,8 +22,10 @@ fn events(rows: &[Row], settings: Settings, until: f64) -> Vec<(f64, bool, (u32,
         std::iter::once("time,set,id,x,y,z,vx,vy,vz\n".to_owned()).chain(rows.iter().map(line)).collect::<String>();
     let tracks =
         Tracks::open(Lines::new("", std::io::Cursor::new(text)), &ReadOptions::default(), &Notes::default()).unwrap();
-    let (mut out, cells) = (Vec::new(), &TextCells::new(b',', false));
-    watch(tracks, &Options { settings, until: Some(&until.to_string()), tolerance: None, cells }, &mut out).unwrap();
+    let mut out = Vec::new();
+    let cells = &TextCells::new(b',', false);
+    watch(tracks, &WatchOptions { settings, until: Some(&until.to_string()), tolerance: None, cells }, &mut out)
+        .unwrap();
     let event = |line: &str| {
         let cells: Vec<_> = line.split(',').collect();
         (cells[0].parse().unwrap(), cells[1] == "enter", (cells[2].parse().unwrap(), cells[3].parse().unwrap()))
@@ -39,8 +41,11 @@ fn assert_replays(rows: &[Row], settings: Settings, until: f64, noise: f64, rand
         events.iter().map(|(time, _, pair)| (time.to_bits(), pair)).collect::<BTreeSet<_>>().len(),
         events.len()
     );
-    let (start, mut rows, mut events) = (rows[0].0, rows.iter().peekable(), events.iter().peekable());
-    let (mut result, mut points) = (BTreeSet::new(), [BTreeMap::new(), BTreeMap::new()]);
+    let start = rows[0].0;
+    let mut rows = rows.iter().peekable();
+    let mut events = events.iter().peekable();
+    let mut result = BTreeSet::new();
+    let mut points = [BTreeMap::new(), BTreeMap::new()];
     for step in 0..100 {
         // A dyadic time keeps whole-numbered data exact.
         let now =

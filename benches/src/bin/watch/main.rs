@@ -13,6 +13,7 @@ const UNTIL: f64 = 3600.0;
 /// Past this many points TPS takes many minutes, and is left out.
 const MOST_FOR_TPS: usize = 100_000;
 
+/// A row of generated tracks.
 struct Row {
     is_left: bool,
     id: u32,
@@ -29,7 +30,9 @@ fn parse(line: &str) -> Result<Row> {
 /// Each left point's nearest at the end, and the updates and changes handled.
 fn cfs(rows: &[Row], points: usize) -> (Vec<u32>, u64) {
     let settings = Settings { rule: Rule::Nearest(1), interval: None, circle_factor: None, resolution: 0.0 };
-    let (mut engine, mut nearest, mut changes) = (Engine::<2>::new(settings, 0.0), vec![0; points], Vec::new());
+    let mut engine = Engine::<2>::new(settings, 0.0);
+    let mut nearest = vec![0; points];
+    let mut changes = Vec::new();
     let mut advance = |engine: &mut Engine<2>, time: f64| {
         while engine.now() < time {
             engine.close(&|a, b| a < b, &mut changes);
@@ -50,8 +53,10 @@ fn cfs(rows: &[Row], points: usize) -> (Vec<u32>, u64) {
 
 /// Seconds for a fresh tree and all its queries at every time unit, from every hundredth; and the last answer.
 fn recompute(rows: &[Row], points: usize) -> (f64, Vec<u32>) {
-    let (mut latest, mut rows) = ([vec![rows[0].motion; points], vec![rows[0].motion; points]], rows.iter().peekable());
-    let (mut total, mut nearest) = (0.0, Vec::new());
+    let mut latest = [vec![rows[0].motion; points], vec![rows[0].motion; points]];
+    let mut rows = rows.iter().peekable();
+    let mut total = 0.0;
+    let mut nearest = Vec::new();
     for now in (1..=UNTIL as u32 / 100).map(|step| f64::from(100 * step)) {
         while let Some(row) = rows.next_if(|row| row.motion.since <= now) {
             latest[usize::from(!row.is_left)][row.id as usize] = row.motion;

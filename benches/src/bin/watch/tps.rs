@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use lssgis::internals::{Contest, TprTree};
+use lssgis::internals::{Certificate, TprTree};
 
 use super::{Motion, Row, UNTIL};
 
@@ -12,18 +12,22 @@ use super::{Motion, Row, UNTIL};
 const REPACK: f64 = 200.0;
 const FIRST_LOOK: f64 = 50.0;
 
+/// The next change of a left point's nearest.
 #[derive(Clone, Copy)]
 struct Event {
     own: Motion,
     nearest: u32,
     nearest_motion: Motion,
     due: f64,
-    rival: u32,
+    /// The right point that becomes the nearest at `due`.
+    challenger: u32,
 }
 
+/// The state of the join.
 struct Tps {
     rights: Vec<Motion>,
     tree: TprTree<2>,
+    /// By left point.
     events: Vec<Event>,
     queue: BinaryHeap<Reverse<(u64, usize)>>,
 }
@@ -31,11 +35,17 @@ struct Tps {
 impl Event {
     /// Keeps whichever takes over first.
     fn consider(&mut self, right: u32, motion: &Motion, now: f64) -> bool {
-        let contest = Contest::nearer(&self.own, motion, &self.nearest_motion, || right < self.nearest);
-        let due = if contest.leads(now) { now } else { contest.turn_after(now) };
-        (due < self.due).then(|| (self.due, self.rival) = (due, right)).is_some()
+        let certificate = Certificate::nearer(&self.own, motion, &self.nearest_motion, || right < self.nearest);
+        let due = if certificate.holds(now) { now } else { certificate.next_change(now) };
+        let is_sooner = due < self.due;
+        if is_sooner {
+            self.due = due;
+            self.challenger = right;
+        }
+        is_sooner
     }
 
+    /// A challenger must come this near within `span`, as the distance to the nearest is greatest at an end.
     fn reach(&self, span: [f64; 2]) -> f64 {
         span.map(|time| self.own.squared_distance(&self.nearest_motion, time)).into_iter().fold(0.0, f64::max).sqrt()
     }
@@ -46,7 +56,7 @@ impl Tps {
     fn plan(&mut self, left: usize, own: Motion, nearest: Option<u32>, now: f64) {
         let nearest = nearest.or_else(|| self.tree.nearest(own.at(now), now).next()).unwrap_or(0);
         let mut event =
-            Event { own, nearest, nearest_motion: self.rights[nearest as usize], due: UNTIL, rival: nearest };
+            Event { own, nearest, nearest_motion: self.rights[nearest as usize], due: UNTIL, challenger: nearest };
         let mut span = [now, now + FIRST_LOOK];
         while span[0] < event.due {
             self.tree.search(&own, event.reach(span), span, &mut |right| {
@@ -67,7 +77,7 @@ impl Tps {
             self.queue.pop();
             let event = self.events[left];
             if event.due.to_bits() == due {
-                self.plan(left, event.own, Some(event.rival), event.due);
+                self.plan(left, event.own, Some(event.challenger), event.due);
             }
         }
     }
@@ -77,8 +87,9 @@ impl Tps {
         self.tree.remove(right);
         self.tree.insert(right, &motion, 0.0);
         for left in 0..self.events.len() {
-            let (event, now) = (&mut self.events[left], motion.since);
-            if event.nearest == right || event.rival == right {
+            let event = &mut self.events[left];
+            let now = motion.since;
+            if event.nearest == right || event.challenger == right {
                 let own = event.own;
                 self.plan(left, own, None, now);
             } else if event.consider(right, &motion, now) {
@@ -94,12 +105,14 @@ pub fn run(rows: &[Row], points: usize) -> Vec<u32> {
         TprTree::pack((0..).zip(rights).map(|(right, motion)| (right, motion, 0.0)), [now, now + REPACK])
     };
     let rights: Vec<Motion> = rows[points..2 * points].iter().map(|row| row.motion).collect();
-    let (mut tps, mut packed) =
-        (Tps { tree: pack(&rights, 0.0), rights, events: Vec::new(), queue: BinaryHeap::new() }, 0.0);
+    let tree = pack(&rights, 0.0);
+    let mut tps = Tps { tree, rights, events: Vec::new(), queue: BinaryHeap::new() };
+    let mut packed = 0.0;
     for &Row { is_left, id, motion } in rows[..points].iter().chain(&rows[2 * points..]) {
         tps.advance(motion.since);
         if motion.since > packed + REPACK {
-            (tps.tree, packed) = (pack(&tps.rights, motion.since), motion.since);
+            tps.tree = pack(&tps.rights, motion.since);
+            packed = motion.since;
         }
         if is_left { tps.plan(id as usize, motion, None, motion.since) } else { tps.update_right(id, motion) }
     }

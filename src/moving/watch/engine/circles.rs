@@ -1,14 +1,14 @@
 //! Drawing circles and filling fuzzy sets: one at a time, and all at the start of an interval.
 
 use super::Engine;
-use crate::moving::watch::fuzzy::{Rule, Watcher};
+use crate::moving::watch::fuzzy::{QueryPoint, Rule};
+use crate::moving::watch::interval::{crossing_time, relative_speed};
 use crate::moving::watch::motion::{Motion, SLACK};
-use crate::moving::watch::pace::{crossing_time, relative_speed};
 use crate::moving::watch::tpr::TprTree;
 
 impl<const D: usize> Engine<D> {
     /// A new circle holds the K nearest at least this long, so underflows cannot loop.
-    pub(super) fn assured_until(&self) -> f64 {
+    pub(super) fn guaranteed_until(&self) -> f64 {
         self.end_of(self.end_of(self.now + self.counters.interval / 4.0))
     }
 
@@ -19,13 +19,13 @@ impl<const D: usize> Engine<D> {
     }
 
     /// The nearest right points that fill a circle, from the fuzzy set where that is good enough.
-    fn neighbours(&self, watcher: &Watcher<D>, own: &Motion<D>) -> Vec<(f64, Motion<D>)> {
-        let (count, with_distance) =
-            (self.points_in_circle(), |motion: Motion<D>| (own.squared_distance(&motion, self.now), motion));
-        let mut near: Vec<_> = watcher.members.iter().map(|member| with_distance(member.motion)).collect();
+    fn neighbours(&self, query: &QueryPoint<D>, own: &Motion<D>) -> Vec<(f64, Motion<D>)> {
+        let count = self.points_in_circle();
+        let with_distance = |motion: Motion<D>| (own.squared_distance(&motion, self.now), motion);
+        let mut near: Vec<_> = query.members.iter().map(|member| with_distance(member.motion)).collect();
         near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         near.truncate(count);
-        if near.len() < count || near[count - 1].0 > 2.0 * watcher.radius.powi(2) {
+        if near.len() < count || near[count - 1].0 > 2.0 * query.radius.powi(2) {
             near.clear();
             near.extend(
                 self.points
@@ -38,58 +38,67 @@ impl<const D: usize> Engine<D> {
         near
     }
 
-    fn radius_for(&self, watcher: &Watcher<D>, own: &Motion<D>) -> f64 {
+    fn radius_for(&self, query: &QueryPoint<D>, own: &Motion<D>) -> f64 {
         let k = match self.settings.rule {
             Rule::Nearest(k) => k,
             Rule::Within(distance) => return distance,
         };
-        let (near, later) = (self.neighbours(watcher, own), self.assured_until());
-        let farthest = near
-            .iter()
-            .map(|(squared, _)| *squared)
-            .chain(near.iter().take(k).map(|(_, motion)| own.squared_distance(motion, later)));
+        let near = self.neighbours(query, own);
+        let later = self.guaranteed_until();
         if near.len() <= k {
-            f64::INFINITY
-        } else {
-            farthest.fold(0.0, f64::max).sqrt() * (1.0 + 1e-6) + SLACK * own.magnitude(later)
+            return f64::INFINITY;
         }
+        // A squared distance is convex in time, so a point that is inside at both ends is inside throughout.
+        let at_start = near.iter().map(|(squared, _)| *squared);
+        let at_end = near.iter().take(k).map(|(_, motion)| own.squared_distance(motion, later));
+        let farthest = at_start.chain(at_end).fold(0.0, f64::max).sqrt();
+        farthest * (1.0 + 1e-6) + SLACK * own.magnitude(later)
     }
 
+    /// Gives a left point a new circle and fuzzy set.
     pub(super) fn redraw(&mut self, left: u32) {
-        let watcher = &self.lefts[left as usize];
-        let radius = watcher.motion.map_or(0.0, |own| self.radius_for(watcher, &own));
+        let query = &self.lefts[left as usize];
+        let radius = query.motion.map_or(0.0, |own| self.radius_for(query, &own));
         self.circles.remove(left);
-        watcher.motion.filter(|_| radius.is_finite()).inspect(|own| self.circles.insert(left, own, radius));
+        if let Some(own) = &query.motion
+            && radius.is_finite()
+        {
+            self.circles.insert(left, own, radius);
+        }
         self.lefts[left as usize].radius = radius;
         self.gather(left);
     }
 
     /// Fills a fuzzy set afresh.
     fn gather(&mut self, left: u32) {
-        let (watcher, span) = (&mut self.lefts[left as usize], [self.now, self.interval_end]);
-        watcher.clear();
-        watcher.needs_circle = false;
-        let Some(own) = watcher.motion else { return };
-        self.unbounded.extend(watcher.radius.is_infinite().then_some(left));
-        self.points.search(&own, watcher.radius.min(f64::MAX), span, &mut |number| {
+        let query = &mut self.lefts[left as usize];
+        let span = [self.now, self.interval_end];
+        query.clear();
+        query.needs_circle = false;
+        let Some(own) = query.motion else { return };
+        if query.radius.is_infinite() {
+            self.unbounded.push(left);
+        }
+        self.points.search(&own, query.radius.min(f64::MAX), span, &mut |number| {
             let right = &mut self.rights[number as usize];
-            if let Some(motion) = right.motion.filter(|motion| own.comes_within(motion, watcher.radius, span)) {
-                watcher.add(&own, number, motion, self.settings.rule);
-                right.holders.push(left);
+            if let Some(motion) = right.motion.filter(|motion| own.comes_within(motion, query.radius, span)) {
+                query.add(&own, number, motion, self.settings.rule);
+                right.member_of.push(left);
             }
         });
-        self.allowance -= watcher.members.len() as i64;
+        self.work_budget -= query.members.len() as i64;
     }
 
     fn choose_interval(&mut self) -> f64 {
         let activity = self.counters.updates + self.counters.changes;
-        self.stretch =
-            if std::mem::replace(&mut self.activity, activity) == activity { 2.0 * self.stretch } else { 1.0 };
+        let was_idle = self.activity == activity;
+        self.activity = activity;
+        self.stretch = if was_idle { 2.0 * self.stretch } else { 1.0 };
         let from_data = || {
-            let lefts = || self.lefts.iter().filter_map(|watcher| Some((watcher, watcher.motion.as_ref()?)));
+            let lefts = || self.lefts.iter().filter_map(|query| Some((query, query.motion.as_ref()?)));
             let least = if let Rule::Within(distance) = self.settings.rule { distance } else { 0.0 };
             let radius =
-                |(watcher, own)| self.neighbours(watcher, own).last().map(|(squared, _)| squared.sqrt().max(least));
+                |(query, own)| self.neighbours(query, own).last().map(|(squared, _)| squared.sqrt().max(least));
             let speed = relative_speed([
                 &mut lefts().map(|(_, own)| own),
                 &mut self.rights.iter().filter_map(|right| right.motion.as_ref()),
@@ -110,27 +119,33 @@ impl<const D: usize> Engine<D> {
         self.interval_end = self.now + self.counters.interval;
 
         let radii: Vec<f64> =
-            self.lefts.iter().map(|watcher| watcher.motion.map_or(0.0, |own| self.radius_for(watcher, &own))).collect();
-        self.lefts.iter_mut().zip(radii).for_each(|(watcher, radius)| {
-            (watcher.radius, watcher.due, watcher.is_listed) = (radius, f64::INFINITY, false)
-        });
-        let is_bounded = |watcher: &Watcher<D>| watcher.motion.is_some() && watcher.radius.is_finite();
-        let circles = self.lefts.iter().zip(0..).filter(|(watcher, _)| is_bounded(watcher));
+            self.lefts.iter().map(|query| query.motion.map_or(0.0, |own| self.radius_for(query, &own))).collect();
+        for (query, radius) in self.lefts.iter_mut().zip(radii) {
+            query.radius = radius;
+            query.due = f64::INFINITY;
+            query.awaits_review = false;
+        }
+        let is_bounded = |query: &QueryPoint<D>| query.motion.is_some() && query.radius.is_finite();
+        let circles = self.lefts.iter().zip(0..).filter(|(query, _)| is_bounded(query));
         self.circles = TprTree::pack(
-            circles.filter_map(|(watcher, left)| Some((left, watcher.motion.as_ref()?, watcher.radius))),
+            circles.filter_map(|(query, left)| Some((left, query.motion.as_ref()?, query.radius))),
             [self.now, self.interval_end],
         );
 
-        self.rights.iter_mut().for_each(|right| right.holders.clear());
+        self.rights.iter_mut().for_each(|right| right.member_of.clear());
         self.unbounded.clear();
         self.queue.clear();
-        self.listed = self
+        self.to_review = self
             .circles
             .items()
-            .chain((0..).zip(&self.lefts).filter(|(_, watcher)| !is_bounded(watcher)).map(|(left, _)| left))
+            .chain((0..).zip(&self.lefts).filter(|(_, query)| !is_bounded(query)).map(|(left, _)| left))
             .collect();
-        self.allowance = 0;
-        (0..self.listed.len()).for_each(|n| self.gather(self.listed[n]));
-        self.allowance = 4 * (16 + (self.lefts.len() + self.rights.len()) as i64 - self.allowance);
+        self.work_budget = 0;
+        for n in 0..self.to_review.len() {
+            self.gather(self.to_review[n]);
+        }
+        // Gathering took one from the budget for each member. Updates may cost four times this renewal.
+        let members = -self.work_budget;
+        self.work_budget = 4 * (16 + (self.lefts.len() + self.rights.len()) as i64 + members);
     }
 }

@@ -11,30 +11,38 @@ use std::collections::BinaryHeap;
 
 use serde::Serialize;
 
-use super::fuzzy::{Precedes, Rule, Watcher};
+use super::fuzzy::{Precedes, QueryPoint, Rule};
 use super::motion::Motion;
 use super::tpr::TprTree;
 
+/// The join to maintain, and tuning that changes only its speed.
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub rule: Rule,
+    /// The length of a fuzzy-set interval. `None` takes it from the data.
     pub interval: Option<f64>,
+    /// A new circle holds this many times K points. `None` takes it from K.
     pub circle_factor: Option<f64>,
     /// Times closer than this are one instant.
     pub resolution: f64,
 }
 
+/// The work done so far.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
-pub struct Counters {
+pub struct WatchCounters {
     pub updates: u64,
+    /// Events taken from the queue.
     pub events: u64,
+    /// Circles redrawn because they held too few points.
     pub underflows: u64,
+    /// Pairs that entered or left the result.
     pub changes: u64,
     pub intervals: u64,
-    /// The length of the latest.
+    /// The length of the latest interval.
     pub interval: f64,
 }
 
+/// A pair that enters or leaves the result.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Change {
     pub enters: bool,
@@ -42,33 +50,39 @@ pub struct Change {
     pub right: u32,
 }
 
+/// A right point.
 #[derive(Default)]
-struct Right<const D: usize> {
+struct DataPoint<const D: usize> {
     motion: Option<Motion<D>>,
     /// The left points whose fuzzy sets have it, and perhaps some that had.
-    holders: Vec<u32>,
+    member_of: Vec<u32>,
 }
 
-/// Points are known by small numbers, which the caller gives out.
+/// Maintains the join. Points are known by small numbers, which the caller gives out.
 pub struct Engine<const D: usize> {
     settings: Settings,
-    pub counters: Counters,
-    lefts: Vec<Watcher<D>>,
-    rights: Vec<Right<D>>,
+    pub counters: WatchCounters,
+    lefts: Vec<QueryPoint<D>>,
+    rights: Vec<DataPoint<D>>,
+    /// The left points' finite circles.
     circles: TprTree<D>,
+    /// The right points.
     points: TprTree<D>,
     /// The left points whose circles are infinite, and perhaps some whose were.
     unbounded: Vec<u32>,
+    /// Each event's [`ordered`] time and left point. An entry is stale if the point's `due` differs.
     queue: BinaryHeap<Reverse<(i64, u32)>>,
     /// The left points to look at when this instant ends.
-    listed: Vec<u32>,
+    to_review: Vec<u32>,
     start: f64,
+    /// The open instant.
     now: f64,
     interval_end: f64,
     /// Work left before starting a new interval is the cheaper course.
-    allowance: i64,
+    work_budget: i64,
     /// Intervals stretch while nothing happens.
     stretch: f64,
+    /// The count of updates and changes when this interval began.
     activity: u64,
 }
 
@@ -87,18 +101,18 @@ impl<const D: usize> Engine<D> {
     pub fn new(settings: Settings, start: f64) -> Self {
         Self {
             settings,
-            counters: Counters::default(),
+            counters: WatchCounters::default(),
             lefts: Vec::new(),
             rights: Vec::new(),
             circles: TprTree::default(),
             points: TprTree::default(),
             unbounded: Vec::new(),
             queue: BinaryHeap::new(),
-            listed: Vec::new(),
+            to_review: Vec::new(),
             start,
             now: start,
             interval_end: start,
-            allowance: 0,
+            work_budget: 0,
             stretch: 1.0,
             activity: 0,
         }
@@ -114,7 +128,7 @@ impl<const D: usize> Engine<D> {
     }
 
     fn is_renewing(&self) -> bool {
-        self.allowance <= 0 || self.end_of(self.now) >= self.interval_end
+        self.work_budget <= 0 || self.end_of(self.now) >= self.interval_end
     }
 
     /// The next instant at which anything happens without an update.
@@ -135,12 +149,18 @@ impl<const D: usize> Engine<D> {
         self.now = if self.end_of(next) < limit { next } else { limit };
     }
 
-    fn list(&mut self, left: u32) {
-        self.listed.extend((!std::mem::replace(&mut self.lefts[left as usize].is_listed, true)).then_some(left));
+    fn mark_for_review(&mut self, left: u32) {
+        let query = &mut self.lefts[left as usize];
+        if !query.awaits_review {
+            query.awaits_review = true;
+            self.to_review.push(left);
+        }
     }
 
     fn schedule(&mut self, left: u32, due: f64) {
-        if std::mem::replace(&mut self.lefts[left as usize].due, due) != due && due < self.interval_end {
+        let previous = std::mem::replace(&mut self.lefts[left as usize].due, due);
+        // Later events need no entry, as the next interval reviews every left point.
+        if previous != due && due < self.interval_end {
             self.queue.push(Reverse((ordered(due.to_bits() as i64), left)));
         }
     }
@@ -148,69 +168,78 @@ impl<const D: usize> Engine<D> {
     /// Inserts, updates or, with no motion, deletes.
     pub fn set_left(&mut self, left: u32, motion: Option<Motion<D>>) {
         self.counters.updates += 1;
-        let watcher = slot(&mut self.lefts, left);
-        (watcher.motion, watcher.needs_circle) = (motion, true);
-        self.allowance -= 1;
-        self.list(left);
+        let query = slot(&mut self.lefts, left);
+        query.motion = motion;
+        query.needs_circle = true;
+        self.work_budget -= 1;
+        self.mark_for_review(left);
     }
 
+    /// Inserts, updates or, with no motion, deletes.
     pub fn set_right(&mut self, right: u32, motion: Option<Motion<D>>, precedes: Precedes) {
         self.counters.updates += 1;
-        let mut holders =
-            std::mem::replace(slot(&mut self.rights, right), Right { motion, holders: Vec::new() }).holders;
-        for left in holders.drain(..) {
-            self.lefts[left as usize].remove(right).then(|| self.list(left));
+        let mut member_of =
+            std::mem::replace(slot(&mut self.rights, right), DataPoint { motion, member_of: Vec::new() }).member_of;
+        for left in member_of.drain(..) {
+            // Losing a member that is not in the result cannot change the result.
+            if self.lefts[left as usize].remove(right) {
+                self.mark_for_review(left);
+            }
         }
         self.points.remove(right);
-        self.allowance -= 1;
+        self.work_budget -= 1;
+        // A renewal rebuilds the trees and every fuzzy set when this instant closes.
         let Some(motion) = motion.filter(|_| !self.is_renewing()) else { return };
         self.points.insert(right, &motion, 0.0);
 
-        let (rule, span, time) = (self.settings.rule, [self.now, self.interval_end], self.end_of(self.now));
+        let rule = self.settings.rule;
+        let span = [self.now, self.interval_end];
+        let time = self.end_of(self.now);
         self.unbounded.sort_unstable();
         self.unbounded.dedup();
-        holders.extend(self.unbounded.iter().filter(|&&left| self.lefts[left as usize].radius.is_infinite()));
-        self.circles.search(&motion, 0.0, span, &mut |left| holders.push(left));
-        holders.retain(|&left| {
-            let watcher = &mut self.lefts[left as usize];
-            let Some(own) = watcher.motion.filter(|own| own.comes_within(&motion, watcher.radius, span)) else {
+        member_of.extend(self.unbounded.iter().filter(|&&left| self.lefts[left as usize].radius.is_infinite()));
+        self.circles.search(&motion, 0.0, span, &mut |left| member_of.push(left));
+        member_of.retain(|&left| {
+            let query = &mut self.lefts[left as usize];
+            let Some(own) = query.motion.filter(|own| own.comes_within(&motion, query.radius, span)) else {
                 return false;
             };
-            watcher.add(&own, right, motion, rule);
-            let enters = if watcher.is_listed { time } else { watcher.newest_enters(&own, rule, time, precedes) };
+            query.add(&own, right, motion, rule);
+            let enters = if query.awaits_review { time } else { query.newest_enters(&own, rule, time, precedes) };
             if enters <= time {
-                self.list(left);
-            } else if enters < watcher.due {
+                self.mark_for_review(left);
+            } else if enters < query.due {
                 self.schedule(left, enters);
             }
             true
         });
-        self.allowance -= holders.len() as i64;
-        self.rights[right as usize].holders = holders;
+        self.work_budget -= member_of.len() as i64;
+        self.rights[right as usize].member_of = member_of;
     }
 
     /// Ends the instant, and adds its net changes.
     pub fn close(&mut self, precedes: Precedes, changes: &mut Vec<Change>) {
-        let (time, earlier) = (self.end_of(self.now), changes.len());
+        let time = self.end_of(self.now);
+        let earlier = changes.len();
         while self.next_event() <= time
             && let Some(Reverse((_, left))) = self.queue.pop()
         {
             self.lefts[left as usize].due = f64::INFINITY;
             self.counters.events += 1;
-            self.list(left);
+            self.mark_for_review(left);
         }
         if self.is_renewing() {
             self.renew();
         }
-        let mut listed = std::mem::take(&mut self.listed);
-        for left in listed.drain(..) {
+        let mut to_review = std::mem::take(&mut self.to_review);
+        for left in to_review.drain(..) {
             let due = self.review(left, time, precedes);
             self.schedule(left, due);
-            let watcher = &mut self.lefts[left as usize];
-            watcher.is_listed = false;
-            watcher.report(self.settings.rule, time, |right, enters| changes.push(Change { enters, left, right }));
+            let query = &mut self.lefts[left as usize];
+            query.awaits_review = false;
+            query.report(self.settings.rule, time, |right, enters| changes.push(Change { enters, left, right }));
         }
-        self.listed = listed;
+        self.to_review = to_review;
         self.counters.changes += (changes.len() - earlier) as u64;
     }
 
@@ -221,15 +250,18 @@ impl<const D: usize> Engine<D> {
             if is_fresh {
                 self.redraw(left);
             }
-            let watcher = &mut self.lefts[left as usize];
-            let (Some(own), Rule::Nearest(k)) = (watcher.motion, self.settings.rule) else {
-                return watcher.next_crossing(time);
+            let query = &mut self.lefts[left as usize];
+            let (Some(own), Rule::Nearest(k)) = (query.motion, self.settings.rule) else {
+                return query.next_crossing(time);
             };
-            let swap = watcher.rank(&own, k, time, precedes);
-            match watcher.underflow(&own, k, time) {
+            let swap = query.rank(&own, k, time, precedes);
+            match query.underflow(&own, k, time) {
                 Some(underflow) => return swap.min(underflow),
-                None if is_fresh => return swap.min(self.assured_until()),
-                None => (is_fresh, self.counters.underflows) = (true, self.counters.underflows + 1),
+                None if is_fresh => return swap.min(self.guaranteed_until()),
+                None => {
+                    self.counters.underflows += 1;
+                    is_fresh = true;
+                }
             }
         }
     }

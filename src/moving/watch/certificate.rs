@@ -1,18 +1,20 @@
-//! When one squared distance is below another.
+//! Certificates, as in kinetic data structures: the claim that one squared distance is below another.
 //!
 //! Their difference is a quadratic in time. Its roots are worked out from the motions alone, never
-//! from the present time, and who leads is read off the roots. So an event that was foreseen for a
+//! from the present time, and who holds is read off the roots. So an event that was foreseen for a
 //! root is certain to be seen at it, once, whatever the rounding.
 
 use std::array::from_fn;
 
 use super::motion::{Motion, dot, minus, size};
 
+/// A claim about moving points, with the times at which it turns true or false.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Contest {
+pub struct Certificate {
     /// Ascending; infinite where there is none.
     roots: [f64; 2],
-    leads_at_first: bool,
+    /// Whether the claim is true before the first root.
+    holds_at_first: bool,
 }
 
 /// The coefficients of 1, t and t², and a bound on the rounding error of each.
@@ -20,10 +22,12 @@ type Quadratic = [[f64; 3]; 2];
 
 #[inline]
 fn squared_distance<const D: usize>(from: &Motion<D>, to: &Motion<D>, time: f64) -> Quadratic {
-    let (apart, velocity) = (minus(&to.at(time), &from.at(time)), minus(&to.velocity, &from.velocity));
+    let apart = minus(&to.at(time), &from.at(time));
+    let velocity = minus(&to.velocity, &from.velocity);
     let apart_error = 2.0 * f64::EPSILON * (to.magnitude(time) + from.magnitude(time));
-    let velocity_error = 2.0 * f64::EPSILON * (to.sizes[1] + from.sizes[1]);
-    let (far, fast) = (size(&apart), size(&velocity));
+    let velocity_error = 2.0 * f64::EPSILON * (to.velocity_scale + from.velocity_scale);
+    let far = size(&apart);
+    let fast = size(&velocity);
     [
         [dot(&apart, &apart), 2.0 * dot(&apart, &velocity), dot(&velocity, &velocity)],
         [far * apart_error, far * velocity_error + fast * apart_error, fast * velocity_error],
@@ -39,6 +43,7 @@ fn difference([own, other]: [Quadratic; 2]) -> Quadratic {
 
 /// A quadratic that opens upwards.
 struct Parabola {
+    /// The coefficients of 1, t and t².
     terms: [f64; 3],
     discriminant: f64,
     discriminant_error: f64,
@@ -61,16 +66,19 @@ impl Parabola {
     #[inline]
     fn roots(&self) -> Option<[f64; 2]> {
         let [c, b, a] = self.terms;
-        (c < 0.0 || self.discriminant > self.discriminant_error).then(|| {
+        let crosses_zero = c < 0.0 || self.discriminant > self.discriminant_error;
+        crosses_zero.then(|| {
+            // This form of the quadratic formula never subtracts near-equals.
             let half = -(b + self.discriminant.sqrt().copysign(b)) / 2.0;
-            let (one, two) = (half / a, c / half);
+            let one = half / a;
+            let two = c / half;
             [one.min(two), one.max(two)]
         })
     }
 }
 
-impl Contest {
-    /// Leading is being nearer to `from` than `other` is. `wins_ties` is asked if they stay level.
+impl Certificate {
+    /// The claim that `own` is nearer to `from` than `other` is. `wins_ties` is asked if they stay level.
     #[inline]
     pub fn nearer<const D: usize>(
         from: &Motion<D>,
@@ -82,10 +90,11 @@ impl Contest {
         Self::below(|time| [own, other].map(|to| squared_distance(from, to, time)), time, wins_ties)
     }
 
-    /// Leading is being within `radius` of `from`.
+    /// The claim that `own` is within `radius` of `from`.
     #[inline]
     pub fn within<const D: usize>(from: &Motion<D>, own: &Motion<D>, radius: f64) -> Self {
-        let (time, squared) = (from.since.max(own.since), (radius * radius).min(1e200));
+        let time = from.since.max(own.since);
+        let squared = (radius * radius).min(1e200);
         let limit = [[squared, 0.0, 0.0], [squared * f64::EPSILON, 0.0, 0.0]];
         Self::below(|time| [squared_distance(from, own, time), limit], time, || true)
     }
@@ -96,34 +105,37 @@ impl Contest {
         const NONE: f64 = f64::INFINITY;
         let [[c, b, a], error] = difference(sides(time));
         if a == 0.0 && b == 0.0 {
-            return Self { roots: [NONE; 2], leads_at_first: c < 0.0 || c == 0.0 && wins_ties() };
+            return Self { roots: [NONE; 2], holds_at_first: c < 0.0 || c == 0.0 && wins_ties() };
         }
         if a == 0.0 {
-            return Self { roots: [time - c / b, NONE], leads_at_first: b > 0.0 };
+            return Self { roots: [time - c / b, NONE], holds_at_first: b > 0.0 };
         }
         // With the signs made alike, swapping the two gives the very same roots.
         let upright = |terms: [f64; 3]| terms.map(|value| value * a.signum() + 0.0);
-        let (mut time, mut parabola) = (time, Parabola::new(upright([c, b, a]), error));
+        let mut time = time;
+        let mut parabola = Parabola::new(upright([c, b, a]), error);
         if parabola.is_in_doubt() {
+            // Solve again from the vertex, where the terms are smallest.
             let lowest = time - b / (2.0 * a);
             let [[c, b, _], error] = difference(sides(lowest));
-            (time, parabola) = (lowest, Parabola::new(upright([c, b, a]), error));
+            time = lowest;
+            parabola = Parabola::new(upright([c, b, a]), error);
         }
         Self {
             roots: parabola.roots().map_or([NONE; 2], |roots| roots.map(|root| time + root)),
-            leads_at_first: a < 0.0,
+            holds_at_first: a < 0.0,
         }
     }
 
-    /// Just after `time`.
+    /// Whether the claim is true just after `time`.
     #[inline]
-    pub fn leads(&self, time: f64) -> bool {
-        self.leads_at_first ^ (self.roots[0] <= time) ^ (self.roots[1] <= time)
+    pub fn holds(&self, time: f64) -> bool {
+        self.holds_at_first ^ (self.roots[0] <= time) ^ (self.roots[1] <= time)
     }
 
     /// When that next changes; infinite if never.
     #[inline]
-    pub fn turn_after(&self, time: f64) -> f64 {
+    pub fn next_change(&self, time: f64) -> f64 {
         self.roots.into_iter().find(|&root| root > time).unwrap_or(f64::INFINITY)
     }
 }

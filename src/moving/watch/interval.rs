@@ -6,16 +6,22 @@ use super::motion::{Motion, dot, minus};
 pub fn relative_speed<const D: usize>(sides: [&mut dyn Iterator<Item = &Motion<D>>; 2]) -> f64 {
     // Measured from one of them, a convoy's speed is exactly 0.
     let mut origin = None;
-    let [left, right] = sides.map(|motions| {
-        let (mut count, mut sum, mut squares) = (0.0, [0.0; D], 0.0);
+    let [(left_mean, left_square), (right_mean, right_square)] = sides.map(|motions| {
+        let mut count = 0.0;
+        let mut sum = [0.0; D];
+        let mut squares = 0.0;
         for motion in motions {
             let velocity = minus(&motion.velocity, origin.get_or_insert(motion.velocity));
-            (count, squares) = (count + 1.0, squares + dot(&velocity, &velocity));
-            (0..D).for_each(|axis| sum[axis] += velocity[axis]);
+            count += 1.0;
+            squares += dot(&velocity, &velocity);
+            for axis in 0..D {
+                sum[axis] += velocity[axis];
+            }
         }
         (sum.map(|sum| sum / count), squares / count)
     });
-    (left.1 + right.1 - 2.0 * dot(&left.0, &right.0)).max(0.0).sqrt()
+    // The mean of |l - r|² over all pairs, without visiting them.
+    (left_square + right_square - 2.0 * dot(&left_mean, &right_mean)).max(0.0).sqrt()
 }
 
 /// The time to cross a typical circle. Any longer, and fuzzy sets fill with points that never matter.
