@@ -14,12 +14,11 @@
 //! ```
 #![deny(unsafe_code)]
 #![cfg_attr(not(feature = "internals"), deny(missing_docs))]
+// A build with fewer features leaves some shared code unused. The default build is the one that checks for dead code.
+#![cfg_attr(not(all(feature = "plot", feature = "parquet")), allow(dead_code, unused_imports))]
 
 #[cfg(target_endian = "big")]
 compile_error!("lssgis maps little-endian files straight into memory");
-
-// A build with fewer features leaves some shared code unused. The default build is the one that checks for dead code.
-#![cfg_attr(not(all(feature = "plot", feature = "parquet")), allow(dead_code, unused_imports))]
 
 mod api;
 #[cfg(feature = "cli")]

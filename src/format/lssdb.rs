@@ -80,7 +80,7 @@ impl Keyed for ObjectRegion {
 }
 
 /// A store's objects as they were at one moment.
-struct StoreReader {
+struct StoreLayerReader {
     /// [`ObjectRegion`]s, in the order of their ids.
     regions: Bytes,
     chunks: Vec<Range<usize>>,
@@ -111,10 +111,10 @@ pub fn open(path: &Path) -> Result<Box<dyn Reader>> {
         spool.write_all(bytemuck::bytes_of(&region))
     })?;
     let fields = [Field::new("id", FieldType::Integer), Field::new("time", FieldType::Decimal)];
-    Ok(Box::new(StoreReader { regions: spool.finish()?, chunks: chunker.finish(), fields }))
+    Ok(Box::new(StoreLayerReader { regions: spool.finish()?, chunks: chunker.finish(), fields }))
 }
 
-impl StoreReader {
+impl StoreLayerReader {
     fn regions(&self, chunk: usize) -> impl Iterator<Item = ObjectRegion> {
         let (records, _) = self.regions.as_chunks::<{ size_of::<ObjectRegion>() }>();
         records[self.chunks[chunk].clone()].iter().map(|record| bytemuck::cast(*record))
@@ -146,7 +146,7 @@ fn add_box(bounds: &Rect, out: &mut BatchBuilder) {
     }
 }
 
-impl Reader for StoreReader {
+impl Reader for StoreLayerReader {
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }

@@ -94,7 +94,7 @@ pub fn text(bytes: &[u8], formats: &[&str]) -> Result<()> {
     }
     let (format, reader) =
         crate::format::open(&Input::Piped("text".into(), owned(bytes)), &ReadOptions::default(), &Notes::default())?;
-    if formats.contains(&&*format.name()) { read_all(&*reader) } else { Ok(()) }
+    if formats.contains(&format.name()) { read_all(&*reader) } else { Ok(()) }
 }
 
 pub fn geojson_sequence(bytes: &[u8]) -> Result<()> {

@@ -11,11 +11,11 @@ use crate::error::{Context, Error, Result};
 pub struct Destination {
     /// What errors call it.
     name: String,
-    stream: Stream,
+    stream: Outlet,
 }
 
 /// What the bytes are written to.
-enum Stream {
+enum Outlet {
     Stdout(io::Stdout),
     /// A device or named pipe, which renaming would destroy.
     Direct(File),
@@ -41,12 +41,12 @@ impl Destination {
     /// No path, or `-`, is stdout.
     pub fn open(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
         let Some(path) = path.filter(|path| !means_stdout(path)) else {
-            return Ok(Self { name: "stdout".into(), stream: Stream::Stdout(io::stdout()) });
+            return Ok(Self { name: "stdout".into(), stream: Outlet::Stdout(io::stdout()) });
         };
         refuse_inputs(path, inputs)?;
         let stream = match fs::metadata(path) {
-            Ok(metadata) if !metadata.is_file() => File::options().write(true).open(path).map(Stream::Direct),
-            _ => AtomicFile::create(path).map(Stream::Atomic),
+            Ok(metadata) if !metadata.is_file() => File::options().write(true).open(path).map(Outlet::Direct),
+            _ => AtomicFile::create(path).map(Outlet::Atomic),
         };
         let stream = stream.in_file(path.display())?;
         Ok(Self { name: path.display().to_string(), stream })
@@ -61,7 +61,7 @@ impl Destination {
     pub fn finish(mut self) -> Result<()> {
         self.flush().in_file(&self.name)?;
         match self.stream {
-            Stream::Atomic(file) => file.commit().in_file(&self.name),
+            Outlet::Atomic(file) => file.commit().in_file(&self.name),
             _ => Ok(()),
         }
     }
@@ -74,9 +74,9 @@ impl Destination {
 
     fn stream(&mut self) -> &mut dyn Write {
         match &mut self.stream {
-            Stream::Stdout(stdout) => stdout,
-            Stream::Direct(file) => file,
-            Stream::Atomic(file) => file,
+            Outlet::Stdout(stdout) => stdout,
+            Outlet::Direct(file) => file,
+            Outlet::Atomic(file) => file,
         }
     }
 }

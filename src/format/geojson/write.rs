@@ -19,7 +19,7 @@ use crate::table::number::write_decimal;
 use crate::table::{FieldType, Value};
 
 /// Spells a row as a feature, either of a collection or on its own.
-struct FeatureEncoder<const IN_COLLECTION: bool> {
+struct GeoJsonEncoder<const IN_COLLECTION: bool> {
     /// A feature up to its properties.
     opening: String,
     /// Each field's quoted name and a colon.
@@ -31,7 +31,7 @@ struct FeatureEncoder<const IN_COLLECTION: bool> {
 /// A writer of one FeatureCollection.
 pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
     let header = format!(r#"{{"type":"FeatureCollection",{}"features":["#, crs_member(plan).unwrap_or_default());
-    text_writer::create(plan, header.into(), FeatureEncoder::<true>::new(plan, ""), "\n]}\n")
+    text_writer::create(plan, header.into(), GeoJsonEncoder::<true>::new(plan, ""), "\n]}\n")
 }
 
 /// A writer of bare features, each of which names the CRS.
@@ -41,7 +41,7 @@ pub fn create_sequence(plan: &Plan) -> Result<Box<dyn Writer>> {
         let message = Message::new("each line names the CRS, but other programs take GeoJSON lines for WGS 84 lon/lat");
         plan.notes.note(message.advise("{=EPSG:4326} suits them", &[Setting::OutCrs]));
     }
-    text_writer::create(plan, Vec::new(), FeatureEncoder::<false>::new(plan, &crs.unwrap_or_default()), "")
+    text_writer::create(plan, Vec::new(), GeoJsonEncoder::<false>::new(plan, &crs.unwrap_or_default()), "")
 }
 
 /// The `crs` member and its comma. WGS 84 lon/lat needs none.
@@ -58,7 +58,7 @@ fn crs_member(plan: &Plan) -> Option<String> {
     Some(format!(r#""crs":{},"#, json!({"type": "name", "properties": {"name": name}})))
 }
 
-impl<const IN_COLLECTION: bool> FeatureEncoder<IN_COLLECTION> {
+impl<const IN_COLLECTION: bool> GeoJsonEncoder<IN_COLLECTION> {
     fn new(plan: &Plan, crs_member: &str) -> Self {
         let extension = plan.path.as_deref().and_then(Path::extension).unwrap_or_default();
         // As in GDAL, only this extension asks for RFC 8142's separators, which tools that read by the line reject.
@@ -110,7 +110,7 @@ impl<const IN_COLLECTION: bool> FeatureEncoder<IN_COLLECTION> {
     }
 }
 
-impl<const IN_COLLECTION: bool> Encoder for FeatureEncoder<IN_COLLECTION> {
+impl<const IN_COLLECTION: bool> Encoder for GeoJsonEncoder<IN_COLLECTION> {
     const SEPARATOR: &[u8] = if IN_COLLECTION { b"," } else { b"" };
 
     fn row(&self, rows: &Rows, row: usize, out: &mut Vec<u8>) -> Result<()> {

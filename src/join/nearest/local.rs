@@ -4,7 +4,7 @@
 //! last, and sees little more than the winners.
 
 use super::Round;
-use super::queue::{IndexEntry, Queued};
+use super::queue::{Queued, QueuedNode};
 use super::ranking::Deferred;
 use crate::distance::{LANES, Mask, Reach, each_lane};
 use crate::geometry::greater;
@@ -27,7 +27,7 @@ impl Round<'_> {
         self.update_cutoffs(&mut cutoffs, self.lanes);
         for at in 0..self.memory.branches.len() {
             let branch = self.memory.branches[at];
-            self.enqueue(IndexEntry::Branch(branch), &cutoffs);
+            self.enqueue(QueuedNode::Branch(branch), &cutoffs);
         }
         while let Some(Queued { min_dist, entry }) = self.memory.queue.pop() {
             // The cutoffs may have fallen since this entry was queued.
@@ -40,8 +40,8 @@ impl Round<'_> {
                 continue;
             }
             match entry {
-                IndexEntry::Branch(branch) => self.enqueue_children(&branch, &cutoffs),
-                IndexEntry::Feature(id, _) => {
+                QueuedNode::Branch(branch) => self.enqueue_children(&branch, &cutoffs),
+                QueuedNode::Feature(id, _) => {
                     if self.scope.right.index.repeats() && !self.memory.seen.insert(id) {
                         continue;
                     }
@@ -68,7 +68,7 @@ impl Round<'_> {
 
     /// Queues an entry if any lane wants it, by its minDist to the nearest lane that does.
     #[inline]
-    fn enqueue(&mut self, entry: IndexEntry, cutoffs: &Cutoffs) {
+    fn enqueue(&mut self, entry: QueuedNode, cutoffs: &Cutoffs) {
         let (lanes, min_dist) = self.leaf.boxes.within_limits(entry.bounds(), cutoffs, &self.reach.frame);
         if lanes != 0 {
             self.memory.queue.push(Queued { min_dist, entry });
@@ -81,7 +81,7 @@ impl Round<'_> {
         // No lane wants a child that is past the widest cutoff from the box around them all.
         let reach = Reach { reject: widest(cutoffs), ..self.reach };
         for child in each_lane(node.boxes.near(&self.bounds, &reach)) {
-            self.enqueue(IndexEntry::under(branch, node, child), cutoffs);
+            self.enqueue(QueuedNode::under(branch, node, child), cutoffs);
         }
     }
 

@@ -7,13 +7,13 @@ use crate::index::{Branch, Node};
 
 /// Something in the right index that is yet to be looked at.
 #[derive(Clone, Copy)]
-pub enum IndexEntry {
+pub enum QueuedNode {
     Branch(Branch),
     /// A feature's id and its box.
     Feature(u32, Rect),
 }
 
-impl IndexEntry {
+impl QueuedNode {
     /// What one lane holds in `node`, which is the node that `branch` leads to.
     #[inline]
     pub fn under(branch: &Branch, node: &Node, lane: usize) -> Self {
@@ -35,7 +35,7 @@ impl IndexEntry {
 pub struct Queued {
     /// Squared in a local search, and in metres in a global one. It is never negative, so its bits order as it does.
     pub min_dist: f64,
-    pub entry: IndexEntry,
+    pub entry: QueuedNode,
 }
 
 impl Ord for Queued {

@@ -69,7 +69,7 @@ fn print_table(objects: usize, names: &[&str], all_times: &[PhaseTimes]) {
             cells.push(format!("{time:.decimals$}"));
         }
         cells.push(break_even(times, &all_times[0]));
-        print_row(cells.into_iter());
+        print_row(cells);
     }
 }
 

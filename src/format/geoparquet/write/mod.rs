@@ -36,11 +36,11 @@ struct GeoParquetWriter {
     schema: SchemaDescriptor,
     /// Row groups that no thread has offered to encode yet.
     unclaimed: Mutex<VecDeque<Arc<PendingGroup>>>,
-    progress: Mutex<Progress>,
+    progress: Mutex<Appended>,
 }
 
 /// What changes as rows are appended.
-struct Progress {
+struct Appended {
     grouper: RowGrouper,
     geometry: GeometrySummary,
     /// Full row groups that are not written yet, in order.
@@ -70,7 +70,7 @@ impl PendingGroup {
 }
 
 pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
-    let progress = Progress {
+    let progress = Appended {
         grouper: RowGrouper::default(),
         geometry: GeometrySummary::default(),
         pending: VecDeque::new(),
@@ -136,14 +136,14 @@ impl Writer for GeoParquetWriter {
 }
 
 impl GeoParquetWriter {
-    fn enqueue(&self, progress: &mut Progress, rows: RowGroup) {
+    fn enqueue(&self, progress: &mut Appended, rows: RowGroup) {
         let group = Arc::new(PendingGroup { rows: rows.into(), chunks: OnceLock::new() });
         lock(&self.unclaimed).push_back(group.clone());
         progress.pending.push_back(group);
     }
 
     /// Writes the groups that are encoded, and as many more as leaves `most_pending`, which bounds memory.
-    fn write_groups(&self, progress: &mut Progress, most_pending: usize) -> Result<()> {
+    fn write_groups(&self, progress: &mut Appended, most_pending: usize) -> Result<()> {
         while let Some(group) = progress.pending.front().cloned() {
             if group.chunks.get().is_none() && progress.pending.len() <= most_pending {
                 break;
@@ -160,7 +160,7 @@ impl GeoParquetWriter {
         Ok(())
     }
 
-    fn file<'a>(&self, progress: &'a mut Progress) -> Result<&'a mut SerializedFileWriter<BufWriter<Destination>>> {
+    fn file<'a>(&self, progress: &'a mut Appended) -> Result<&'a mut SerializedFileWriter<BufWriter<Destination>>> {
         if let Some(destination) = progress.destination.take() {
             let out = BufWriter::with_capacity(256 << 10, destination);
             let file = SerializedFileWriter::new(out, self.schema.root_schema_ptr(), Arc::default());
