@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::error::Result;
-use crate::moving::generate::{self, COMMENTED, Mix, Scenario, Sink};
+use crate::moving::generate::{self, COMMENTED, Mix, Scenario, TextSink};
 use crate::storage::Destination;
 
 /// Make repeatable moving data
@@ -13,11 +13,12 @@ Example:
   lssgis generate regions --objects 100 --snapshots 50 -o regions.tsv")]
 pub struct Args {
     #[command(subcommand)]
-    kind: Kind,
+    generator: Generator,
 }
 
+// What to generate. This and `Common` have plain comments, as clap would print doc comments as help.
 #[derive(clap::Subcommand)]
-enum Kind {
+enum Generator {
     /// Snapshots of moving regions: ID, TIME, LOW and HIGH, with tabs between
     #[command(after_help = "\
 Example:
@@ -58,6 +59,7 @@ Example:
     },
 }
 
+// The flags that all three generators take.
 #[derive(clap::Args)]
 struct Common {
     /// Objects; in a workload, the first inserts; for tracks, the points a side [default: 1000, or 10000 for tracks]
@@ -92,17 +94,21 @@ fn mix(text: &str) -> Result<Mix, &'static str> {
 
 impl Args {
     pub fn run(self) -> Result<()> {
-        match self.kind {
-            Kind::Regions { snapshots, common } => common.run(generate::regions, |scenario| {
+        match self.generator {
+            Generator::Regions { snapshots, common } => common.run(generate::regions, |scenario| {
                 scenario.snapshots = snapshots.unwrap_or(scenario.snapshots);
             }),
-            Kind::Workload { loads, mix, common } => common.run(generate::workload, |Scenario { workload, .. }| {
-                if let Some(loads) = loads {
-                    (workload.loads, workload.modifications, workload.population) = (loads, None, None);
-                }
-                workload.mix = mix.unwrap_or(workload.mix);
-            }),
-            Kind::Tracks { until, common } => common.run(generate::tracks, |scenario| {
+            Generator::Workload { loads, mix, common } => {
+                common.run(generate::workload, |Scenario { workload, .. }| {
+                    if let Some(loads) = loads {
+                        workload.loads = loads;
+                        workload.modifications = None;
+                        workload.population = None;
+                    }
+                    workload.mix = mix.unwrap_or(workload.mix);
+                })
+            }
+            Generator::Tracks { until, common } => common.run(generate::tracks, |scenario| {
                 scenario.tracks.until = until.unwrap_or(scenario.tracks.until);
             }),
         }
@@ -110,7 +116,7 @@ impl Args {
 }
 
 impl Common {
-    fn run(self, generate: fn(&Scenario, Sink) -> Result<()>, adjust: impl FnOnce(&mut Scenario)) -> Result<()> {
+    fn run(self, generate: fn(&Scenario, TextSink) -> Result<()>, adjust: impl FnOnce(&mut Scenario)) -> Result<()> {
         let mut scenario = self.config.as_deref().map(Scenario::read).transpose()?.unwrap_or_default();
         scenario.objects = self.objects.or(scenario.objects);
         scenario.dimensions = self.dimensions.unwrap_or(scenario.dimensions);

@@ -10,11 +10,22 @@ use crate::table::number::write_coordinate;
 /// Of a second, in what is printed.
 const MOST_DECIMALS: usize = 30;
 
-/// Dates count in seconds from the first one.
+/// The form of a feed's times. Dates count in seconds from the first one.
 #[derive(Clone, Debug)]
 pub enum Clock {
     Numbers,
-    Dates { origin: NaiveDateTime, offset: FixedOffset, separator: char, fewest_decimals: usize, zone: String },
+    Dates {
+        /// Time 0, in UTC: the first date, less its fraction of a second.
+        origin: NaiveDateTime,
+        /// From UTC to the times that are printed.
+        offset: FixedOffset,
+        /// Between the day and the hour.
+        separator: char,
+        /// Of a second: as many as the first date had.
+        fewest_decimals: usize,
+        /// As the first date spelled it, or empty.
+        zone: String,
+    },
 }
 
 /// The time in UTC, and its offset if it has one.
@@ -86,19 +97,10 @@ impl Clock {
             .unwrap_or(NaiveDateTime::MAX);
         let decimals = format!("{:06}", local.nanosecond() / 1000);
         let decimals = format!("{:0<fewest_decimals$}", decimals.trim_end_matches('0'));
-        let (day, point) = (
-            format!("{:04}-{:02}-{:02}", local.year(), local.month(), local.day()),
-            if decimals.is_empty() { "" } else { "." },
-        );
-        out.extend(
-            format!(
-                "{day}{separator}{:02}:{:02}:{:02}{point}{decimals}{zone}",
-                local.hour(),
-                local.minute(),
-                local.second()
-            )
-            .bytes(),
-        );
+        let day = format!("{:04}-{:02}-{:02}", local.year(), local.month(), local.day());
+        let time_of_day = format!("{:02}:{:02}:{:02}", local.hour(), local.minute(), local.second());
+        let point = if decimals.is_empty() { "" } else { "." };
+        out.extend(format!("{day}{separator}{time_of_day}{point}{decimals}{zone}").bytes());
     }
 }
 
@@ -114,7 +116,8 @@ mod tests {
             ("2026-03-01 10:00:00.000", "2026-03-01 10:01:01.500"),
             ("2026-03-01T00:00:00.25-05:30", "2026-03-01T00:01:01.75-05:30"),
         ] {
-            let (clock, mut text) = (Clock::like(first), Vec::new());
+            let clock = Clock::like(first);
+            let mut text = Vec::new();
             clock.write(&mut text, clock.read(first).unwrap() + 61.5);
             assert_eq!(text, later.as_bytes());
         }
@@ -123,7 +126,8 @@ mod tests {
 
     #[test]
     fn endless_decimals_are_cut_short() {
-        let (first, mut text) = (format!("2026-03-01T10:00:00.{}", "0".repeat(70_000)), Vec::new());
+        let first = format!("2026-03-01T10:00:00.{}", "0".repeat(70_000));
+        let mut text = Vec::new();
         Clock::like(&first).write(&mut text, 0.0);
         assert_eq!(text, first.as_bytes()[..20 + MOST_DECIMALS]);
     }

@@ -9,21 +9,29 @@ use encoding_rs::{Decoder, UTF_8};
 use crate::error::{Context, Result};
 use crate::input::text::marked_encoding;
 
+/// The most bytes in one read.
 const READ: usize = 256 << 10;
 
 /// Lines may end in LF, CRLF or CR, and the text may be UTF-16 or start with a byte-order mark.
 pub struct Lines {
+    /// What errors call the stream.
     pub name: String,
     /// Of the line last given, from 1.
     pub number: u64,
     source: Box<dyn Read + Send>,
+    /// The bytes of the latest read.
     raw: Vec<u8>,
+    /// `None` for text that is passed on as it is.
     decoder: Option<Decoder>,
+    /// What has been read, after decoding.
     text: Vec<u8>,
-    /// Where the next line starts, and where the last whole one ends.
+    /// Where in `text` the next line starts.
     start: usize,
+    /// Where in `text` the last whole line ends.
     whole: usize,
+    /// Whether the last line ended in CR, so that an LF next is part of that end.
     after_return: bool,
+    /// Whether the first bytes, which tell the encoding, have been read.
     has_begun: bool,
     has_ended: bool,
 }
@@ -85,10 +93,13 @@ impl Lines {
     }
 
     fn fill(&mut self) -> io::Result<()> {
-        self.text.drain(..std::mem::take(&mut self.start));
-        let (kept, mut len, mut skip) = (self.text.len(), 0, 0);
+        self.text.drain(..self.start);
+        self.start = 0;
+        let kept = self.text.len();
         // Four bytes tell the encoding.
-        while len < if self.has_begun { 1 } else { 4 } && !self.has_ended {
+        let wanted = if self.has_begun { 1 } else { 4 };
+        let mut len = 0;
+        while len < wanted && !self.has_ended {
             match self.source.read(&mut self.raw[len..]) {
                 Ok(0) => self.has_ended = true,
                 Ok(more) => len += more,
@@ -96,9 +107,12 @@ impl Lines {
                 Err(error) => return Err(error),
             }
         }
-        if !std::mem::replace(&mut self.has_begun, true) {
+        let mut skip = 0;
+        if !self.has_begun {
+            self.has_begun = true;
             let (encoding, mark) = marked_encoding(&self.raw[..len]);
-            (self.decoder, skip) = ((encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling()), mark);
+            self.decoder = (encoding != UTF_8).then(|| encoding.new_decoder_without_bom_handling());
+            skip = mark;
         }
         match &mut self.decoder {
             None => self.text.extend_from_slice(&self.raw[skip..len]),
@@ -119,11 +133,14 @@ impl Lines {
 mod tests {
     use super::*;
 
+    /// Gives one byte a read.
     struct Trickle(std::vec::IntoIter<u8>);
 
     impl Read for Trickle {
         fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-            Ok(self.0.next().map(|byte| out[0] = byte).into_iter().count())
+            let Some(byte) = self.0.next() else { return Ok(0) };
+            out[0] = byte;
+            Ok(1)
         }
     }
 

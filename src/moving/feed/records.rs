@@ -4,18 +4,22 @@ use super::Lines;
 use crate::error::{Result, bail};
 use crate::format::csv::{DELIMITERS, RowScanner};
 use crate::format::encoding::Encoding;
+use crate::message::{Message, Setting};
 use crate::notes::Notes;
 
 /// How far down the header may be, and how many lines one row may span.
 const MOST_LINES: usize = 100;
 
+/// A CSV reader that holds one row, and never waits for more input than that row needs.
 pub struct Records {
     pub lines: Lines,
-    /// The row in hand, up to its last cell that holds something.
+    /// The row in hand. Cells past `width` are left over from other rows.
     cells: Vec<String>,
+    /// The row's width up to its last cell that holds something.
     width: usize,
-    /// With the empty cells at its end.
+    /// The row's width with the empty cells at its end.
     pub written_width: usize,
+    /// The row's lines, before decoding.
     text: Vec<u8>,
     /// Kept for its tables and buffers.
     scanner: Option<RowScanner<'static>>,
@@ -31,8 +35,8 @@ impl Records {
         notes: &Notes,
         is_header: impl Fn(&[String]) -> bool,
     ) -> Result<Option<Self>> {
-        let (encoding, notes) =
-            (encoding.map_or(Ok(Encoding::UTF_8), Encoding::from_option)?, notes.about(&lines.name));
+        let encoding = encoding.map_or(Ok(Encoding::UTF_8), Encoding::from_option)?;
+        let notes = notes.about(&lines.name);
         let mut records = Self {
             lines,
             cells: Vec::new(),
@@ -81,15 +85,15 @@ impl Records {
     /// False while a quote is open.
     fn split(&mut self) -> bool {
         let decoded = self.encoding.decode(&self.text).unwrap_or_else(|| {
-            self.notes.warn(format_args!(
-                "some text is not {}, and was read as Windows-1252; --encoding names another",
-                self.encoding
-            ));
+            let message =
+                Message::new(format_args!("some text is not {}, and was read as Windows-1252", self.encoding));
+            self.notes.warn(message.advise("{} names another", &[Setting::Encoding]));
             encoding_rs::WINDOWS_1252.decode_without_bom_handling(&self.text).0
         });
         let Some(mut row) = self.scanner.take().map(|idle| idle.over(decoded.as_bytes())) else { return false };
         let is_whole = row.advance().is_ok();
-        (self.width, self.written_width) = (row.filled_width(), row.width());
+        self.width = row.filled_width();
+        self.written_width = row.width();
         self.cells.resize(self.cells.len().max(self.width), String::new());
         for (column, cell) in self.cells[..self.width].iter_mut().enumerate() {
             cell.clear();

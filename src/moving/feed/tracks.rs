@@ -9,7 +9,8 @@ use crate::notes::Notes;
 
 const HEADER: &str = "time,set,id,x,y,vx,vy";
 
-pub struct Row<'a> {
+/// What one row says of a point.
+pub struct TrackRow<'a> {
     pub time: f64,
     /// 0 for the left set, and 1 for the right.
     pub set: usize,
@@ -18,14 +19,27 @@ pub struct Row<'a> {
     pub course: Option<[[f64; 3]; 2]>,
 }
 
+/// The columns that every file of tracks has.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct KeyColumns {
+    time: usize,
+    set: usize,
+    id: usize,
+}
+
+/// A reader of tracks, a row at a time.
 pub struct Tracks {
     records: Records,
+    /// The number of cells in the header.
     width: usize,
-    /// The columns of the time, the set and the id.
-    keys: [usize; 3],
+    keys: KeyColumns,
+    /// The columns of x, y and perhaps z.
     position: Vec<usize>,
+    /// The columns of the velocity, if there is one.
     velocity: Vec<usize>,
+    /// Whether an id keeps the mark that guards it from a spreadsheet.
     raw_text: bool,
+    /// Whether the warning about short rows has been given.
     has_met_short_row: bool,
     /// Known from the first row on.
     pub clock: Option<Clock>,
@@ -37,8 +51,12 @@ fn column(header: &[String], names: &[&str]) -> Option<usize> {
     names.iter().find_map(|name| header.iter().position(|cell| cell.trim().eq_ignore_ascii_case(name)))
 }
 
-fn keys(header: &[String]) -> Option<[usize; 3]> {
-    Some([column(header, &["time", "timestamp", "t"])?, column(header, &["set"])?, column(header, &["id"])?])
+fn keys(header: &[String]) -> Option<KeyColumns> {
+    Some(KeyColumns {
+        time: column(header, &["time", "timestamp", "t"])?,
+        set: column(header, &["set"])?,
+        id: column(header, &["id"])?,
+    })
 }
 
 impl Tracks {
@@ -48,9 +66,11 @@ impl Tracks {
         else {
             return Ok(None);
         };
-        let (header, place) = (records.cells(), records.lines.place());
+        let header = records.cells();
+        let place = records.lines.place();
         let named = |names: [&str; 3]| names.map(|name| column(header, &[name]));
-        let (position, velocity) = (named(["x", "y", "z"]), named(["vx", "vy", "vz"]));
+        let position = named(["x", "y", "z"]);
+        let velocity = named(["vx", "vy", "vz"]);
         if position[..2].contains(&None) {
             if column(header, &["lon", "lng", "long", "longitude", "lat", "latitude"]).is_some() {
                 bail!(
@@ -62,8 +82,10 @@ impl Tracks {
         if velocity != [None; 3] && velocity.map(|column| column.is_some()) != position.map(|column| column.is_some()) {
             bail!("{place}: the header needs a velocity for each coordinate (vx, vy, and vz with z), or none");
         }
-        let [position, velocity] = [position, velocity].map(|columns| columns.into_iter().flatten().collect());
-        let (keys, width) = (keys(header).unwrap_or_default(), header.len());
+        let position = position.into_iter().flatten().collect();
+        let velocity = velocity.into_iter().flatten().collect();
+        let keys = keys(header).unwrap_or_default();
+        let width = header.len();
         Ok(Some(Self {
             records,
             width,
@@ -104,12 +126,12 @@ impl Tracks {
             let cells = self.records.cells();
             // Files that were joined end to end repeat their header.
             if cells.is_empty()
-                || cells.get(self.keys[1]).is_some_and(|set| set.eq_ignore_ascii_case("set"))
+                || cells.get(self.keys.set).is_some_and(|set| set.eq_ignore_ascii_case("set"))
                     && keys(cells) == Some(self.keys)
             {
                 continue;
             }
-            let text = cells.get(self.keys[0]).map_or("", |text| text.trim());
+            let text = cells.get(self.keys.time).map_or("", |text| text.trim());
             let time = self
                 .clock
                 .get_or_insert_with(|| Clock::like(text))
@@ -121,6 +143,7 @@ impl Tracks {
                     self.records.lines.place()
                 );
             }
+            // Adding 0 turns -0 into 0.
             self.latest = Some(time + 0.0);
             self.warn_if_short();
             return Ok(true);
@@ -139,14 +162,15 @@ impl Tracks {
         }
     }
 
-    pub fn row(&self) -> Result<Row<'_>> {
+    pub fn row(&self) -> Result<TrackRow<'_>> {
         self.parse().map_err(|error| error.at(self.records.lines.place()))
     }
 
-    fn parse(&self) -> Result<Row<'_>> {
+    fn parse(&self) -> Result<TrackRow<'_>> {
         let cells = self.records.cells();
         let cell = |column: usize| cells.get(column).map_or("", String::as_str);
-        let (set, id) = (cell(self.keys[1]).trim(), cell(self.keys[2]));
+        let set = cell(self.keys.set).trim();
+        let id = cell(self.keys.id);
         let Some(set) = ["left", "right"].iter().position(|name| name.eq_ignore_ascii_case(set)) else {
             bail!("the set is {}, and must be left or right", excerpt(set.as_bytes()));
         };
@@ -176,7 +200,7 @@ impl Tracks {
         } else {
             None
         };
-        Ok(Row {
+        Ok(TrackRow {
             time: self.latest.unwrap_or_default(),
             set,
             id: if self.raw_text { id } else { without_guard(id) },

@@ -5,6 +5,7 @@ use crate::format::excerpt;
 use crate::lss::{MOST_DIMENSIONS, Region};
 use crate::table::number::{write_coordinate, write_integer};
 
+/// One line of a workload: a modification, or a query with perhaps its answer.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Operation {
     Insert {
@@ -41,8 +42,11 @@ pub struct Snapshot {
     pub corners: Vec<f64>,
 }
 
+/// The fields of a line, taken from left to right.
 struct Fields<'a> {
+    /// What has not been taken. `None` after the last field.
     rest: Option<&'a [u8]>,
+    /// Without tabs, spaces separate the fields.
     has_tabs: bool,
 }
 
@@ -80,8 +84,10 @@ impl<'a> Fields<'a> {
         number(self.next("TIME")?, "TIME")
     }
 
+    /// Gives `each` the numbers of two corners, and counts them. One name twice means a point, in one field.
     fn corners(&mut self, names: [&str; 2], mut each: impl FnMut(f64)) -> Result<usize> {
-        let (low, mut counts) = (self.next(names[0])?, [0; 2]);
+        let mut counts = [0; 2];
+        let low = self.next(names[0])?;
         let high = if names[0] == names[1] { low } else { self.next(names[1])? };
         for ((corner, name), count) in [low, high].into_iter().zip(names).zip(&mut counts) {
             for text in corner.split(|&byte| byte == b',') {
@@ -98,7 +104,11 @@ impl<'a> Fields<'a> {
     fn region(&mut self, names: [&str; 2]) -> Result<Region> {
         let mut numbers = [0.0; 2 * MOST_DIMENSIONS];
         let mut slots = numbers.iter_mut();
-        let len = self.corners(names, |number| slots.next().into_iter().for_each(|slot| *slot = number))?;
+        let len = self.corners(names, |number| {
+            if let Some(slot) = slots.next() {
+                *slot = number;
+            }
+        })?;
         Region::from_corners(numbers.get(..len).unwrap_or_default()).map_err(Error::data)
     }
 
@@ -151,16 +161,24 @@ impl Operation {
         let operation = match fields.next("the operation")? {
             b"i" | b"I" => Self::Insert { id: fields.id()?, time: fields.time()?, region: fields.region(CORNERS)? },
             b"u" | b"U" => Self::Update { id: fields.id()?, time: fields.time()?, region: fields.region(CORNERS)? },
-            b"d" | b"D" => (Self::Delete { id: fields.id()? }, fields.time()?).0,
+            b"d" | b"D" => {
+                let id = fields.id()?;
+                // The time must be valid, though a delete has no use for it.
+                fields.time()?;
+                Self::Delete { id }
+            }
             b"r" | b"R" => Self::Range { window: fields.region(CORNERS)?, answer: fields.ids()? },
             b"k" | b"K" => {
-                let (point, k) = (fields.region(["POINT"; 2])?, integer(fields.next("K")?, "K")?);
-                let (must, may) = (fields.ids()?, fields.ids()?);
+                let point = fields.region(["POINT"; 2])?;
+                let k = integer(fields.next("K")?, "K")?;
+                let must = fields.ids()?;
+                let may = fields.ids()?;
                 Self::Nearest { point, k, answer: must.map(|must| [must, may.unwrap_or_default()]) }
             }
             other => bail!("{} is not an operation; a line starts with i, u, d, r or k and a tab", excerpt(other)),
         };
-        fields.end().map(|()| Some(operation))
+        fields.end()?;
+        Ok(Some(operation))
     }
 }
 
@@ -169,26 +187,33 @@ impl Snapshot {
     pub fn parse(line: &[u8]) -> Result<Option<Self>> {
         let is_header = line.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(b"id\t"));
         let Some(mut fields) = Fields::of(line).filter(|_| !is_header) else { return Ok(None) };
-        let (id, time, mut corners) = (fields.id()?, fields.time()?, Vec::new());
+        let id = fields.id()?;
+        let time = fields.time()?;
+        let mut corners = Vec::new();
         let len = fields.corners(CORNERS, |number| corners.push(number))?;
         if corners.iter().zip(&corners[len / 2..]).any(|(low, high)| low > high) {
             bail!("the low corner lies above the high one");
         }
-        fields.end().map(|()| Some(Self { id, time, corners }))
+        fields.end()?;
+        Ok(Some(Self { id, time, corners }))
     }
 }
 
 fn write_list<T: Copy>(out: &mut Vec<u8>, items: &[T], write: impl Fn(&mut Vec<u8>, T)) {
     out.push(b'\t');
     for (n, &item) in items.iter().enumerate() {
-        out.extend((n > 0).then_some(b','));
+        if n > 0 {
+            out.push(b',');
+        }
         write(out, item);
     }
 }
 
 /// Each corner as a field, after a tab.
 pub fn write_corners<'a>(out: &mut Vec<u8>, corners: impl IntoIterator<Item = &'a [f64]>) {
-    corners.into_iter().for_each(|corner| write_list(out, corner, write_coordinate));
+    for corner in corners {
+        write_list(out, corner, write_coordinate);
+    }
 }
 
 /// One field, after a tab.

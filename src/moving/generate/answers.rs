@@ -3,14 +3,26 @@
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{AABB, RTree};
 
+/// An object's box and its id.
 type Entry<const N: usize> = GeomWithData<Rectangle<[f64; N]>, i64>;
 
-/// The tree catches up only when it is asked, as most workloads are nearly all modifications.
+/// One object's entry, which is `None` while the object is absent.
+#[derive(Clone, Copy, Default)]
+struct Versions<const N: usize> {
+    /// As the tree has it.
+    indexed: Option<Entry<N>>,
+    /// After its latest modification.
+    current: Option<Entry<N>>,
+}
+
+/// Answers queries over the objects present. The tree catches up only when it is asked, as most workloads
+/// are nearly all modifications.
 #[derive(Default)]
 pub struct Answers<const N: usize> {
     tree: RTree<Entry<N>>,
-    /// By object: as the tree has it, and as it is now.
-    entries: Vec<[Option<Entry<N>>; 2]>,
+    /// By object.
+    entries: Vec<Versions<N>>,
+    /// The objects that the tree is behind on.
     changed: Vec<usize>,
 }
 
@@ -27,27 +39,34 @@ fn envelope<const N: usize>(corners: &[f64]) -> AABB<[f64; N]> {
 impl<const N: usize> Answers<N> {
     /// No corners means that the object is gone.
     pub fn set(&mut self, object: usize, id: i64, corners: &[f64]) {
-        self.entries.resize(self.entries.len().max(object + 1), [None; 2]);
-        let [indexed, now] = &mut self.entries[object];
-        self.changed.extend((indexed == now).then_some(object));
-        *now = (!corners.is_empty()).then(|| Entry::new(envelope(corners).into(), id));
+        self.entries.resize(self.entries.len().max(object + 1), Versions::default());
+        let Versions { indexed, current } = &mut self.entries[object];
+        if indexed == current {
+            self.changed.push(object);
+        }
+        *current = (!corners.is_empty()).then(|| Entry::new(envelope(corners).into(), id));
     }
 
     fn catch_up(&mut self) {
         let rebuilds = self.changed.len() > self.tree.size() / 8;
         for object in self.changed.drain(..) {
-            let [indexed, now] = &mut self.entries[object];
+            let Versions { indexed, current } = &mut self.entries[object];
             if !rebuilds {
-                indexed.and_then(|old| self.tree.remove(&old));
-                now.iter().for_each(|&new| self.tree.insert(new));
+                if let Some(old) = indexed {
+                    self.tree.remove(old);
+                }
+                if let Some(new) = *current {
+                    self.tree.insert(new);
+                }
             }
-            *indexed = *now;
+            *indexed = *current;
         }
         if rebuilds {
-            self.tree = RTree::bulk_load(self.entries.iter().filter_map(|[_, now]| *now).collect());
+            self.tree = RTree::bulk_load(self.entries.iter().filter_map(|versions| versions.current).collect());
         }
     }
 
+    /// The ids of the objects that meet the window, in order.
     pub fn range(&mut self, window: &[f64]) -> Vec<i64> {
         self.catch_up();
         let mut ids: Vec<i64> =
@@ -73,7 +92,8 @@ impl<const N: usize> Answers<N> {
         } else {
             found.len()
         };
-        <[_; 2]>::from(found.split_at(certain)).map(|part| {
+        let (required, tied) = found.split_at(certain);
+        [required, tied].map(|part| {
             let mut ids: Vec<i64> = part.iter().map(|&(id, _)| id).collect();
             ids.sort_unstable();
             ids

@@ -5,9 +5,9 @@
 //! rest, so a seed gives the same bytes everywhere.
 
 mod answers;
-mod chance;
 mod motion;
 mod population;
+mod random;
 mod regions;
 mod scenario;
 mod source;
@@ -25,10 +25,10 @@ pub use workload::workload;
 use crate::error::{Error, Result};
 
 /// Takes the text in pieces.
-pub type Sink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
+pub type TextSink<'a> = &'a mut dyn FnMut(&[u8]) -> Result<()>;
 
 /// Hands the text on once there is enough of it.
-fn pass_on(text: &mut Vec<u8>, sink: Sink) -> Result<()> {
+fn pass_on(text: &mut Vec<u8>, sink: TextSink) -> Result<()> {
     if text.len() >= 1 << 16 {
         sink(text)?;
         text.clear();
@@ -43,6 +43,8 @@ fn require(holds: bool, setting: impl std::fmt::Display, needs: impl std::fmt::D
 
 /// Room for this many items, or an error in place of an abort.
 fn room_for<T>(objects: u64, each: usize) -> Result<Vec<T>> {
-    let (mut items, count) = (Vec::new(), usize::try_from(objects).unwrap_or(usize::MAX).saturating_mul(each));
-    require(items.try_reserve_exact(count).is_ok(), "objects", "is more than fits in memory").map(|()| items)
+    let count = usize::try_from(objects).unwrap_or(usize::MAX).saturating_mul(each);
+    let mut items = Vec::new();
+    require(items.try_reserve_exact(count).is_ok(), "objects", "is more than fits in memory")?;
+    Ok(items)
 }

@@ -1,16 +1,18 @@
-//! The settings, as `scenario.toml` describes them.
+//! The settings, as `scenario.toml` describes them. That file explains each field and gives its unit.
 
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
-use super::chance::Distribution::{self, Always, Gaussian, Uniform};
+use super::random::Distribution::{self, Always, Gaussian, Uniform};
 use super::require;
 use crate::error::{Context, Error, Result};
 use crate::input::text::read_text;
 
+/// A scenario with every default, and a comment on each.
 pub const COMMENTED: &str = include_str!("scenario.toml");
 
+/// All the settings of the three generators.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {
@@ -22,9 +24,10 @@ pub struct Scenario {
     pub worlds: Vec<World>,
     pub blocked: Vec<Blocked>,
     pub workload: Workload,
-    pub tracks: Tracks,
+    pub tracks: TrackSettings,
 }
 
+/// A box that objects are born in, and how they move there.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct World {
@@ -43,6 +46,7 @@ pub struct World {
     pub patience: u32,
 }
 
+/// A box that nothing enters.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Blocked {
@@ -50,6 +54,7 @@ pub struct Blocked {
     pub high: EachAxis<f64>,
 }
 
+/// The settings of `generate workload`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Workload {
@@ -71,9 +76,10 @@ pub struct Workload {
 /// Inserts, updates, deletes, range queries and k-NN queries.
 pub type Mix = [u32; 5];
 
+/// The settings of `generate tracks`.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct Tracks {
+#[serde(default, deny_unknown_fields, expecting = "struct Tracks")]
+pub struct TrackSettings {
     pub until: f64,
     pub side: f64,
     pub speed: Distribution,
@@ -124,7 +130,7 @@ impl Default for Scenario {
             worlds: vec![World::default()],
             blocked: Vec::new(),
             workload: Workload::default(),
-            tracks: Tracks::default(),
+            tracks: TrackSettings::default(),
         }
     }
 }
@@ -169,7 +175,7 @@ impl Default for Workload {
     }
 }
 
-impl Default for Tracks {
+impl Default for TrackSettings {
     fn default() -> Self {
         Self { until: 3600.0, side: 1000.0, speed: Uniform(0.0, 0.05), update_interval: Uniform(0.0, 1200.0) }
     }
@@ -188,6 +194,7 @@ impl Scenario {
         toml::from_str(text).map_err(|error| Error::usage(error.to_string().trim_end()))
     }
 
+    /// How many regions there are at the start.
     pub(super) fn regions(&self) -> u64 {
         self.objects.unwrap_or(1000)
     }

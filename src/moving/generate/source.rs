@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::motion::Herd;
+use super::motion::MovingRegions;
 use super::require;
 use crate::error::{Context, Result, bail};
 use crate::moving::feed::{Lines, Snapshot};
 
-/// Objects are numbered from 0, and first asked for in that order.
-pub trait Source {
+/// Gives a workload its regions. Objects are numbered from 0, and first asked for in that order.
+pub trait RegionSource {
     /// The sides of the space that the objects move in.
     fn sides(&self) -> Vec<f64>;
 
@@ -17,9 +17,9 @@ pub trait Source {
     fn next(&mut self, object: usize, is_new: bool, corners: &mut Vec<f64>) -> Result<i64>;
 }
 
-impl Source for Herd<'_> {
+impl RegionSource for MovingRegions<'_> {
     fn sides(&self) -> Vec<f64> {
-        Herd::sides(self)
+        MovingRegions::sides(self)
     }
 
     fn next(&mut self, object: usize, is_new: bool, corners: &mut Vec<f64>) -> Result<i64> {
@@ -33,12 +33,24 @@ impl Source for Herd<'_> {
     }
 }
 
-/// Each object's snapshots in time order, and how many it has used. At their end it retraces them.
-pub struct Recording(Vec<(Vec<Snapshot>, usize)>);
+/// Objects that replay a file of snapshots, in the order of their ids.
+pub struct Recording {
+    objects: Vec<Replay>,
+}
+
+/// One recorded object. At the end of its snapshots it retraces them.
+struct Replay {
+    /// In time order, and never empty.
+    snapshots: Vec<Snapshot>,
+    /// The steps taken so far.
+    steps: usize,
+}
 
 impl Recording {
     pub fn read(path: &Path, objects: u64) -> Result<Self> {
-        let (mut lines, mut by_id, mut width) = (Lines::open(path)?, BTreeMap::<i64, Vec<Snapshot>>::new(), None);
+        let mut lines = Lines::open(path)?;
+        let mut by_id = BTreeMap::<i64, Vec<Snapshot>>::new();
+        let mut width = None;
         while let Some(line) = lines.next_line()? {
             let Some(snapshot) = Snapshot::parse(line).map_err(|error| error.at(lines.place()))? else { continue };
             if *width.get_or_insert(snapshot.corners.len()) != snapshot.corners.len() {
@@ -48,26 +60,31 @@ impl Recording {
         }
         let needs = format_args!("has {} objects, and the workload needs {}", by_id.len(), objects.max(1));
         require(by_id.len() as u64 >= objects.max(1), "workload.source", needs).in_file(path.display())?;
-        by_id.values_mut().for_each(|snapshots| snapshots.sort_by(|a, b| a.time.total_cmp(&b.time)));
-        Ok(Self(by_id.into_values().map(|snapshots| (snapshots, 0)).collect()))
+        for snapshots in by_id.values_mut() {
+            snapshots.sort_by(|a, b| a.time.total_cmp(&b.time));
+        }
+        let objects = by_id.into_values().map(|snapshots| Replay { snapshots, steps: 0 }).collect();
+        Ok(Self { objects })
     }
 }
 
-impl Source for Recording {
+impl RegionSource for Recording {
     fn sides(&self) -> Vec<f64> {
-        let dimensions = self.0[0].0[0].corners.len() / 2;
-        let along =
-            |n: usize| self.0.iter().flat_map(|(snapshots, _)| snapshots).map(move |snapshot| snapshot.corners[n]);
+        let dimensions = self.objects[0].snapshots[0].corners.len() / 2;
+        let along = |n: usize| {
+            self.objects.iter().flat_map(|replay| &replay.snapshots).map(move |snapshot| snapshot.corners[n])
+        };
         (0..dimensions)
             .map(|axis| along(dimensions + axis).fold(f64::MIN, f64::max) - along(axis).fold(f64::MAX, f64::min))
             .collect()
     }
 
     fn next(&mut self, object: usize, _is_new: bool, corners: &mut Vec<f64>) -> Result<i64> {
-        let (snapshots, used) = &mut self.0[object];
-        let round = (2 * snapshots.len() - 2).max(1);
-        let snapshot = &snapshots[(*used % round).min(round - *used % round)];
-        *used += 1;
+        let Replay { snapshots, steps } = &mut self.objects[object];
+        let round_trip = (2 * snapshots.len() - 2).max(1);
+        let phase = *steps % round_trip;
+        let snapshot = &snapshots[phase.min(round_trip - phase)];
+        *steps += 1;
         corners.clone_from(&snapshot.corners);
         Ok(snapshot.id)
     }

@@ -6,7 +6,7 @@ use super::*;
 use crate::lss::Region;
 use crate::moving::feed::{Operation, Snapshot};
 
-fn text_of(generate: fn(&Scenario, Sink) -> Result<()>, scenario: &str) -> Result<String> {
+fn text_of(generate: fn(&Scenario, TextSink) -> Result<()>, scenario: &str) -> Result<String> {
     let mut text = Vec::new();
     generate(&Scenario::parse(scenario)?, &mut |piece| {
         text.extend_from_slice(piece);
@@ -88,15 +88,16 @@ fn answers_are_those_of_a_scan_and_times_never_go_back() {
         let scenario = format!(
             "dimensions = {dimensions}\nobjects = 300\n[workload]\nloads = 20\nmix = [3, 20, 9, 2, 2]\nend_queries = [1, 0]\n{noise}"
         );
-        let (mut present, mut clock, mut queries) = (BTreeMap::<i64, Region>::new(), 0.0, 0);
+        let mut present = BTreeMap::<i64, Region>::new();
+        let mut clock = 0.0;
+        let mut queries = 0;
         for operation in operations(&scenario) {
             let is_update = matches!(operation, Operation::Update { .. });
             match operation {
                 Operation::Insert { id, time, region } | Operation::Update { id, time, region } => {
-                    assert!(
-                        present.insert(id, region).is_some() == is_update
-                            && std::mem::replace(&mut clock, time) <= time
-                    );
+                    assert_eq!(present.insert(id, region).is_some(), is_update);
+                    assert!(clock <= time);
+                    clock = time;
                 }
                 Operation::Delete { id } => assert!(present.remove(&id).is_some()),
                 Operation::Range { window, answer } => {

@@ -3,43 +3,52 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::chance::{Chance, LARGEST};
-use super::scenario::Tracks;
-use super::{Scenario, Sink, pass_on, require, room_for};
+use super::random::{LARGEST, Random};
+use super::scenario::TrackSettings;
+use super::{Scenario, TextSink, pass_on, require, room_for};
 use crate::error::Result;
 use crate::table::number::{write_coordinate, write_integer};
 
+/// A point as of its latest row.
 #[derive(Clone, Copy, Default)]
-struct Point {
+struct TrackPoint {
+    /// The time of that row.
     since: f64,
     position: [f64; 3],
     velocity: [f64; 3],
 }
 
-pub fn tracks(scenario: &Scenario, sink: Sink) -> Result<()> {
-    let (Tracks { until, side, speed, update_interval }, dimensions) = (&scenario.tracks, scenario.dimensions);
+pub fn tracks(scenario: &Scenario, sink: TextSink) -> Result<()> {
+    let TrackSettings { until, side, speed, update_interval } = &scenario.tracks;
+    let dimensions = scenario.dimensions;
     require((2..=3).contains(&dimensions), "dimensions", "must be 2 or 3 for tracks")?;
     require((0.0..=LARGEST).contains(until), "until", "must be 0 or more, and finite")?;
     require(*side > 0.0 && *side <= LARGEST, "tracks.side", "must be above 0, and finite")?;
-    let (objects, chance) = (scenario.objects.unwrap_or(10_000), &mut Chance::new(scenario.seed, 0));
+    let objects = scenario.objects.unwrap_or(10_000);
+    let random = &mut Random::new(scenario.seed, 0);
     let mut points = room_for(objects, 2)?;
     points.extend(
-        (0..2 * objects).map(|_| Point { position: [0; 3].map(|_| side * chance.share()), ..Point::default() }),
+        (0..2 * objects)
+            .map(|_| TrackPoint { position: [0; 3].map(|_| side * random.fraction()), ..TrackPoint::default() }),
     );
 
     // Times are never negative, so their bits order as they do.
     let mut due: BinaryHeap<_> = (0..points.len()).map(|number| Reverse((0f64.to_bits(), number))).collect();
     let mut text = Vec::from(if dimensions == 2 { "time,set,id,x,y,vx,vy\n" } else { "time,set,id,x,y,z,vx,vy,vz\n" });
     while let Some(Reverse((time, number))) = due.pop() {
-        let (time, Point { since, position, velocity }) = (f64::from_bits(time), &mut points[number]);
-        position.iter_mut().zip(*velocity).for_each(|(position, velocity)| *position += velocity * (time - *since));
+        let time = f64::from_bits(time);
+        let TrackPoint { since, position, velocity } = &mut points[number];
+        for (position, velocity) in position.iter_mut().zip(*velocity) {
+            *position += velocity * (time - *since);
+        }
         *since = time;
-        let speed = speed.draw_size(chance);
-        chance.direction(speed, &mut velocity[..dimensions]);
-        for (position, velocity) in
-            position.iter().zip(&mut *velocity).filter(|(position, _)| !(0.0..=*side).contains(*position))
-        {
-            *velocity = velocity.copysign(-position);
+        let speed = speed.draw_size(random);
+        random.direction(speed, &mut velocity[..dimensions]);
+        // A point outside the cube turns back.
+        for (position, velocity) in position.iter().zip(&mut *velocity) {
+            if !(0.0..=*side).contains(position) {
+                *velocity = velocity.copysign(-position);
+            }
         }
 
         write_coordinate(&mut text, time);
@@ -52,9 +61,13 @@ pub fn tracks(scenario: &Scenario, sink: Sink) -> Result<()> {
         text.push(b'\n');
         pass_on(&mut text, sink)?;
 
-        let next = (0..1000).map(|_| time + update_interval.draw(chance)).find(|&next| next > time);
+        let next = (0..1000).map(|_| time + update_interval.draw(random)).find(|&next| next > time);
         require(next.is_some(), "tracks.update_interval", "must give times above 0")?;
-        due.extend(next.filter(|next| next <= until).map(|next| Reverse((next.to_bits(), number))));
+        if let Some(next) = next
+            && next <= *until
+        {
+            due.push(Reverse((next.to_bits(), number)));
+        }
     }
     sink(&text)
 }

@@ -2,22 +2,26 @@
 //!
 //! A box here is its low corner followed by its high one, in per cent of the universe.
 
-use super::chance::LARGEST;
+use super::random::LARGEST;
 use super::require;
 use super::scenario::{EachAxis, Scenario, World};
 use crate::error::Result;
 
+/// A scenario's space, once its settings are checked.
 pub struct Universe<'a> {
     pub dimensions: usize,
     pub worlds: &'a [World],
+    /// Each world's box.
     pub boxes: Vec<Vec<f64>>,
     /// For each world, itself and those that its objects may pass into.
     open_to: Vec<Vec<usize>>,
+    /// The boxes that nothing enters.
     blocked: Vec<Vec<f64>>,
     /// Output units in one per cent, for each number of a box.
     pub scale: Vec<f64>,
 }
 
+/// A box's low and high ends on each axis.
 #[inline]
 fn sides(corners: &[f64]) -> impl Iterator<Item = (f64, f64)> {
     let (low, high) = corners.split_at(corners.len() / 2);
@@ -37,7 +41,8 @@ fn overlaps(a: &[f64], b: &[f64]) -> bool {
 
 impl<'a> Universe<'a> {
     pub fn new(scenario: &'a Scenario) -> Result<Self> {
-        let (dimensions, worlds) = (scenario.dimensions, &scenario.worlds[..]);
+        let dimensions = scenario.dimensions;
+        let worlds = &scenario.worlds[..];
         require((1..=1000).contains(&dimensions), "dimensions", "must be from 1 to 1000")?;
         scenario.universe.check(dimensions, "universe")?;
         let scale: Vec<f64> = (0..2 * dimensions).map(|n| scenario.universe.on(n % dimensions) / 100.0).collect();
@@ -53,12 +58,12 @@ impl<'a> Universe<'a> {
             let corners: Vec<f64> =
                 [low, high].iter().flat_map(|corner| (0..dimensions).map(|axis| *corner.on(axis))).collect();
             let is_sound = sides(&corners).all(|(low, high)| -LARGEST <= low && low < high && high <= LARGEST);
-            require(is_sound, format_args!("{name}.low"), "must be below `high` on every axis, and both finite")
-                .map(|()| corners)
+            require(is_sound, format_args!("{name}.low"), "must be below `high` on every axis, and both finite")?;
+            Result::<_>::Ok(corners)
         };
         let world = |(n, world): (usize, &World)| {
-            check_world(&format!("worlds[{n}]"), world, dimensions)
-                .and_then(|()| corners(format!("worlds[{n}]"), &world.low, &world.high))
+            check_world(&format!("worlds[{n}]"), world, dimensions)?;
+            corners(format!("worlds[{n}]"), &world.low, &world.high)
         };
         let boxes = worlds.iter().enumerate().map(world).collect::<Result<_>>()?;
         require(worlds.iter().any(|world| world.share > 0.0), "worlds", "needs one whose `share` is above 0")?;
@@ -92,17 +97,24 @@ impl<'a> Universe<'a> {
     fn cover(&self, worlds: &[usize], region: &[f64]) -> bool {
         let meets = |world: usize| sides(&self.boxes[world]).zip(sides(region)).all(|(a, b)| a.0 <= b.1 && b.0 <= a.1);
         let Some(first) = worlds.iter().position(|&world| meets(world)) else { return false };
-        let (own, others, mut rest) = (&self.boxes[worlds[first]], &worlds[first + 1..], region.to_vec());
-        (0..2 * self.dimensions).all(|side| {
+        let own = &self.boxes[worlds[first]];
+        let others = &worlds[first + 1..];
+        let mut rest = region.to_vec();
+        for side in 0..2 * self.dimensions {
             let is_low = side < self.dimensions;
-            if if is_low { rest[side] >= own[side] } else { rest[side] <= own[side] } {
-                return true;
+            let is_within = if is_low { rest[side] >= own[side] } else { rest[side] <= own[side] };
+            if is_within {
+                continue;
             }
+            let opposite = (side + self.dimensions) % (2 * self.dimensions);
             let mut piece = rest.clone();
-            piece[(side + self.dimensions) % (2 * self.dimensions)] = own[side];
+            piece[opposite] = own[side];
             rest[side] = own[side];
-            self.cover(others, &piece)
-        })
+            if !self.cover(others, &piece) {
+                return false;
+            }
+        }
+        true
     }
 
     /// An object passes to a world as it comes wholly inside it, or as it strays from its own.

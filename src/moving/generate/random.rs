@@ -4,9 +4,10 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::Deserialize;
 
-pub struct Chance(ChaCha8Rng);
+/// A seeded stream of random numbers, the same on every platform.
+pub struct Random(ChaCha8Rng);
 
-impl Chance {
+impl Random {
     /// Streams of one seed are independent of each other.
     pub fn new(seed: u64, stream: u64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
@@ -16,17 +17,20 @@ impl Chance {
 
     /// From 0 up to, and never, 1.
     #[inline]
-    pub fn share(&mut self) -> f64 {
+    pub fn fraction(&mut self) -> f64 {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
+    /// A whole number from 0 up to, and never, `count`.
     pub fn below(&mut self, count: usize) -> usize {
         ((u128::from(self.0.next_u64()) * count as u128) >> 64) as usize
     }
 
     /// By Box and Muller. `rand_distr` would take its logarithms from the platform.
     fn normal(&mut self) -> f64 {
-        (-2.0 * libm::log(1.0 - self.share())).sqrt() * libm::cos(std::f64::consts::TAU * self.share())
+        let radius = (-2.0 * libm::log(1.0 - self.fraction())).sqrt();
+        let angle = std::f64::consts::TAU * self.fraction();
+        radius * libm::cos(angle)
     }
 
     /// A vector of this length that points anywhere.
@@ -41,14 +45,18 @@ impl Chance {
 pub fn scale_to(length: f64, vector: &mut [f64]) -> f64 {
     let own = vector.iter().map(|part| part * part).sum::<f64>().sqrt();
     let factor = if own > 0.0 { length / own } else { 0.0 };
-    vector.iter_mut().for_each(|part| *part *= factor);
+    for part in vector {
+        *part *= factor;
+    }
     own
 }
 
+/// How the values of a setting are drawn.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(try_from = "toml::Value")]
 pub enum Distribution {
     Always(f64),
+    /// The lowest value and the highest.
     Uniform(f64, f64),
     /// The mean and the standard deviation.
     Gaussian(f64, f64),
@@ -61,24 +69,34 @@ const ZIPF_BANDS: u32 = 100;
 pub const LARGEST: f64 = 1e15;
 
 impl Distribution {
+    fn zipf(from: f64, to: f64, exponent: f64) -> Self {
+        let mut sum = 0.0;
+        let mut sums = Vec::new();
+        for rank in 1..=ZIPF_BANDS {
+            sum += libm::pow(rank.into(), -exponent);
+            sums.push(sum);
+        }
+        Self::Zipf(from, to, sums)
+    }
+
     #[inline]
-    pub fn draw(&self, chance: &mut Chance) -> f64 {
+    pub fn draw(&self, random: &mut Random) -> f64 {
         match self {
             Self::Always(value) => *value,
-            Self::Uniform(low, high) => low + (high - low) * chance.share(),
-            Self::Gaussian(mean, deviation) => mean + deviation * chance.normal(),
+            Self::Uniform(low, high) => low + (high - low) * random.fraction(),
+            Self::Gaussian(mean, deviation) => mean + deviation * random.normal(),
             Self::Zipf(from, to, sums) => {
-                let target = chance.share() * sums[sums.len() - 1];
+                let target = random.fraction() * sums[sums.len() - 1];
                 let band = sums.partition_point(|&sum| sum < target) as f64;
-                from + (to - from) * (band + chance.share()) / f64::from(ZIPF_BANDS)
+                from + (to - from) * (band + random.fraction()) / f64::from(ZIPF_BANDS)
             }
         }
     }
 
     /// For what cannot be negative.
     #[inline]
-    pub fn draw_size(&self, chance: &mut Chance) -> f64 {
-        self.draw(chance).max(0.0)
+    pub fn draw_size(&self, random: &mut Random) -> f64 {
+        self.draw(random).max(0.0)
     }
 }
 
@@ -91,24 +109,12 @@ impl TryFrom<toml::Value> for Distribution {
         };
         let named = || {
             let (name, numbers) = value.as_table().filter(|table| table.len() == 1)?.iter().next()?;
-            let zipf = |from, to, exponent: f64| {
-                let weights = (1..=ZIPF_BANDS).map(|rank| libm::pow(rank.into(), -exponent));
-                Self::Zipf(
-                    from,
-                    to,
-                    weights
-                        .scan(0.0, |sum, weight| {
-                            *sum += weight;
-                            Some(*sum)
-                        })
-                        .collect(),
-                )
-            };
-            match (&name[..], &numbers.as_array()?.iter().map(number).collect::<Option<Vec<_>>>()?[..]) {
+            let numbers: Vec<f64> = numbers.as_array()?.iter().map(number).collect::<Option<_>>()?;
+            match (name.as_str(), numbers.as_slice()) {
                 ("uniform", &[low, high]) if low <= high => Some(Self::Uniform(low, high)),
                 ("gaussian", &[mean, deviation]) if deviation >= 0.0 => Some(Self::Gaussian(mean, deviation)),
-                ("zipf", &[from, to]) => Some(zipf(from, to, 1.0)),
-                ("zipf", &[from, to, exponent]) if exponent >= 0.0 => Some(zipf(from, to, exponent)),
+                ("zipf", &[from, to]) => Some(Self::zipf(from, to, 1.0)),
+                ("zipf", &[from, to, exponent]) if exponent >= 0.0 => Some(Self::zipf(from, to, exponent)),
                 _ => None,
             }
         };
@@ -132,8 +138,9 @@ mod tests {
             ("gaussian = [-5, 3]", -5.0, 3.0),
             ("zipf = [0, 100]", zipf_mean, zipf_deviation),
         ] {
-            let (distribution, chance) = (toml::from_str::<Distribution>(text).unwrap(), &mut Chance::new(1, 0));
-            let draws: Vec<f64> = (0..40_000).map(|_| distribution.draw(chance)).collect();
+            let distribution: Distribution = toml::from_str(text).unwrap();
+            let random = &mut Random::new(1, 0);
+            let draws: Vec<f64> = (0..40_000).map(|_| distribution.draw(random)).collect();
             let own_mean = draws.iter().sum::<f64>() / 4e4;
             let own_deviation = (draws.iter().map(|draw| (draw - own_mean).powi(2)).sum::<f64>() / 4e4).sqrt();
             assert!(
