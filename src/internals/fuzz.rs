@@ -10,7 +10,7 @@ use crate::geometry::{Batch, BatchBuilder, Rect};
 use crate::index::sidecar::Sidecar;
 use crate::input::Input;
 use crate::layer::Layer;
-use crate::moving::feed::{Lines, Operation, Snapshot, Tracks};
+use crate::moving::feed::{Lines, Snapshot, StoreOperation, Tracks};
 use crate::moving::watch::{Settings, WatchOptions, watch};
 use crate::notes::Notes;
 use crate::storage::{Bytes, CheckedWriter};
@@ -142,7 +142,7 @@ pub fn sidecar(content: &[u8]) -> Result<()> {
 pub fn workload(bytes: &[u8]) -> Result<()> {
     let mut lines = Lines::new("workload", Cursor::new(bytes.to_vec()));
     while let Some(line) = lines.next_line()? {
-        let _ = (Operation::parse(line), Snapshot::parse(line));
+        let _ = (StoreOperation::parse(line), Snapshot::parse(line));
     }
     Ok(())
 }

@@ -6,7 +6,7 @@ use super::tracks::read_tracks;
 use super::trails::{Fix, MovingObjects, TrailRecorder};
 use crate::error::{Result, bail};
 use crate::layer::LayerOptions;
-use crate::moving::feed::{Lines, Operation, Snapshot, Tracks};
+use crate::moving::feed::{Lines, Snapshot, StoreOperation, Tracks};
 use crate::storage::Bytes;
 
 /// Enough of a file for its comments and its first line.
@@ -99,11 +99,11 @@ impl BoxReader {
     }
 
     fn add_operation(&mut self, line: &[u8]) -> Result<()> {
-        match Operation::parse(line)? {
-            Some(Operation::Insert { id, time, region } | Operation::Update { id, time, region }) => {
+        match StoreOperation::parse(line)? {
+            Some(StoreOperation::Insert { id, time, region } | StoreOperation::Update { id, time, region }) => {
                 self.add_box(id, time, &region.low[..region.dimensions], &region.high[..region.dimensions])?;
             }
-            Some(Operation::Delete { id }) => self.recorder.end_trail(&id),
+            Some(StoreOperation::Delete { id }) => self.recorder.end_trail(&id),
             _ => {}
         }
         Ok(())

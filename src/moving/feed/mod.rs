@@ -11,7 +11,7 @@ pub use ahead::parse_ahead;
 pub use clock::Clock;
 pub use lines::Lines;
 pub use tracks::Tracks;
-pub use workload::{Operation, Snapshot, write_corners, write_ids, write_snapshot};
+pub use workload::{Snapshot, StoreOperation, write_corners, write_ids, write_snapshot};
 
 /// Of any number in tracks, so that fourth powers stay finite.
 const LARGEST: f64 = 1e30;

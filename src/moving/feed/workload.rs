@@ -7,7 +7,7 @@ use crate::table::number::{write_coordinate, write_integer};
 
 /// One line of a workload: a modification, or a query with perhaps its answer.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Operation {
+pub enum StoreOperation {
     Insert {
         id: i64,
         time: f64,
@@ -144,7 +144,7 @@ fn integer<T: std::str::FromStr>(text: &[u8], name: &str) -> Result<T> {
 
 const CORNERS: [&str; 2] = ["LOW", "HIGH"];
 
-impl Operation {
+impl StoreOperation {
     pub fn region(&self) -> Option<&Region> {
         match self {
             Self::Insert { region, .. }
@@ -236,10 +236,10 @@ mod tests {
 
     #[test]
     fn a_line_reads_the_same_as_editors_and_spreadsheets_leave_it() {
-        let clean = Operation::parse(b"u\t-7\t1.5\t0,1\t2,3").unwrap();
-        assert_eq!(clean, Some(Operation::Update { id: -7, time: 1.5, region: "0,1,2,3".parse().unwrap() }));
+        let clean = StoreOperation::parse(b"u\t-7\t1.5\t0,1\t2,3").unwrap();
+        assert_eq!(clean, Some(StoreOperation::Update { id: -7, time: 1.5, region: "0,1,2,3".parse().unwrap() }));
         for line in ["u -7  1.5 0,1 2,3 ", " U\t-7\t1.5\t\"0,1\"\t\"2, 3\"\t\t"] {
-            assert_eq!(Operation::parse(line.as_bytes()).unwrap(), clean);
+            assert_eq!(StoreOperation::parse(line.as_bytes()).unwrap(), clean);
         }
     }
 
@@ -255,7 +255,7 @@ mod tests {
             ("k\t1,1,1,1,1\t1", "1 to 4"),
             ("d\t1\t0\t5", "follows"),
         ] {
-            assert!(Operation::parse(line.as_bytes()).unwrap_err().to_string().contains(fault), "{line}");
+            assert!(StoreOperation::parse(line.as_bytes()).unwrap_err().to_string().contains(fault), "{line}");
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::*;
 use crate::lss::Region;
-use crate::moving::feed::{Operation, Snapshot};
+use crate::moving::feed::{Snapshot, StoreOperation};
 
 fn text_of(generate: fn(&Scenario, TextSink) -> Result<()>, scenario: &str) -> Result<String> {
     let mut text = Vec::new();
@@ -19,11 +19,11 @@ fn snapshots(scenario: &str) -> Vec<Snapshot> {
     text_of(regions, scenario).unwrap().lines().map(|line| Snapshot::parse(line.as_bytes()).unwrap().unwrap()).collect()
 }
 
-fn operations(scenario: &str) -> Vec<Operation> {
+fn operations(scenario: &str) -> Vec<StoreOperation> {
     text_of(workload, scenario)
         .unwrap()
         .lines()
-        .map(|line| Operation::parse(line.as_bytes()).unwrap().unwrap())
+        .map(|line| StoreOperation::parse(line.as_bytes()).unwrap().unwrap())
         .collect()
 }
 
@@ -92,21 +92,21 @@ fn answers_are_those_of_a_scan_and_times_never_go_back() {
         let mut clock = 0.0;
         let mut queries = 0;
         for operation in operations(&scenario) {
-            let is_update = matches!(operation, Operation::Update { .. });
+            let is_update = matches!(operation, StoreOperation::Update { .. });
             match operation {
-                Operation::Insert { id, time, region } | Operation::Update { id, time, region } => {
+                StoreOperation::Insert { id, time, region } | StoreOperation::Update { id, time, region } => {
                     assert_eq!(present.insert(id, region).is_some(), is_update);
                     assert!(clock <= time);
                     clock = time;
                 }
-                Operation::Delete { id } => assert!(present.remove(&id).is_some()),
-                Operation::Range { window, answer } => {
+                StoreOperation::Delete { id } => assert!(present.remove(&id).is_some()),
+                StoreOperation::Range { window, answer } => {
                     let meeting: Vec<_> =
                         present.iter().filter(|(_, region)| region.meets(&window)).map(|(&id, _)| id).collect();
                     assert!(!meeting.is_empty() && answer == Some(meeting));
                     queries += 1;
                 }
-                Operation::Nearest { point, k, answer } => {
+                StoreOperation::Nearest { point, k, answer } => {
                     let mut ranked: Vec<_> =
                         present.iter().map(|(&id, region)| (region.distance(&point), id)).collect();
                     ranked.sort_by(|a, b| a.partial_cmp(b).unwrap());
@@ -128,7 +128,10 @@ fn each_object_gets_its_modifications() {
         for operation in
             operations(&format!("objects = 20\nworkload = {{ population = 50, modifications = 7, mix = {mix} }}"))
         {
-            if let Operation::Insert { id, .. } | Operation::Update { id, .. } | Operation::Delete { id } = operation {
+            if let StoreOperation::Insert { id, .. }
+            | StoreOperation::Update { id, .. }
+            | StoreOperation::Delete { id } = operation
+            {
                 *counts.entry(id).or_insert(0) += 1;
             }
         }
@@ -141,7 +144,7 @@ fn noise_stays_within_its_radius() {
     let [clean, noisy] = [0, 25]
         .map(|radius| operations(&format!("objects = 200\nworkload = {{ loads = 0, noise_radius = {radius} }}")));
     let strays = clean.iter().zip(&noisy).map(|pair| match pair {
-        (Operation::Insert { region: a, .. }, Operation::Insert { region: b, .. }) => {
+        (StoreOperation::Insert { region: a, .. }, StoreOperation::Insert { region: b, .. }) => {
             (a.low[0] - b.low[0]).hypot(a.low[1] - b.low[1])
         }
         _ => unreachable!(),

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use super::writer::{Outcome, StoreWriter};
 use crate::error::{Context, Error, ErrorKind, Result};
 use crate::message::Message;
-use crate::moving::feed::{Lines, Operation, parse_ahead, write_ids};
+use crate::moving::feed::{Lines, StoreOperation, parse_ahead, write_ids};
 use crate::notes::Notes;
 use crate::storage::Destination;
 
@@ -21,7 +21,7 @@ const PAUSE: Duration = Duration::from_millis(50);
 const MOST_UNPRINTED: usize = 1 << 20;
 
 /// Operations, each after the number of its line.
-type Operations = Vec<(u64, Operation)>;
+type Operations = Vec<(u64, StoreOperation)>;
 
 /// How the store's answers compare with those in the workload.
 #[derive(Default)]
@@ -33,12 +33,12 @@ struct Verification {
 }
 
 impl Verification {
-    fn check(&mut self, line: u64, query: Operation, found: Vec<i64>) {
+    fn check(&mut self, line: u64, query: StoreOperation, found: Vec<i64>) {
         let is_right = match query {
-            Operation::Range { answer: Some(required), .. } => {
+            StoreOperation::Range { answer: Some(required), .. } => {
                 found.len() == required.len() && has_right_ids(found, required, Vec::new())
             }
-            Operation::Nearest { k, answer: Some([required, optional]), .. } => {
+            StoreOperation::Nearest { k, answer: Some([required, optional]), .. } => {
                 let count = k.min(required.len() + optional.len());
                 found.len() == count && has_right_ids(found, required, optional)
             }
@@ -153,8 +153,8 @@ impl WorkloadRun<'_, '_> {
         Ok(None)
     }
 
-    fn add_answer(&mut self, line: u64, query: Operation, ids: Vec<i64>) {
-        let letter = if matches!(query, Operation::Range { .. }) { b'r' } else { b'k' };
+    fn add_answer(&mut self, line: u64, query: StoreOperation, ids: Vec<i64>) {
+        let letter = if matches!(query, StoreOperation::Range { .. }) { b'r' } else { b'k' };
         self.unprinted.push(letter);
         write_ids(&mut self.unprinted, &ids);
         self.unprinted.push(b'\n');
@@ -185,7 +185,7 @@ pub fn apply(
     notes: &Notes,
 ) -> Result<()> {
     let workload_name = lines.name.clone();
-    let blocks = parse_ahead(lines, Operation::parse)?;
+    let blocks = parse_ahead(lines, StoreOperation::parse)?;
     let mut run = WorkloadRun {
         writer,
         store_name,

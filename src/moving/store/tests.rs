@@ -6,7 +6,7 @@ use super::state::Phase;
 use super::writer::Outcome;
 use super::{StoreFile, StoreReader, StoreWriter};
 use crate::lss::Region;
-use crate::moving::feed::Operation;
+use crate::moving::feed::StoreOperation;
 use crate::testing::{Random, random};
 
 /// A box whose low corner is within 5000 of `origin`, and whose sides are under `size`.
@@ -17,7 +17,7 @@ fn random_box(random: &mut Random, dimensions: usize, origin: f64, size: i32) ->
 }
 
 /// Returns the answer, if it is a query.
-fn run(writer: &mut StoreWriter, operation: Operation) -> Vec<i64> {
+fn run(writer: &mut StoreWriter, operation: StoreOperation) -> Vec<i64> {
     match writer.run(&operation).unwrap() {
         Outcome::Found(ids) => ids,
         Outcome::Modified => Vec::new(),
@@ -53,26 +53,26 @@ fn answers_are_those_of_a_scan_in_every_phase() {
             let region = random_box(&mut random, dimensions, origin, size);
             let is_new = objects.insert(id, region).is_none();
             if is_new {
-                run(&mut writer, Operation::Insert { id, time: 0.0, region });
+                run(&mut writer, StoreOperation::Insert { id, time: 0.0, region });
             } else if step.is_multiple_of(9) {
                 objects.remove(&id);
-                run(&mut writer, Operation::Delete { id });
+                run(&mut writer, StoreOperation::Delete { id });
             } else {
-                run(&mut writer, Operation::Update { id, time: 0.0, region });
+                run(&mut writer, StoreOperation::Update { id, time: 0.0, region });
             }
             if !step.is_multiple_of(150) {
                 continue;
             }
 
             let window = random_box(&mut random, dimensions, origin, 3000);
-            let found = run(&mut writer, Operation::Range { window, answer: None });
+            let found = run(&mut writer, StoreOperation::Range { window, answer: None });
             assert_eq!(found, range_by_scan(&objects, &window));
 
             // Every other point is far outside the world.
             let round = step / 150;
             let point = random_box(&mut random, dimensions, [origin, 3e8][round % 2], 1);
             let k = [1, 7, 5000][round % 3];
-            let found = run(&mut writer, Operation::Nearest { point, k, answer: None });
+            let found = run(&mut writer, StoreOperation::Nearest { point, k, answer: None });
             assert_eq!(found, nearest_by_scan(&objects, &point, k));
 
             phases_seen.extend(writer.state.layers.iter().map(|stored| stored.phase.name()));
@@ -96,7 +96,7 @@ fn objects_that_never_move_again_are_not_stranded() {
             _ => 4e6,
         };
         let region = random_box(&mut random, 2, origin, 20);
-        run(&mut writer, Operation::Insert { id, time: 0.0, region });
+        run(&mut writer, StoreOperation::Insert { id, time: 0.0, region });
     }
     writer.finish().unwrap();
 
@@ -116,9 +116,9 @@ fn steady_data_keeps_its_layers() {
         let id = step % 2000;
         let region = random_box(&mut random, 2, 0.0, 60);
         if step < 2000 {
-            run(&mut writer, Operation::Insert { id, time: 0.0, region });
+            run(&mut writer, StoreOperation::Insert { id, time: 0.0, region });
         } else {
-            run(&mut writer, Operation::Update { id, time: 0.0, region });
+            run(&mut writer, StoreOperation::Update { id, time: 0.0, region });
         }
         if step >= 20_000 && step % 500 == 0 {
             schemes_seen.push(writer.open_layers.clone());

@@ -10,7 +10,7 @@ use super::state::StoreState;
 use super::table::{RegionTable, add_columns};
 use crate::error::{Error, Result, bail};
 use crate::lss::{Region, Scheme, TOP_KEY};
-use crate::moving::feed::Operation;
+use crate::moving::feed::StoreOperation;
 
 /// Runs operations on a store. Its queries see what it has not yet committed.
 pub struct StoreWriter<'c> {
@@ -101,7 +101,7 @@ impl<'c> StoreWriter<'c> {
     }
 
     /// After an error, as opposed to a refusal, the open transaction must be given up.
-    pub fn run(&mut self, operation: &Operation) -> Result<Outcome> {
+    pub fn run(&mut self, operation: &StoreOperation) -> Result<Outcome> {
         if let Some(region) = operation.region()
             && let Err(error) = self.state.check_dimensions(region)
         {
@@ -110,15 +110,15 @@ impl<'c> StoreWriter<'c> {
         // Queries too, as each statement outside a transaction takes locks of its own.
         self.begin()?;
         match *operation {
-            Operation::Insert { id, time, ref region } => self.insert(id, time, region),
-            Operation::Update { id, time, ref region } => self.update(id, time, region),
-            Operation::Delete { id } => self.delete(id),
-            Operation::Range { ref window, .. } => {
+            StoreOperation::Insert { id, time, ref region } => self.insert(id, time, region),
+            StoreOperation::Update { id, time, ref region } => self.update(id, time, region),
+            StoreOperation::Delete { id } => self.delete(id),
+            StoreOperation::Range { ref window, .. } => {
                 self.write_pending()?;
                 let ids = range(&self.state, self.table.as_mut(), window)?;
                 Ok(Outcome::Found(ids))
             }
-            Operation::Nearest { ref point, k, .. } => {
+            StoreOperation::Nearest { ref point, k, .. } => {
                 self.write_pending()?;
                 let found = nearest(&self.state, self.table.as_mut(), point, k)?;
                 Ok(Outcome::Found(found.into_iter().map(|(_, id)| id).collect()))

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use lssgis::internals::{LssLayer, Operation, Region, StoreFile};
+use lssgis::internals::{LssLayer, Region, StoreFile, StoreOperation};
 use lssgis_benches::Result;
 use rusqlite::{Connection, Params, params};
 
@@ -152,19 +152,19 @@ impl Baseline {
 }
 
 impl Contender for Baseline {
-    fn run(&mut self, operation: &Operation) -> Result<Vec<i64>> {
+    fn run(&mut self, operation: &StoreOperation) -> Result<Vec<i64>> {
         match *operation {
-            Operation::Insert { id, time, ref region } => {
+            StoreOperation::Insert { id, time, ref region } => {
                 self.write(true, id, time, region)?;
                 self.objects += 1;
             }
-            Operation::Update { id, time, ref region } => self.write(false, id, time, region)?,
-            Operation::Delete { id } => {
+            StoreOperation::Update { id, time, ref region } => self.write(false, id, time, region)?,
+            StoreOperation::Delete { id } => {
                 self.execute("DELETE FROM t WHERE id = ?1", [id])?;
                 self.objects -= 1;
             }
-            Operation::Nearest { ref point, k, .. } => return self.nearest(point, k),
-            Operation::Range { ref window, .. } => {
+            StoreOperation::Nearest { ref point, k, .. } => return self.nearest(point, k),
+            StoreOperation::Range { ref window, .. } => {
                 let mut ids = self.select("id", window, |row| row.get(0))?;
                 ids.sort_unstable();
                 ids.dedup();

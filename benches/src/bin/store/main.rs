@@ -6,7 +6,7 @@ mod workload;
 
 use baselines::{Baseline, BaselineKind};
 use contender::Contender;
-use lssgis::internals::{BATCH, Divisions, Operation, Region, StoreFile, StoreWriter};
+use lssgis::internals::{BATCH, Divisions, Region, StoreFile, StoreOperation, StoreWriter};
 use lssgis_benches::{Result, print_header, print_row, timed};
 use workload::{PHASES, WORLD_SIDE};
 
@@ -18,7 +18,7 @@ const UPDATE: usize = 1;
 const RANGE: usize = 3;
 
 /// Runs and commits a batch. Returns the ids that its queries found.
-fn run_batch(contender: &mut dyn Contender, batch: &[Operation]) -> Result<Vec<i64>> {
+fn run_batch(contender: &mut dyn Contender, batch: &[StoreOperation]) -> Result<Vec<i64>> {
     let mut answers = Vec::new();
     for operation in batch {
         answers.extend(contender.run(operation)?);
@@ -28,7 +28,10 @@ fn run_batch(contender: &mut dyn Contender, batch: &[Operation]) -> Result<Vec<i
 }
 
 /// The times of each contender. All must give the answers of the first.
-fn race(contenders: &mut [(&str, Box<dyn Contender + '_>)], phases: &[Vec<Operation>; 6]) -> Result<Vec<PhaseTimes>> {
+fn race(
+    contenders: &mut [(&str, Box<dyn Contender + '_>)],
+    phases: &[Vec<StoreOperation>; 6],
+) -> Result<Vec<PhaseTimes>> {
     let mut all_times = vec![[0.0; 6]; contenders.len()];
     for (phase, operations) in phases.iter().enumerate() {
         // They take turns, so that a busy moment slows all alike.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
-use lssgis::internals::Operation;
+use lssgis::internals::StoreOperation;
 use lssgis_benches::{Result, run};
 
 /// The side of the generator's world.
@@ -18,7 +18,7 @@ const QUERIES_OF_A_KIND: usize = 200;
 const DELETES: usize = 50_000;
 
 /// The operations of each of [`PHASES`].
-pub fn phases(objects: usize, folder: &Path) -> Result<[Vec<Operation>; 6]> {
+pub fn phases(objects: usize, folder: &Path) -> Result<[Vec<StoreOperation>; 6]> {
     let operations = generate(objects, folder)?;
     let (inserts, rest) = operations.split_at(objects);
     let (modifications, queries) = rest.split_at(MODIFICATIONS);
@@ -27,12 +27,12 @@ pub fn phases(objects: usize, folder: &Path) -> Result<[Vec<Operation>; 6]> {
 
     let (updates, mut mix) = separate_updates(early);
     mix.extend_from_slice(late);
-    let deletes = survivors(&operations).into_iter().take(DELETES).map(|id| Operation::Delete { id }).collect();
+    let deletes = survivors(&operations).into_iter().take(DELETES).map(|id| StoreOperation::Delete { id }).collect();
     Ok([inserts.to_vec(), updates, mix, range_queries.to_vec(), nearest_queries.to_vec(), deletes])
 }
 
 /// The first inserts, then loads of 10% inserts, 80% updates and 10% deletes, and then the queries.
-fn generate(objects: usize, folder: &Path) -> Result<Vec<Operation>> {
+fn generate(objects: usize, folder: &Path) -> Result<Vec<StoreOperation>> {
     let scenario = folder.join("scenario.toml");
     let file = folder.join("workload.tsv");
     let settings = format!(
@@ -49,7 +49,7 @@ fn generate(objects: usize, folder: &Path) -> Result<Vec<Operation>> {
     let text = std::fs::read(file)?;
     let mut operations = Vec::new();
     for line in text.split(|&byte| byte == b'\n') {
-        if let Some(operation) = Operation::parse(line)? {
+        if let Some(operation) = StoreOperation::parse(line)? {
             operations.push(operation);
         }
     }
@@ -57,28 +57,28 @@ fn generate(objects: usize, folder: &Path) -> Result<Vec<Operation>> {
 }
 
 /// The updates of objects that live through all of these operations, and the other operations.
-fn separate_updates(operations: &[Operation]) -> (Vec<Operation>, Vec<Operation>) {
+fn separate_updates(operations: &[StoreOperation]) -> (Vec<StoreOperation>, Vec<StoreOperation>) {
     let mut short_lived = HashSet::new();
     for operation in operations {
-        if let Operation::Insert { id, .. } | Operation::Delete { id } = *operation {
+        if let StoreOperation::Insert { id, .. } | StoreOperation::Delete { id } = *operation {
             short_lived.insert(id);
         }
     }
     operations
         .iter()
         .cloned()
-        .partition(|operation| matches!(operation, Operation::Update { id, .. } if !short_lived.contains(id)))
+        .partition(|operation| matches!(operation, StoreOperation::Update { id, .. } if !short_lived.contains(id)))
 }
 
 /// The ids alive at the end, in a scattered order.
-fn survivors(operations: &[Operation]) -> Vec<i64> {
+fn survivors(operations: &[StoreOperation]) -> Vec<i64> {
     let mut alive = BTreeSet::new();
     for operation in operations {
         match *operation {
-            Operation::Insert { id, .. } => {
+            StoreOperation::Insert { id, .. } => {
                 alive.insert(id);
             }
-            Operation::Delete { id } => {
+            StoreOperation::Delete { id } => {
                 alive.remove(&id);
             }
             _ => {}
