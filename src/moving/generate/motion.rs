@@ -1,6 +1,6 @@
 //! Regions that are born in worlds, head for destinations, change size and bounce.
 
-use super::random::{Random, scale_to};
+use super::random::{RandomStream, scale_to};
 use super::scenario::Scenario;
 use super::universe::Universe;
 use super::{require, room_for};
@@ -37,7 +37,7 @@ pub struct MovingRegions<'a> {
 /// Places and moves one object at a time.
 struct Rules<'a> {
     universe: Universe<'a>,
-    random: Random,
+    random: RandomStream,
     /// Scratch: the object's region before its step.
     before: Vec<f64>,
     /// Scratch: the unit vector towards its destination.
@@ -95,7 +95,7 @@ impl<'a> MovingRegions<'a> {
         let vectors = room_for(expected, VECTORS * universe.dimensions)?;
         let before = vec![0.0; 2 * universe.dimensions];
         let bearing = vec![0.0; universe.dimensions];
-        let rules = Rules { universe, random: Random::new(scenario.seed, 0), before, bearing };
+        let rules = Rules { universe, random: RandomStream::new(scenario.seed, 0), before, bearing };
         Ok(Self { rules, vectors, courses: Vec::new(), born: vec![0.0; scenario.worlds.len()] })
     }
 

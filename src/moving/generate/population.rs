@@ -1,6 +1,6 @@
 //! Which object each modification of a workload falls on.
 
-use super::random::Random;
+use super::random::RandomStream;
 
 /// The living and the deleted objects, and how many modifications each has had.
 pub struct Population {
@@ -28,18 +28,18 @@ struct Pools {
 
 impl Pools {
     /// Takes a random object that is owed modifications, or else one that is not.
-    fn take_owed_first(&mut self, random: &mut Random) -> Option<usize> {
+    fn take_owed_first(&mut self, random: &mut RandomStream) -> Option<usize> {
         take(&mut self.owed, random).or_else(|| take(&mut self.done, random))
     }
 
     /// Takes a random object that has had its quota, or else one that has not.
-    fn take_done_first(&mut self, random: &mut Random) -> Option<usize> {
+    fn take_done_first(&mut self, random: &mut RandomStream) -> Option<usize> {
         take(&mut self.done, random).or_else(|| take(&mut self.owed, random))
     }
 }
 
 /// Removes a random object. An empty pool uses no random number.
-fn take(pool: &mut Vec<usize>, random: &mut Random) -> Option<usize> {
+fn take(pool: &mut Vec<usize>, random: &mut RandomStream) -> Option<usize> {
     if pool.is_empty() {
         return None;
     }
@@ -71,7 +71,7 @@ impl Population {
     }
 
     /// The object, and whether it is new. `None` when all are alive.
-    pub fn insert(&mut self, random: &mut Random) -> Option<(usize, bool)> {
+    pub fn insert(&mut self, random: &mut RandomStream) -> Option<(usize, bool)> {
         let is_new = self.unborn > 0;
         let object = if is_new {
             self.unborn -= 1;
@@ -84,21 +84,21 @@ impl Population {
         Some((object, is_new))
     }
 
-    pub fn update(&mut self, random: &mut Random) -> Option<usize> {
+    pub fn update(&mut self, random: &mut RandomStream) -> Option<usize> {
         let object = self.living.take_owed_first(random)?;
         self.record(object, true);
         Some(object)
     }
 
     /// In a mix with no updates, only a delete brings a living object closer to its quota.
-    pub fn delete(&mut self, has_updates: bool, random: &mut Random) -> Option<usize> {
+    pub fn delete(&mut self, has_updates: bool, random: &mut RandomStream) -> Option<usize> {
         let object =
             if has_updates { self.living.take_done_first(random)? } else { self.living.take_owed_first(random)? };
         self.record(object, false);
         Some(object)
     }
 
-    pub fn any_living(&self, random: &mut Random) -> Option<usize> {
+    pub fn any_living(&self, random: &mut RandomStream) -> Option<usize> {
         let Pools { owed, done } = &self.living;
         let n = random.below(owed.len() + done.len());
         owed.get(n).or_else(|| done.get(n - owed.len())).copied()

@@ -5,9 +5,9 @@ use rand_chacha::ChaCha8Rng;
 use serde::Deserialize;
 
 /// A seeded stream of random numbers, the same on every platform.
-pub struct Random(ChaCha8Rng);
+pub struct RandomStream(ChaCha8Rng);
 
-impl Random {
+impl RandomStream {
     /// Streams of one seed are independent of each other.
     pub fn new(seed: u64, stream: u64) -> Self {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
@@ -80,7 +80,7 @@ impl Distribution {
     }
 
     #[inline]
-    pub fn draw(&self, random: &mut Random) -> f64 {
+    pub fn draw(&self, random: &mut RandomStream) -> f64 {
         match self {
             Self::Always(value) => *value,
             Self::Uniform(low, high) => low + (high - low) * random.fraction(),
@@ -95,7 +95,7 @@ impl Distribution {
 
     /// For what cannot be negative.
     #[inline]
-    pub fn draw_size(&self, random: &mut Random) -> f64 {
+    pub fn draw_size(&self, random: &mut RandomStream) -> f64 {
         self.draw(random).max(0.0)
     }
 }
@@ -139,7 +139,7 @@ mod tests {
             ("zipf = [0, 100]", zipf_mean, zipf_deviation),
         ] {
             let distribution: Distribution = toml::from_str(text).unwrap();
-            let random = &mut Random::new(1, 0);
+            let random = &mut RandomStream::new(1, 0);
             let draws: Vec<f64> = (0..40_000).map(|_| distribution.draw(random)).collect();
             let own_mean = draws.iter().sum::<f64>() / 4e4;
             let own_deviation = (draws.iter().map(|draw| (draw - own_mean).powi(2)).sum::<f64>() / 4e4).sqrt();

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::random::{LARGEST, Random};
+use super::random::{LARGEST, RandomStream};
 use super::scenario::TrackSettings;
 use super::{Scenario, TextSink, pass_on, require, room_for};
 use crate::error::Result;
@@ -25,7 +25,7 @@ pub fn tracks(scenario: &Scenario, sink: TextSink) -> Result<()> {
     require((0.0..=LARGEST).contains(until), "until", "must be 0 or more, and finite")?;
     require(*side > 0.0 && *side <= LARGEST, "tracks.side", "must be above 0, and finite")?;
     let objects = scenario.objects.unwrap_or(10_000);
-    let random = &mut Random::new(scenario.seed, 0);
+    let random = &mut RandomStream::new(scenario.seed, 0);
     let mut points = room_for(objects, 2)?;
     points.extend(
         (0..2 * objects)

@@ -3,7 +3,7 @@
 use super::answers::Answers;
 use super::motion::MovingRegions;
 use super::population::Population;
-use super::random::{LARGEST, Random};
+use super::random::{LARGEST, RandomStream};
 use super::scenario::Workload;
 use super::source::{Recording, RegionSource};
 use super::{Scenario, TextSink, pass_on, require};
@@ -74,11 +74,11 @@ struct WorkloadWriter<'a, const N: usize> {
     answers: Option<Answers<N>>,
     /// Picks the objects to modify. The three streams are apart, so that adding queries or noise leaves the
     /// rest as it was.
-    choices: Random,
+    choices: RandomStream,
     /// Draws the times, and how far corners stray.
-    noise: Random,
+    noise: RandomStream,
     /// Draws the queries.
-    queries: Random,
+    queries: RandomStream,
     /// By object.
     known: Vec<Reported<N>>,
     /// When the next load starts.
@@ -99,9 +99,9 @@ impl<'a, const N: usize> WorkloadWriter<'a, N> {
             source,
             population: Population::new(objects, settings.modifications),
             answers: (settings.answers && asks).then(Answers::default),
-            choices: Random::new(scenario.seed, 1),
-            noise: Random::new(scenario.seed, 2),
-            queries: Random::new(scenario.seed, 3),
+            choices: RandomStream::new(scenario.seed, 1),
+            noise: RandomStream::new(scenario.seed, 2),
+            queries: RandomStream::new(scenario.seed, 3),
             known: Vec::new(),
             clock: 0.0,
             corners: Vec::new(),
