@@ -59,10 +59,13 @@ impl Bytes {
         #[cfg(unix)]
         if let Backing::Mapped(map) = &*self.backing {
             let advice = memmap2::UncheckedAdvice::DontNeed;
-            let start = self.start + range.start;
+            // One fault can map a whole large page, which brings back parts that were released before.
+            const LARGE_PAGE: usize = 2 << 20;
+            let start = (self.start + range.start) / LARGE_PAGE * LARGE_PAGE;
+            let end = (self.start + range.end).next_multiple_of(LARGE_PAGE).min(map.len());
             // SAFETY: the map is a shared, read-only view of a file, so a page that is dropped
             // comes back with the same content when it is next read.
-            let _ = unsafe { map.unchecked_advise_range(advice, start, range.len()) };
+            let _ = unsafe { map.unchecked_advise_range(advice, start, end.saturating_sub(start)) };
         }
         #[cfg(not(unix))]
         let _ = range;
