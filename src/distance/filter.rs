@@ -144,8 +144,8 @@ mod tests {
         let batch = awkward_batch(LANES, 1);
         let others = awkward_batch(400, 2);
         let mut boxes = Boxes::EMPTY;
-        for (lane, rect) in batch.boxes().iter().enumerate() {
-            boxes.set(lane, rect);
+        for (lane, rect) in batch.boxes().enumerate() {
+            boxes.set(lane, &rect);
         }
         let mut accepted_0_object = 0;
         let mut accepted_1_object = 0;

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Kind, Oddities, Part, Point, Rect, Shape, runs};
+use super::{BatchBuilder, Kind, Oddities, Part, Point, Rect, Shape, runs};
 use crate::storage::{Array, Bytes, CheckedBytes, CheckedWriter, Span};
 
 /// Where one feature's vertices, parts and run boxes are.
@@ -56,12 +56,16 @@ const VETTING_GROUP: usize = 32;
 /// The geometry of consecutive features of a layer.
 ///
 /// Features are addressed by their index in the batch; add [`first`](Self::first) for the position.
+///
+/// A batch of bare points has one vertex for each feature and nothing else, which takes a fifth of the memory.
 pub struct Batch {
     /// The position of the first feature in its layer.
     pub first: usize,
     /// The box around all the features.
     pub bounds: Rect,
     pub oddities: Oddities,
+    /// Whether it is a batch of bare points. A null feature's vertex is then [`Point::NULL`].
+    pub(super) is_bare_points: bool,
     pub(super) boxes: Array<Rect>,
     pub(super) records: Array<FeatureRecord>,
     pub(super) parts: Array<Part>,
@@ -89,7 +93,7 @@ pub struct BatchSpans {
 impl Batch {
     #[inline]
     pub fn len(&self) -> usize {
-        self.boxes.len()
+        if self.is_bare_points { self.vertices.len() } else { self.boxes.len() }
     }
 
     /// Where its features are in their layer.
@@ -97,9 +101,32 @@ impl Batch {
         self.first..self.first + self.len()
     }
 
-    /// Each feature's box, computed from its vertices; empty for one that matches nothing.
-    pub fn boxes(&self) -> &[Rect] {
-        self.boxes.all()
+    /// A feature's box, computed from its vertices; empty for one that matches nothing.
+    #[inline(always)]
+    pub fn bounds_of(&self, index: usize) -> Rect {
+        if self.is_bare_points {
+            return self.vertices.get(index).map_or(Rect::EMPTY, |&point| Rect::of_bare_point(point));
+        }
+        self.boxes.get(index).copied().unwrap_or(Rect::EMPTY)
+    }
+
+    /// Each feature's box, in order.
+    #[inline]
+    pub fn boxes(&self) -> impl Iterator<Item = Rect> + Clone {
+        self.boxes_in(0..self.len())
+    }
+
+    /// The boxes of the features at these indexes.
+    #[inline]
+    pub fn boxes_in(&self, indexes: Range<usize>) -> impl Iterator<Item = Rect> + Clone {
+        let mut points: &[Point] = &[];
+        let mut stored: &[Rect] = &[];
+        if self.is_bare_points {
+            points = self.vertices.slice(indexes).unwrap_or_default();
+        } else {
+            stored = self.boxes.slice(indexes).unwrap_or_default();
+        }
+        points.iter().map(|&point| Rect::of_bare_point(point)).chain(stored.iter().copied())
     }
 
     /// A feature in a damaged part of a sidecar reads as null, and the sidecar records the damage.
@@ -114,6 +141,9 @@ impl Batch {
 
     #[inline(always)]
     fn try_shape(&self, index: usize) -> Option<Shape<'_>> {
+        if self.is_bare_points {
+            return self.vertices.get(index).map(Shape::of_bare_point);
+        }
         let group = index / VETTING_GROUP;
         if self.vetted.get(group).is_some_and(|vetted| !vetted.load(Relaxed)) {
             self.vet(group)?;
@@ -168,6 +198,10 @@ impl Batch {
         fn pick<T: Pod>(items: &[T], indexes: &[u32]) -> Array<T> {
             indexes.iter().map(|&index| items[index as usize]).collect::<Vec<T>>().into()
         }
+        if self.is_bare_points {
+            self.vertices = pick(self.vertices.all(), indexes);
+            return;
+        }
         self.boxes = pick(self.boxes.all(), indexes);
         self.records = pick(self.records.all(), indexes);
     }
@@ -180,6 +214,21 @@ impl Batch {
             + self.vertices.heap_bytes()
     }
 
+    /// The memory that it takes once all of it has been read, with the vertices that lie in its source.
+    pub fn resident_bytes(&self) -> usize {
+        self.heap_bytes() + self.borrowed_span().len()
+    }
+
+    /// From the first to the last feature whose vertices lie in the source, in bytes.
+    fn borrowed_span(&self) -> Range<usize> {
+        let (Some(_), Array::Owned(records)) = (&self.source, &self.records) else { return 0..0 };
+        let mut borrowed = records.iter().filter(|record| record.is_borrowed());
+        match (borrowed.next(), borrowed.next_back()) {
+            (Some(first), Some(last)) => first.first_vertex as usize..last.first_vertex as usize,
+            _ => 0..0,
+        }
+    }
+
     /// The file that some of the vertices lie in.
     pub fn vertex_source(&self) -> Option<&Bytes> {
         self.source.as_ref()
@@ -187,6 +236,9 @@ impl Batch {
 
     /// Writes the batch's arrays. Unless the file is to `stand_alone`, borrowed vertices stay where they are.
     pub fn write(&self, out: &mut CheckedWriter<impl Write>, stand_alone: bool) -> io::Result<BatchSpans> {
+        if self.is_bare_points {
+            return BatchBuilder::in_full(self.first, self.vertices.all()).write(out, stand_alone);
+        }
         let mut records = self.records.all().to_vec();
         let mut vertices = out.begin_array()?;
         for (index, record) in records.iter_mut().enumerate() {
@@ -200,7 +252,7 @@ impl Batch {
         Ok(BatchSpans {
             bounds: self.bounds,
             vertices,
-            boxes: out.array(self.boxes())?,
+            boxes: out.array(self.boxes.all())?,
             records: out.array(&records)?,
             parts: out.array(self.parts.all())?,
             runs: out.array(self.runs.all())?,
@@ -213,6 +265,7 @@ impl Batch {
             first,
             bounds: spans.bounds,
             oddities: Oddities::default(),
+            is_bare_points: false,
             boxes: Array::mapped(file, spans.boxes)?,
             records: Array::mapped(file, spans.records)?,
             parts: Array::mapped(file, spans.parts)?,
@@ -227,11 +280,11 @@ impl Batch {
 impl Drop for Batch {
     /// Gives back the pages of the source that the batch read, so that a streamed file does not stay resident.
     fn drop(&mut self) {
-        let Some(source) = &self.source else { return };
-        let Array::Owned(records) = &self.records else { return };
-        let mut borrowed = records.iter().filter(|record| record.is_borrowed());
-        if let (Some(first), Some(last)) = (borrowed.next(), borrowed.next_back()) {
-            source.release(first.first_vertex as usize..last.first_vertex as usize);
+        let span = self.borrowed_span();
+        if let Some(source) = &self.source
+            && !span.is_empty()
+        {
+            source.release(span);
         }
     }
 }

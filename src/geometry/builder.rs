@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::batch::FeatureRecord;
-use super::{Batch, Kind, Part, Point, Rect, Role, runs};
+use super::{Batch, Kind, Part, Point, Rect, Role, Shape, runs};
 use crate::storage::Bytes;
 
 /// What a user may need to be told about the features read.
@@ -26,9 +26,13 @@ impl Oddities {
 ///
 /// Call [`vertex`](Self::vertex) for each vertex, [`end_part`](Self::end_part) after each point,
 /// line or ring, and [`end_feature`](Self::end_feature) after each feature, null ones too.
+///
+/// While every feature is a point or null, only their vertices are kept, and `records` stays empty.
 #[derive(Default)]
 pub struct BatchBuilder {
     first: usize,
+    /// How many features are expected.
+    expected: usize,
     oddities: Oddities,
     boxes: Vec<Rect>,
     records: Vec<FeatureRecord>,
@@ -51,9 +55,63 @@ impl BatchBuilder {
     }
 
     pub fn reserve(&mut self, features: usize) {
-        self.boxes.reserve_exact(features);
-        self.records.reserve_exact(features);
-        self.parts.reserve_exact(features + features / 8);
+        self.expected = features;
+        self.vertices.reserve_exact(features);
+    }
+
+    /// A batch of these bare points that has every array, as a sidecar stores it.
+    pub(super) fn in_full(first: usize, points: &[Point]) -> Batch {
+        let mut builder = Self { first, vertices: points.to_vec(), first_vertex: points.len(), ..Self::default() };
+        builder.describe_bare_points();
+        builder.finish()
+    }
+
+    /// A whole feature that is one point.
+    #[inline(always)]
+    pub fn point(&mut self, point: Point) {
+        self.vertices.push(point);
+        if self.records.is_empty() && point.is_finite() {
+            self.first_vertex += 1;
+        } else {
+            self.end_part(Role::Point);
+            self.end_feature(Kind::Point);
+        }
+    }
+
+    /// Ends the open feature as a bare point, if it is one or is null.
+    #[inline]
+    fn end_bare_point(&mut self, kind: Kind) -> bool {
+        match (kind, &self.vertices[self.first_vertex..], &self.parts[..]) {
+            (Kind::Point, [point], [_]) if point.is_finite() => self.parts.clear(),
+            (Kind::Null, [], []) => self.vertices.push(Point::NULL),
+            _ => return false,
+        }
+        self.first_vertex += 1;
+        true
+    }
+
+    /// Gives the bare points so far their boxes, records and parts, as a feature of another kind has come.
+    #[cold]
+    fn describe_bare_points(&mut self) {
+        let open_parts = std::mem::take(&mut self.parts);
+        self.boxes.reserve_exact(self.expected);
+        self.records.reserve_exact(self.expected);
+        self.parts.reserve_exact(self.expected + self.expected / 8);
+        for (index, point) in self.vertices[..self.first_vertex].iter().enumerate() {
+            let shape = Shape::of_bare_point(point);
+            self.boxes.push(shape.bounds);
+            self.records.push(FeatureRecord {
+                first_vertex: index as u64,
+                first_part: self.parts.len() as u32,
+                parts: shape.parts.len() as u32,
+                first_run: 0,
+                kind: shape.kind as u16,
+                flags: 0,
+            });
+            self.parts.extend(shape.parts);
+        }
+        self.first_part = self.parts.len();
+        self.parts.extend(open_parts);
     }
 
     /// Records that a Z or M value was passed over.
@@ -110,6 +168,9 @@ impl BatchBuilder {
     /// Ends a feature, which becomes null if a coordinate is not finite.
     #[inline]
     pub fn end_feature(&mut self, kind: Kind) {
+        if self.records.is_empty() && self.end_bare_point(kind) {
+            return;
+        }
         let first_run = self.runs.len();
         let bounds = measure(&self.vertices[self.first_vertex..], &mut self.runs);
         self.push_record(kind, bounds, self.first_vertex, first_run, 0);
@@ -148,6 +209,9 @@ impl BatchBuilder {
         first_run: usize,
         mut flags: u16,
     ) {
+        if self.records.is_empty() {
+            self.describe_bare_points();
+        }
         if bounds.is_none() {
             self.oddities.not_finite += 1;
             self.parts.truncate(self.first_part);
@@ -173,10 +237,13 @@ impl BatchBuilder {
     }
 
     pub fn finish(mut self) -> Batch {
+        let is_bare_points = self.records.is_empty() && self.first_vertex > 0;
+        self.vertices.truncate(self.first_vertex);
         self.vertices.shrink_to_fit();
         Batch {
             first: self.first,
-            bounds: Rect::enclosing(&self.boxes),
+            bounds: if is_bare_points { bounds_of_bare_points(&self.vertices) } else { Rect::enclosing(&self.boxes) },
+            is_bare_points,
             oddities: self.oddities,
             boxes: self.boxes.into(),
             records: self.records.into(),
@@ -187,6 +254,11 @@ impl BatchBuilder {
             vetted: Vec::new(),
         }
     }
+}
+
+/// A comparison with a null's NaN fails, so a null changes nothing.
+fn bounds_of_bare_points(points: &[Point]) -> Rect {
+    points.iter().fold(Rect::EMPTY, |all, &point| Rect::at(point).union(&all))
 }
 
 /// Builds a feature's run boxes and returns its box, unless a coordinate is not finite.

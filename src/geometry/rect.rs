@@ -12,6 +12,9 @@ pub struct Point {
 }
 
 impl Point {
+    /// Stands for a null feature among bare points.
+    pub(super) const NULL: Self = Self::new(f64::NAN, f64::NAN);
+
     #[inline(always)]
     pub const fn new(x: f64, y: f64) -> Self {
         Self { x, y }
@@ -68,6 +71,12 @@ impl Rect {
         Self::new(point.x, point.y, point.x, point.y)
     }
 
+    /// The box of a feature in a batch of bare points.
+    #[inline(always)]
+    pub(super) fn of_bare_point(point: Point) -> Self {
+        if point.x.is_nan() { Self::EMPTY } else { Self::at(point) }
+    }
+
     /// The box of a segment.
     #[inline(always)]
     pub fn spanning(a: Point, b: Point) -> Self {
@@ -96,6 +105,11 @@ impl Rect {
             greater(self.east, other.east),
             greater(self.north, other.north),
         )
+    }
+
+    #[inline(always)]
+    pub fn is_point(&self) -> bool {
+        (self.west == self.east) & (self.south == self.north)
     }
 
     /// Whether the boxes overlap or touch. `&` in place of `&&` keeps it free of branches.

@@ -119,6 +119,19 @@ impl<'a> Shape<'a> {
     pub const NULL: Self =
         Self { kind: Kind::Null, has_area: false, bounds: Rect::EMPTY, vertices: &[], parts: &[], runs: &[] };
 
+    /// A feature that is this one point.
+    #[inline(always)]
+    pub fn of_point(point: &'a Point) -> Self {
+        let parts = &[Part { end: 1, group: Part::POINT }];
+        Self { kind: Kind::Point, bounds: Rect::at(*point), vertices: std::slice::from_ref(point), parts, ..Self::NULL }
+    }
+
+    /// A feature in a batch of bare points.
+    #[inline(always)]
+    pub(super) fn of_bare_point(point: &'a Point) -> Self {
+        if point.x.is_nan() { Self::NULL } else { Self::of_point(point) }
+    }
+
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.vertices.is_empty()

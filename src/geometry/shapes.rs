@@ -1,5 +1,6 @@
 //! Any feature of a layer, by its position.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::{Batch, Rect, Shape};
@@ -7,26 +8,35 @@ use super::{Batch, Rect, Shape};
 /// The positions between two entries of the table that finds a batch.
 const STRIDE: usize = 256;
 
-/// A layer's batches in order, with a table that finds a feature's batch in a step or two.
+/// Consecutive batches of a layer, with a table that finds a feature's batch in a step or two.
 pub struct Shapes {
     pub batches: Vec<Arc<Batch>>,
-    /// The number of the batch that holds each position that is a multiple of `STRIDE`.
+    /// The position of the first batch's first feature.
+    pub first: usize,
+    /// The number of the batch that holds every `STRIDE`-th position from the first.
     batch_at_stride: Vec<u32>,
 }
 
 impl Shapes {
     pub fn new(batches: Vec<Arc<Batch>>) -> Self {
+        let first = batches.first().map_or(0, |batch| batch.first);
         let mut batch_at_stride = Vec::new();
         for (number, batch) in (0..).zip(&batches) {
-            batch_at_stride.resize(batch.positions().end.div_ceil(STRIDE), number);
+            batch_at_stride.resize((batch.positions().end - first).div_ceil(STRIDE), number);
         }
-        Self { batches, batch_at_stride }
+        Self { batches, first, batch_at_stride }
+    }
+
+    /// Where its features are in their layer.
+    pub fn positions(&self) -> Range<usize> {
+        self.first..self.batches.last().map_or(self.first, |batch| batch.positions().end)
     }
 
     /// A feature's batch, and its index there. A position past the end gives an index past the last batch's.
     #[inline(always)]
     fn find(&self, position: usize) -> Option<(&Batch, usize)> {
-        let mut number = *self.batch_at_stride.get(position / STRIDE).or(self.batch_at_stride.last())? as usize;
+        let stride = (position - self.first) / STRIDE;
+        let mut number = *self.batch_at_stride.get(stride).or(self.batch_at_stride.last())? as usize;
         while self.batches.get(number + 1).is_some_and(|next| next.first <= position) {
             number += 1;
         }
@@ -44,6 +54,6 @@ impl Shapes {
     #[inline]
     pub fn bounds_of(&self, position: usize) -> Rect {
         let Some((batch, index)) = self.find(position) else { return Rect::EMPTY };
-        batch.boxes().get(index).copied().unwrap_or(Rect::EMPTY)
+        batch.bounds_of(index)
     }
 }

@@ -48,15 +48,15 @@ pub fn add_upper_levels(
 /// A few thousand boxes, evenly spread over a layer.
 fn sample(batches: &[Arc<Batch>]) -> Vec<Rect> {
     let step = batches.iter().map(|batch| batch.len()).sum::<usize>() / 2048 + 1;
-    batches.iter().flat_map(|batch| batch.boxes()).step_by(step).copied().collect()
+    batches.iter().flat_map(|batch| batch.boxes()).step_by(step).collect()
 }
 
 /// Each feature that has a box, as its place on a curve over the layer and, in the low half, its id.
 pub fn curve_entries(batches: &[Arc<Batch>]) -> impl ParallelIterator<Item = u64> {
     let curve = HilbertCurve::over(&bulk_extent(&sample(batches)));
     batches.par_iter().flat_map_iter(move |batch| {
-        let boxes = batch.boxes().iter().zip(batch.first as u64..);
-        boxes.filter(|(rect, _)| !rect.is_empty()).map(move |(rect, id)| curve.key::<4>(rect) << 32 | id)
+        let boxes = batch.boxes().zip(batch.first as u64..);
+        boxes.filter(|(rect, _)| !rect.is_empty()).map(move |(rect, id)| curve.key::<4>(&rect) << 32 | id)
     })
 }
 

@@ -187,7 +187,7 @@ impl<'a> Join<'a> {
             let mut windows = Vec::new();
             for (position, rect) in batch.positions().zip(batch.boxes()) {
                 if wanted.contains(&position) && !rect.is_empty() {
-                    windows.push(metric.reach(rect, limit).window(rect));
+                    windows.push(metric.reach(&rect, limit).window(&rect));
                 }
             }
             Ok(windows)

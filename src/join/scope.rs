@@ -31,8 +31,8 @@ pub struct Overflow;
 
 impl<'a> Scope<'a> {
     /// The boxes of the range's features.
-    pub fn boxes(&self) -> &'a [Rect] {
-        self.left.boxes().get(self.range.clone()).unwrap_or_default()
+    pub fn boxes(&self) -> Vec<Rect> {
+        self.left.boxes_in(self.range.clone()).collect()
     }
 
     /// The feature in one lane of a left leaf.

@@ -213,7 +213,7 @@ fn load_covered(
 fn keep_covered(batch: &mut Batch, coverage: &Coverage) -> Vec<u32> {
     let mut indexes: Vec<u32> = Vec::new();
     for (index, rect) in (0..).zip(batch.boxes()) {
-        if coverage.may_meet(rect) {
+        if coverage.may_meet(&rect) {
             indexes.push(index);
         }
     }

@@ -51,7 +51,7 @@ impl VisibleFeatures {
 
     fn of_batch(batch: &Batch, window: Option<&Rect>) -> Self {
         let mut visible = Self::NONE;
-        for (index, rect) in batch.boxes().iter().enumerate() {
+        for (index, ref rect) in batch.boxes().enumerate() {
             let is_visible = match window {
                 Some(window) => window.meets(rect),
                 None => !rect.is_empty(),
@@ -171,7 +171,7 @@ impl MapLayer {
         let window = viewport.window();
         let mut tracer = Tracer::new(viewport);
         let mut sketch = Sketch { feature_count: batch.len(), ..Sketch::default() };
-        for (index, bounds) in batch.boxes().iter().enumerate() {
+        for (index, ref bounds) in batch.boxes().enumerate() {
             if !window.meets(bounds) {
                 continue;
             }

@@ -48,7 +48,7 @@ pub struct Totals {
 
 impl Totals {
     pub fn add(&mut self, batch: &Batch) {
-        self.empty += batch.boxes().iter().filter(|rect| rect.is_empty()).count();
+        self.empty += batch.boxes().filter(|rect| rect.is_empty()).count();
         self.vertices += batch.shapes().map(|shape| shape.vertices.len()).sum::<usize>();
         self.oddities.add(batch.oddities);
     }

@@ -48,7 +48,7 @@ impl<W: Write> SidecarWriter<W> {
             bail!("an index holds at most {} features", u32::MAX);
         }
         self.totals.add(batch);
-        self.boxes.write_all(bytemuck::cast_slice(batch.boxes()))?;
+        self.boxes.write_all(bytemuck::cast_slice(&batch.boxes().collect::<Vec<_>>()))?;
         self.batches.push(batch.write(&mut self.out, self.stands_alone)?);
         if self.vertex_source.is_none() {
             self.vertex_source = batch.vertex_source().cloned();

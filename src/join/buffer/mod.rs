@@ -60,7 +60,7 @@ struct Descent<'a> {
 impl BufferSearch {
     /// Fills `matches` for the range in `scope`.
     pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        let Some(root) = self.left_tree.rebuild(scope.boxes()) else { return Ok(Counters::default()) };
+        let Some(root) = self.left_tree.rebuild(&scope.boxes()) else { return Ok(Counters::default()) };
         self.branches.clear();
         let mut descent = Descent {
             query,

@@ -58,7 +58,7 @@ struct RoundMemory {
 impl NearestSearch {
     /// Fills `matches` for the range in `scope`.
     pub fn run(&mut self, query: &Nearest, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        if scope.right.bounds.is_empty() || self.left_tree.rebuild(scope.boxes()).is_none() {
+        if scope.right.bounds.is_empty() || self.left_tree.rebuild(&scope.boxes()).is_none() {
             return Ok(Counters::default());
         }
         let mut search = LeafSearch {
