@@ -8,7 +8,7 @@ use fearless_simd::{dispatch, mask64x8, prelude::*};
 
 use super::lanes::{LANES, Lanes, Mask, WIDTH, bits, each_lane, half_of, splat, squared};
 use super::{Frame, Reach};
-use crate::geometry::Rect;
+use crate::geometry::{Point, Rect};
 
 /// Sixteen boxes, side by side. Lanes not in use hold the empty box.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -59,6 +59,19 @@ impl Boxes {
     #[inline]
     pub fn used(&self) -> Mask {
         (0..LANES).fold(0, |mask, lane| mask | (Mask::from(self.west[lane] <= self.east[lane]) << lane))
+    }
+
+    /// The lanes whose boxes are single points. Such a feature is that point, whatever its type.
+    #[inline]
+    pub fn points(&self) -> Mask {
+        let is_point = |lane: usize| (self.west[lane] == self.east[lane]) & (self.south[lane] == self.north[lane]);
+        (0..LANES).fold(0, |mask, lane| mask | (Mask::from(is_point(lane)) << lane))
+    }
+
+    /// The south-west corner of a box.
+    #[inline(always)]
+    pub fn corner(&self, lane: usize) -> Point {
+        Point::new(self.west[lane], self.south[lane])
     }
 
     /// Loads half 0 or half 1.
@@ -231,7 +244,6 @@ impl<S: Simd> SideDistances<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::geometry::Point;
     use crate::testing::{Random, random};
 
     fn sides(rect: &Rect) -> Vec<Rect> {

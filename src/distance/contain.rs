@@ -14,7 +14,7 @@ fn ray_north_of(point: Point) -> Rect {
 
 /// A vertex exactly on the ray counts as west of it, so a ring that passes through there is counted once.
 #[inline]
-fn passes_north_of(edge: &[Point], point: Point) -> bool {
+pub fn passes_north_of(edge: &[Point], point: Point) -> bool {
     let starts_west = edge[0].x <= point.x;
     let ends_west = edge[1].x <= point.x;
     // The point is south of an eastward edge when it is on its right, and of a westward one when on its left.

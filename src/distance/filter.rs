@@ -4,7 +4,7 @@ use fearless_simd::{dispatch, prelude::*};
 
 use super::bounds::EightBoxes;
 use super::centred::{CentredBoxes, rounding_slack};
-use super::lanes::{Mask, WIDTH, bits, half_of, splat};
+use super::lanes::{Mask, WIDTH, bits, half_of, splat, squared};
 use super::{Boxes, Reach};
 use crate::geometry::{Rect, Shape, segments_of};
 
@@ -45,6 +45,29 @@ impl Boxes {
                     let min_max_dist = self.half(simd, half).min_max_dist(rect, &reach.frame);
                     accepted |= bits(min_max_dist.simd_le(reach.accept), half);
                 }
+            }
+            FilterVerdict { accepted: accepted & near, undecided: near & !accepted }
+        })
+    }
+
+    /// As [`zero_object`](Self::zero_object), for boxes that are points. MinMaxDist is then simpler: it is the
+    /// distance to the far end of `rect`'s nearer upright side, or of its nearer level side.
+    #[inline]
+    pub fn zero_object_of_points(&self, rect: &Rect, reach: &Reach) -> FilterVerdict {
+        dispatch!(reach.frame.level, simd => {
+            let mut near = 0;
+            let mut accepted = 0;
+            for half in 0..2 {
+                let EightBoxes { west: x, south: y, .. } = self.half(simd, half);
+                let (to_west, to_east) = ((x - rect.west) * reach.frame.x, (x - rect.east) * reach.frame.x);
+                let (to_south, to_north) = ((y - rect.south) * reach.frame.y, (y - rect.north) * reach.frame.y);
+                let min_dist = squared(to_east.max(to_west.min(0.0)), to_north.max(to_south.min(0.0)));
+                let (to_west, to_east) = (to_west * to_west, to_east * to_east);
+                let (to_south, to_north) = (to_south * to_south, to_north * to_north);
+                let by_upright_side = to_west.min(to_east) + to_south.max(to_north);
+                let by_level_side = to_west.max(to_east) + to_south.min(to_north);
+                near |= bits(min_dist.simd_le(reach.reject), half);
+                accepted |= bits(by_upright_side.min(by_level_side).simd_le(reach.accept), half);
             }
             FilterVerdict { accepted: accepted & near, undecided: near & !accepted }
         })

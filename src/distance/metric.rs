@@ -58,6 +58,17 @@ impl Metric {
         }
     }
 
+    /// A factor and a term. A pair whose squared distance in `reach`'s frame is over another's times the one, plus
+    /// the other, is certainly reported as the farther of the two.
+    #[inline]
+    pub fn rival_limit(self, reach: &Reach) -> (f64, f64) {
+        match self {
+            Self::Planar { .. } => (1.0 + 1e-14, 0.0),
+            // The margins add 4e-6 of a distance and 2e-6 m, and (a + b)² is at most (1 + ε)a² + (1 + 1/ε)b².
+            Self::Geodesic => (reach.stretch * reach.stretch * (1.0 + 1e-4), 1e-7),
+        }
+    }
+
     /// Degrees clockwise from north, from 0 to under 360. A link of no length has none.
     pub fn bearing(self, link: &Link) -> Option<f64> {
         let radians = match self {

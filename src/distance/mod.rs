@@ -14,6 +14,8 @@
 //! | refinement, or the exact step | 6 | [`Refiner`] |
 //! | frontiers | 6.3 | [`frontier`] |
 //!
+//! Points need no bounds: [`points`] measures sixteen of them exactly, in the time that a filter would take.
+//!
 //! Every bound is computed in a [`Frame`], a plane with a scale on each axis. That lets the same code
 //! serve longitude and latitude, as [`geodesic`] explains.
 //!
@@ -36,6 +38,7 @@ mod geodesic;
 mod lanes;
 mod metric;
 mod planar;
+mod points;
 mod refiner;
 mod segment;
 mod window;
@@ -48,6 +51,7 @@ pub use geodesic::{HALF_WAY_ROUND, Unprojector, course, min_dist_on_globe};
 pub use lanes::{LANES, Mask, each_lane, lane_bit};
 pub use metric::Metric;
 pub use planar::Refine;
+pub use points::{PointMeter, PointSet, ShapeId, Shortlist};
 pub use refiner::{Link, Refiner};
 pub use window::meets_window;
 

@@ -97,14 +97,14 @@ pub fn meeting(one: Segment, other: Segment) -> Point {
 
 /// Eight points, or eight differences of points, in vector registers.
 #[derive(Clone, Copy)]
-struct EightPoints<S: Simd> {
-    x: Lanes<S>,
-    y: Lanes<S>,
+pub(super) struct EightPoints<S: Simd> {
+    pub x: Lanes<S>,
+    pub y: Lanes<S>,
 }
 
 impl<S: Simd> EightPoints<S> {
     #[inline(always)]
-    fn splat(simd: S, point: Point) -> Self {
+    pub fn splat(simd: S, point: Point) -> Self {
         Self { x: splat(simd, point.x), y: splat(simd, point.y) }
     }
 
@@ -120,19 +120,19 @@ impl<S: Simd> EightPoints<S> {
 
     /// The differences, scaled to the frame.
     #[inline(always)]
-    fn minus(self, other: Self, frame: &Frame) -> Self {
+    pub fn minus(self, other: Self, frame: &Frame) -> Self {
         Self { x: (self.x - other.x) * frame.x, y: (self.y - other.y) * frame.y }
     }
 
     #[inline(always)]
-    fn dot(self, other: Self) -> Lanes<S> {
+    pub fn dot(self, other: Self) -> Lanes<S> {
         self.x * other.x + self.y * other.y
     }
 }
 
 /// As [`to_segment`], step for step, given its u, v and d.
 #[inline(always)]
-fn to_segments<S: Simd>(simd: S, u: EightPoints<S>, v: EightPoints<S>, d: EightPoints<S>) -> Lanes<S> {
+pub(super) fn to_segments<S: Simd>(simd: S, u: EightPoints<S>, v: EightPoints<S>, d: EightPoints<S>) -> Lanes<S> {
     let to_nearer_end = u.dot(u).min(v.dot(v));
     let cross = u.x * d.y - u.y * d.x;
     let to_line = (d.x * d.y).simd_eq(0.0).select(splat(simd, 0.0), cross * cross / d.dot(d));

@@ -3,6 +3,7 @@
 mod batch;
 mod builder;
 mod geo_types;
+mod part_tree;
 mod rect;
 mod runs;
 mod shape;
@@ -10,6 +11,7 @@ mod shapes;
 
 pub use batch::{Batch, BatchSpans};
 pub use builder::{BatchBuilder, Oddities};
+pub use part_tree::PartTree;
 pub use rect::{Point, Rect, greater, lesser};
 pub use runs::SegmentRun;
 pub use shape::{Kind, Part, Role, Segment, Shape, segments_of};

@@ -82,6 +82,34 @@ impl Shape<'_> {
         SegmentRun { bounds: self.bounds, first: 0, span, level: self.runs.len() }
     }
 
+    /// The smallest run that holds all the segments that start at these vertices.
+    #[inline]
+    pub fn run_around(&self, starts: &Range<usize>) -> SegmentRun {
+        let mut shift = RUN.trailing_zeros();
+        let mut level = 0;
+        while level < self.runs.len() {
+            let index = starts.start >> shift;
+            if index == (starts.end - 1) >> shift {
+                return SegmentRun { bounds: self.runs[level + index], first: index << shift, span: 1 << shift, level };
+            }
+            level += ((self.vertices.len() - 1) >> shift) + 1;
+            shift += FAN_OUT.trailing_zeros();
+        }
+        self.whole_run()
+    }
+
+    /// The box of one part. Only the vertices at its two ends are read, and the runs give the rest.
+    pub fn part_bounds(&self, part: usize) -> Rect {
+        let Range { start, end } = self.part_range(part);
+        let inner_runs = start.div_ceil(RUN)..(end - 1) / RUN;
+        if self.runs.is_empty() || inner_runs.is_empty() {
+            return Rect::around(&self.vertices[start..end]);
+        }
+        let head = Rect::around(&self.vertices[start..inner_runs.start * RUN]);
+        let tail = Rect::around(&self.vertices[inner_runs.end * RUN..end]);
+        Rect::enclosing(&self.runs[inner_runs]).union(&head).union(&tail)
+    }
+
     /// The vertices at which the run's segments start.
     #[inline]
     pub fn starts(&self, run: &SegmentRun) -> Range<usize> {

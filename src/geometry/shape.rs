@@ -153,6 +153,17 @@ impl<'a> Shape<'a> {
         self.vertices.get(self.part_range(part)).unwrap_or_default()
     }
 
+    /// Whether a ring ends away from its start. Only a ring around a pole does, once it is in degrees.
+    pub fn has_open_ring(&self) -> bool {
+        let is_open = |part: usize| self.part_vertices(part).first() != self.part_vertices(part).last();
+        (0..self.parts.len()).any(|part| self.parts[part].is_ring() && is_open(part))
+    }
+
+    /// Bytes that are equal for two shapes only if they have the same parts and vertices.
+    pub fn identity(&self) -> [&'a [u8]; 2] {
+        [bytemuck::cast_slice(self.parts), bytemuck::cast_slice(self.vertices)]
+    }
+
     pub fn role(&self, part: usize) -> Role {
         match self.parts[part].group {
             Part::POINT => Role::Point,

@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::rtree::{curve_entries, pack};
+use super::order::along_curve;
 use super::{Branch, RTree};
 use crate::distance::{LANES, each_lane};
-use crate::geometry::Batch;
+use crate::geometry::Shapes;
 
 /// An R-tree in which the features of each key fill consecutive leaves.
 pub struct KeyedTree {
@@ -20,21 +20,19 @@ pub struct KeyedTree {
 
 impl KeyedTree {
     /// `keys` has one for each feature; those with `u32::MAX` are left out.
-    pub fn build(batches: &[Arc<Batch>], keys: &[u32]) -> Self {
-        let with_key = |entry: u64| {
-            let position = entry as u32 as usize;
-            let key = *keys.get(position)?;
-            if key == u32::MAX { None } else { Some((key, entry)) }
-        };
-        let mut order: Vec<(u32, u64)> = curve_entries(batches).filter_map(with_key).collect();
-        order.par_sort_unstable();
+    pub fn build(shapes: &Shapes, keys: &[u32]) -> Self {
+        let has_key = |id: u32| keys.get(id as usize).is_some_and(|&key| key != u32::MAX);
+        let mut order: Vec<(u32, u32)> =
+            along_curve(shapes, has_key).iter().map(|&id| (keys[id as usize], id)).collect();
+        // The sort is stable, so each key's features stay in the curve's order.
+        order.par_sort_by_key(|&(key, _)| key);
         let mut starts = Vec::new();
         for (at, &(key, _)) in (0..).zip(&order) {
             // A key with no features starts where the next one does.
             starts.resize(key as usize + 1, at);
         }
         starts.push(order.len() as u32);
-        let tree = pack(batches, &order, |&(_, entry)| entry as u32);
+        let tree = RTree::pack(shapes, &order.iter().map(|&(_, id)| id).collect::<Vec<_>>());
         Self { tree: Arc::new(tree), starts }
     }
 

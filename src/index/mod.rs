@@ -5,6 +5,7 @@ mod hilbert;
 mod keyed;
 mod lss;
 mod node;
+mod order;
 mod packer;
 mod rtree;
 pub mod sidecar;
@@ -13,6 +14,7 @@ mod tests;
 
 pub use keyed::KeyedTree;
 pub use node::{Branch, Node};
+pub use order::along_curve;
 pub use rtree::{BatchTree, RTree};
 use serde::{Deserialize, Serialize};
 

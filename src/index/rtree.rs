@@ -1,13 +1,12 @@
 //! A Hilbert-packed R-tree: the leaves in curve order, then each level above, the root last.
 
-use std::sync::Arc;
-
 use rayon::prelude::*;
 
 use super::hilbert::{HilbertCurve, bulk_extent};
+use super::order::{along_curve, sort_by_digit};
 use super::{Branch, Index, IndexKind, Node};
 use crate::distance::{LANES, each_lane};
-use crate::geometry::{Batch, Rect, Shapes};
+use crate::geometry::{Rect, Shapes};
 use crate::storage::Array;
 
 /// A packed R-tree, built in memory or mapped from a sidecar.
@@ -45,39 +44,21 @@ pub fn add_upper_levels(
     Some(Branch { bounds, node: (earlier + nodes.len() - 1) as u32, height })
 }
 
-/// A few thousand boxes, evenly spread over a layer.
-fn sample(batches: &[Arc<Batch>]) -> Vec<Rect> {
-    let step = batches.iter().map(|batch| batch.len()).sum::<usize>() / 2048 + 1;
-    batches.iter().flat_map(|batch| batch.boxes()).step_by(step).collect()
-}
-
-/// Each feature that has a box, as its place on a curve over the layer and, in the low half, its id.
-pub fn curve_entries(batches: &[Arc<Batch>]) -> impl ParallelIterator<Item = u64> {
-    let curve = HilbertCurve::over(&bulk_extent(&sample(batches)));
-    batches.par_iter().flat_map_iter(move |batch| {
-        let boxes = batch.boxes().zip(batch.first as u64..);
-        boxes.filter(|(rect, _)| !rect.is_empty()).map(move |(rect, id)| curve.key::<4>(&rect) << 32 | id)
-    })
-}
-
-/// The tree whose leaves hold the features in this order.
-pub fn pack<T: Sync>(batches: &[Arc<Batch>], order: &[T], id: impl Fn(&T) -> u32 + Sync) -> RTree {
-    let shapes = Shapes::new(batches.to_vec());
-    let mut nodes = Vec::with_capacity(order.len() / (LANES - 1) + LANES);
-    let mut level = Vec::new();
-    let entry = |item: &T| (id(item), shapes.bounds_of(id(item) as usize));
-    let leaves = order.par_chunks(LANES).map(|items| Node::leaf(items.iter().map(entry)));
-    leaves.unzip_into_vecs(&mut nodes, &mut level);
-    let root = add_upper_levels(&mut nodes, 0, level, order.len());
-    RTree { nodes: nodes.into(), root }
-}
-
 impl RTree {
     /// Over a whole layer, on all threads.
-    pub fn build(batches: &[Arc<Batch>]) -> Self {
-        let mut order: Vec<u64> = curve_entries(batches).collect();
-        order.par_sort_unstable();
-        pack(batches, &order, |&entry| entry as u32)
+    pub fn build(shapes: &Shapes) -> Self {
+        Self::pack(shapes, &along_curve(shapes, |_| true))
+    }
+
+    /// The tree whose leaves hold the features with these ids, in this order.
+    pub fn pack(shapes: &Shapes, order: &[u32]) -> Self {
+        let mut nodes = Vec::with_capacity(order.len() / (LANES - 1) + LANES);
+        let mut level = Vec::new();
+        let entry = |&id: &u32| (id, shapes.bounds_of(id as usize));
+        let leaves = order.par_chunks(LANES).map(|ids| Node::leaf(ids.iter().map(entry)));
+        leaves.unzip_into_vecs(&mut nodes, &mut level);
+        let root = add_upper_levels(&mut nodes, 0, level, order.len());
+        Self { nodes: nodes.into(), root }
     }
 }
 
@@ -132,6 +113,17 @@ impl BatchTree {
     /// Packs a tree over `boxes`, and returns its root. The leaves' ids index `boxes`.
     pub fn rebuild(&mut self, boxes: &[Rect]) -> Option<Branch> {
         self.order_along_curve(boxes);
+        self.pack(boxes)
+    }
+
+    /// As [`rebuild`](Self::rebuild), for boxes that are in the order of a curve already.
+    pub fn rebuild_in_order(&mut self, boxes: &[Rect]) -> Option<Branch> {
+        self.order.clear();
+        self.order.extend((0..boxes.len() as u64).filter(|&id| !boxes[id as usize].is_empty()));
+        self.pack(boxes)
+    }
+
+    fn pack(&mut self, boxes: &[Rect]) -> Option<Branch> {
         self.nodes.clear();
         let mut level = Vec::with_capacity(self.order.len().div_ceil(LANES));
         for keys in self.order.chunks(LANES) {
@@ -152,29 +144,8 @@ impl BatchTree {
         self.order.extend(present.map(|(rect, id)| curve.key::<3>(rect) << 32 | id));
         // The top 20 of the curve's 24 bits are enough for a few thousand boxes.
         for shift in [36, 46] {
-            sort_by_ten_bits(&self.order, &mut self.scratch, shift);
+            sort_by_digit::<1024>(&self.order, &mut self.scratch, shift);
             std::mem::swap(&mut self.order, &mut self.scratch);
         }
-    }
-}
-
-/// One stable pass of a radix sort, several times faster here than comparing.
-fn sort_by_ten_bits(from: &[u64], to: &mut Vec<u64>, shift: u32) {
-    let digit = |key: u64| (key >> shift) as usize % 1024;
-    let mut starts = [0u32; 1024];
-    for &key in from {
-        starts[digit(key)] += 1;
-    }
-    // Turn each digit's count into the place where its keys start.
-    let mut total = 0;
-    for start in &mut starts {
-        let count = *start;
-        *start = total;
-        total += count;
-    }
-    to.resize(from.len(), 0);
-    for &key in from {
-        to[starts[digit(key)] as usize] = key;
-        starts[digit(key)] += 1;
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Scope, Space, Target};
+use super::{Space, Target};
 use crate::distance::{Refine, Refiner};
 use crate::geometry::{Batch, Point};
 
@@ -34,7 +34,7 @@ pub struct ClosestPoints {
 ///
 /// One feature's pairs are consecutive in `rights`, and in their final order. The features themselves lie
 /// there in whatever order the search reached them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Matches {
     /// For each left feature, where its pairs start.
     starts: Vec<usize>,
@@ -66,16 +66,62 @@ impl Matches {
         self.counts[feature] = (self.rights.len() - start) as u32;
     }
 
-    /// Finds the closest points of every pair.
-    pub fn add_links(&mut self, scope: &Scope, space: &Space) {
+    /// Where a feature's pairs are.
+    #[inline]
+    fn pairs_of(&self, feature: usize) -> Range<usize> {
+        self.starts[feature]..self.starts[feature] + self.counts[feature] as usize
+    }
+
+    /// Gives a feature the same matches as another.
+    pub fn repeat_feature(&mut self, feature: usize, original: usize) {
+        let start = self.rights.len();
+        let pairs = self.pairs_of(original);
+        self.rights.extend_from_within(pairs.clone());
+        self.distances.extend_from_within(pairs);
+        self.end_feature(feature, start);
+    }
+
+    /// Takes in the matches of `part`, whose features are numbered `features` here.
+    pub fn absorb(&mut self, part: &Self, features: &[u32]) {
+        let earlier = self.rights.len();
+        self.rights.extend_from_slice(&part.rights);
+        self.distances.extend_from_slice(&part.distances);
+        for ((&feature, &start), &count) in features.iter().zip(&part.starts).zip(&part.counts) {
+            if count > 0 {
+                self.starts[feature as usize] = earlier + start;
+                self.counts[feature as usize] = count;
+            }
+        }
+    }
+
+    /// Becomes the matches of some features of `whole`, with their pairs in order.
+    ///
+    /// The reads are scattered. In a loop as short as this one, the processor waits for many of them at once.
+    pub fn copy_from(&mut self, whole: &Self, features: Range<usize>) {
+        self.reset(features.len());
+        self.counts.copy_from_slice(&whole.counts[features.clone()]);
+        if whole.rights.is_empty() {
+            return;
+        }
+        for (own, feature) in features.clone().enumerate() {
+            self.starts[own] = self.rights.len();
+            append_few(&mut self.rights, &whole.rights, whole.pairs_of(feature));
+        }
+        if !whole.distances.is_empty() {
+            for feature in features {
+                append_few(&mut self.distances, &whole.distances, whole.pairs_of(feature));
+            }
+        }
+    }
+
+    /// Finds the closest points of every pair. The features are those of `left` from index `first` on.
+    pub fn add_links(&mut self, left: &Batch, first: usize, right: &Target, space: &Space) {
         let mut refiner = Refiner::new(space.metric, Refine::Auto, space.boundary);
         self.links.resize(self.rights.len(), ClosestPoints::default());
-        for (feature, index_in_batch) in scope.range.clone().enumerate() {
-            let start = self.starts[feature];
-            let end = start + self.counts[feature] as usize;
-            for pair in start..end {
-                let left = scope.left.shape(index_in_batch);
-                let right = scope.right.shape(self.rights[pair]);
+        for feature in 0..self.counts.len() {
+            for pair in self.pairs_of(feature) {
+                let left = left.shape(first + feature);
+                let right = right.shape(self.rights[pair]);
                 let link = refiner.link(&left, &right, self.distances[pair]);
                 self.links[pair] = ClosestPoints {
                     points: [space.in_left_crs(link.left), space.in_left_crs(link.right)],
@@ -95,32 +141,42 @@ impl Matches {
         self.counts.iter().map(|&count| u64::from(count)).sum()
     }
 
-    /// Cuts the features into ranges with about `rows` pairs each.
-    pub fn parts(&self, rows: usize) -> impl Iterator<Item = Range<usize>> {
-        let mut start = 0;
+    /// Cuts some features into ranges with about `rows` pairs each.
+    pub fn parts(&self, mut features: Range<usize>, rows: usize) -> impl Iterator<Item = Range<usize>> {
         std::iter::from_fn(move || {
-            if start == self.counts.len() {
+            if features.is_empty() {
                 return None;
             }
-            let part = start..self.end_of_part(start, rows);
-            start = part.end;
+            let part = features.start..self.end_of_part(features.clone(), rows);
+            features.start = part.end;
             Some(part)
         })
     }
 
-    fn end_of_part(&self, start: usize, rows: usize) -> usize {
+    fn end_of_part(&self, features: Range<usize>, rows: usize) -> usize {
         if self.stored() <= rows {
-            return self.counts.len();
+            return features.end;
         }
         let mut pairs = 0;
-        for (feature, &count) in (start..).zip(&self.counts[start..]) {
+        for (feature, &count) in features.clone().zip(&self.counts[features.clone()]) {
             pairs += count as usize;
             if pairs >= rows {
                 return feature + 1;
             }
         }
-        self.counts.len()
+        features.end
     }
+}
+
+/// Appends a range of `from`. A short one is copied by a move of a fixed size, which needs no call and no loop.
+#[inline(always)]
+fn append_few<T: Copy>(to: &mut Vec<T>, from: &[T], range: Range<usize>) {
+    let len = to.len() + range.len();
+    match from[range.start..].first_chunk::<8>() {
+        Some(eight) if range.len() <= 8 => to.extend_from_slice(eight),
+        _ => to.extend_from_slice(&from[range]),
+    }
+    to.truncate(len);
 }
 
 /// Part of a range's result, with the features that it is about.

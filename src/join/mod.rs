@@ -9,6 +9,7 @@
 //! 1. [`setup`] chooses the metric and the working coordinates, which make a [`Space`].
 //! 2. [`target`] loads and indexes the right layer.
 //! 3. [`schedule`] cuts the left layer into tasks, and a [`worker`] on each thread takes them in turn.
+//!    Where the layer is in no spatial order, the [`pass`] over it sorts a [`wave`] of many chunks first.
 //! 4. [`buffer`] or [`nearest`] searches one range, and fills its [`Matches`].
 //! 5. The caller's [`Encode`] turns those into pieces of output, which are written in order.
 //!
@@ -17,10 +18,13 @@
 mod buffer;
 mod coverage;
 mod crs_checks;
+mod disorder;
 mod keys;
 mod length;
 mod matches;
 mod nearest;
+mod pass;
+mod piles;
 mod range;
 mod schedule;
 mod scope;
@@ -29,6 +33,7 @@ mod space;
 mod spill;
 mod stats;
 mod target;
+mod wave;
 mod worker;
 
 use std::time::Instant;
@@ -46,16 +51,16 @@ pub use target::Target;
 
 use self::coverage::Coverage;
 use self::keys::Keys;
-use self::schedule::{Pace, Task};
-use self::scope::{Overflow, Scope};
-use self::stats::sidecar_kind;
+use self::pass::{Ending, Pass};
+use self::schedule::Pace;
+use self::scope::{Interruption, Scope};
 use self::target::TargetOptions;
-use self::worker::{TaskContext, Worker};
+use self::worker::TaskContext;
 use crate::distance::Metric;
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::layer::{Features, Layer, Shard, stop_if_damaged, with_sidecar_fallback};
-use crate::parallel::{Deliver, in_order, map_in_order};
+use crate::layer::{Features, Layer, Shard, with_sidecar_fallback};
+use crate::parallel::map_in_order;
 
 /// What a join looks for.
 #[derive(Clone, Debug)]
@@ -146,27 +151,24 @@ impl<'a> Join<'a> {
             own_shapes: self.needs_right_shapes,
             budget: right_layer.budget,
         };
-        let target = Target::prepare(&right, &options, &mut stats.seconds)?;
-        stats.left_index = sidecar_kind(&left);
-        stats.right_index = sidecar_kind(&right);
+        let mut target = Target::prepare(&right, &options, &mut stats.seconds)?;
+        // A left sidecar saves decoding, but its index is searched only if it is the right one too.
+        stats.left_index = target.sidecar_kind.filter(|_| self.right.is_none());
+        stats.right_index = target.sidecar_kind;
 
         let started = Instant::now();
         let pace = Pace::new(unwritten.len(), self.left.budget);
-        let tasks = schedule::tasks(&left, unwritten.clone(), &pace);
-        let rows_in_piece = encoder.rows_in_piece();
-        let context = TaskContext { join: self, right: &target, keys, pace: &pace, rows_in_piece };
-        let work = |worker: &mut Worker, task: Task, deliver: Deliver<_>| {
-            worker.run(&task, &context, &mut |found, counters| {
-                let piece = encoder.encode(found)?;
-                stop_if_damaged(&[&left, &right])?;
-                deliver((piece, found.positions().end, counters))
-            })
+        let outcome = loop {
+            let context =
+                TaskContext { join: self, right: &target, keys, pace: &pace, rows_in_piece: encoder.rows_in_piece() };
+            let counters = &mut stats.counters;
+            let mut pass =
+                Pass { context: &context, features: [&left, &right], encoder, write: &mut write, unwritten, counters };
+            match (pass.run(), &self.query) {
+                (Ok(Ending::AtPile), Query::Nearest(query)) => target.thin(query.k, right_layer.budget),
+                (outcome, _) => break outcome.map(drop),
+            }
         };
-        let outcome = in_order(tasks, work, |(piece, end, counters)| {
-            stats.counters.add(&counters);
-            unwritten.start = end;
-            write(piece, end)
-        });
         stats.seconds.join += started.elapsed().as_secs_f64();
         outcome
     }

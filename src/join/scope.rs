@@ -1,19 +1,25 @@
 //! What a search needs to know about the range in hand.
 
-use std::ops::Range;
-
 use super::keys::NO_KEY;
 use super::{Matches, Target, Want};
 use crate::distance::{LANES, Mask, Metric, each_lane};
-use crate::geometry::{Batch, Rect, Shape};
-use crate::index::Node;
+use crate::geometry::{Batch, Rect, Shape, Shapes};
+use crate::index::{BatchTree, Branch, Node};
 
-/// One range of left features, and what it is joined with.
+/// The left features of one search, in the working coordinates. They are numbered from 0.
+#[derive(Clone, Copy)]
+pub enum LeftFeatures<'a> {
+    /// A batch's features from index `start` on.
+    Consecutive { batch: &'a Batch, start: usize },
+    /// Those at these offsets from the first of `shapes`, which are in the order of a curve.
+    AlongCurve { shapes: &'a Shapes, offsets: &'a [u32] },
+}
+
+/// Some left features, and what they are joined with.
 pub struct Scope<'a> {
-    /// The batch that holds the range, in the working coordinates.
-    pub left: &'a Batch,
-    /// Indexes into `left`. The ids in a left leaf count from its start.
-    pub range: Range<usize>,
+    pub left: LeftFeatures<'a>,
+    /// Each left feature's box. The ids in a left leaf index this.
+    pub boxes: &'a [Rect],
     /// In a join on equal fields, the key of each feature in the range.
     pub keys: Option<&'a [u32]>,
     pub right: &'a Target,
@@ -26,25 +32,57 @@ pub struct Scope<'a> {
     pub max_pairs: usize,
 }
 
-/// A search ran past [`Scope::max_pairs`].
-pub struct Overflow;
+/// Why a search was given up.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Interruption {
+    /// It ran past [`Scope::max_pairs`].
+    TooManyPairs,
+    /// It met so many ties that the right layer should be [thinned](Target::thin) first.
+    Pile,
+}
 
 impl<'a> Scope<'a> {
-    /// The boxes of the range's features.
-    pub fn boxes(&self) -> Vec<Rect> {
-        self.left.boxes_in(self.range.clone()).collect()
+    /// Packs these boxes, which are the left features' or empty, and returns the tree's root.
+    pub fn pack(&self, boxes: &[Rect], tree: &mut BatchTree) -> Option<Branch> {
+        match self.left {
+            LeftFeatures::Consecutive { .. } => tree.rebuild(boxes),
+            LeftFeatures::AlongCurve { .. } => tree.rebuild_in_order(boxes),
+        }
+    }
+
+    /// A left feature's position in its layer.
+    #[inline]
+    pub fn position(&self, feature: u32) -> usize {
+        match self.left {
+            LeftFeatures::Consecutive { batch, start } => batch.first + start + feature as usize,
+            LeftFeatures::AlongCurve { shapes, offsets } => shapes.first + offsets[feature as usize] as usize,
+        }
+    }
+
+    #[inline]
+    pub fn shape(&self, feature: u32) -> Shape<'a> {
+        match self.left {
+            LeftFeatures::Consecutive { batch, start } => batch.shape(start + feature as usize),
+            LeftFeatures::AlongCurve { shapes, .. } => shapes.get(self.position(feature)),
+        }
     }
 
     /// The feature in one lane of a left leaf.
     #[inline]
     pub fn left_shape(&self, leaf: &Node, lane: usize) -> Shape<'a> {
-        self.left.shape(self.range.start + leaf.ids[lane] as usize)
+        self.shape(leaf.ids[lane])
     }
 
     /// Fails once a search has stored too many pairs.
     #[inline]
-    pub fn check_size(&self, matches: &Matches) -> Result<(), Overflow> {
-        if matches.stored() > self.max_pairs { Err(Overflow) } else { Ok(()) }
+    pub fn check_size(&self, matches: &Matches) -> Result<(), Interruption> {
+        if matches.stored() > self.max_pairs { Err(Interruption::TooManyPairs) } else { Ok(()) }
+    }
+
+    /// Whether a right feature has another key than this, in a join on equal fields.
+    #[inline]
+    pub fn has_other_key(&self, right: u32, key: u32) -> bool {
+        self.right.keyed.as_ref().is_some_and(|keyed| keyed.keys[right as usize] != key)
     }
 
     /// Whether some pairs are ruled out, however near they are.
@@ -58,17 +96,31 @@ impl<'a> Scope<'a> {
     #[inline]
     pub fn excluded_lanes(&self, leaf: &Node, key: u32, right: u32) -> Mask {
         // The lanes of one search share a key, so a right feature suits all of them or none.
-        if let Some(keyed) = &self.right.keyed
-            && keyed.keys[right as usize] != key
-        {
+        if self.has_other_key(right, key) {
             return Mask::MAX;
         }
-        // In a self-join a right id is a position, so this is the id that the same feature has in a left leaf.
-        match (right as usize).checked_sub(self.left.first + self.range.start) {
-            Some(id) if self.is_self_join && id < self.range.len() => {
-                (0..LANES).fold(0, |mask, lane| mask | (Mask::from(leaf.ids[lane] as usize == id) << lane))
+        if self.is_self_join { self.lanes_at(leaf, right as usize) } else { 0 }
+    }
+
+    /// The lane of a left leaf that holds the feature at a position, if any does.
+    #[inline]
+    fn lanes_at(&self, leaf: &Node, position: usize) -> Mask {
+        let lanes_holding = |values: &[u32], wanted: usize| {
+            values
+                .iter()
+                .enumerate()
+                .fold(0, |mask, (lane, &value)| mask | (Mask::from(value as usize == wanted) << lane))
+        };
+        match self.left {
+            LeftFeatures::Consecutive { .. } => match position.checked_sub(self.position(0)) {
+                Some(feature) if feature < self.boxes.len() => lanes_holding(&leaf.ids, feature),
+                _ => 0,
+            },
+            // Such features fill the leaves in their own order, and a self-join leaves none of them out.
+            LeftFeatures::AlongCurve { shapes, offsets } => {
+                let from_leaf_on = &offsets[leaf.ids[0] as usize..];
+                lanes_holding(&from_leaf_on[..from_leaf_on.len().min(LANES)], position.wrapping_sub(shapes.first))
             }
-            _ => 0,
         }
     }
 

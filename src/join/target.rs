@@ -10,7 +10,7 @@ use super::space::Converter;
 use super::spill::{BatchCollector, CollectedBatches};
 use crate::error::{Error, Result};
 use crate::geometry::{Batch, Rect, Shape, Shapes};
-use crate::index::{Branch, Index, KeyedTree, Node, RTree};
+use crate::index::{Branch, Index, IndexKind, KeyedTree, Node, RTree};
 use crate::layer::Features;
 use crate::parallel::map_in_order;
 use crate::storage::{Budget, Bytes, Spool};
@@ -21,7 +21,7 @@ use crate::storage::{Budget, Bytes, Spool};
 /// are numbered afresh, in the same order.
 pub struct Target {
     /// By id, in the working coordinates.
-    shapes: Shapes,
+    pub(super) shapes: Shapes,
     /// By position and in the layer's own coordinates, where those differ and are needed.
     own_shapes: Option<Shapes>,
     /// Each id's position, as a little-endian `u32`, where the two differ.
@@ -31,6 +31,14 @@ pub struct Target {
     pub keyed: Option<KeyedFeatures>,
     /// The box around all the features, in the working coordinates.
     pub bounds: Rect,
+    /// The kind of the index, if it is that of the layer's sidecar.
+    pub sidecar_kind: Option<IndexKind>,
+    /// Whether nearly all the features are points.
+    pub is_mostly_points: bool,
+    /// Whether [`thin`](Self::thin) has been called.
+    pub is_thinned: bool,
+    /// Once it is thinned, the least id under each node of the index. Otherwise empty.
+    pub first_ids: Vec<u32>,
 }
 
 /// The right features' keys, and a tree in which one key's features can be searched alone.
@@ -38,7 +46,7 @@ pub struct KeyedFeatures {
     /// By id.
     pub keys: Vec<u32>,
     /// The target's index is this one's R-tree.
-    by_key: KeyedTree,
+    pub(super) by_key: KeyedTree,
 }
 
 /// How a target is to be prepared.
@@ -85,16 +93,29 @@ impl Target {
         seconds.read += reading_started.elapsed().as_secs_f64();
 
         let indexing_started = Instant::now();
-        let keyed = options.keys.map(|keys| KeyedFeatures::new(&batches, keys, positions.as_ref()));
+        let bounds = Rect::enclosing(batches.iter().map(|batch| &batch.bounds));
+        let shapes = Shapes::new(batches);
+        let keyed = options.keys.map(|keys| KeyedFeatures::new(&shapes, keys, positions.as_ref()));
         let index: Arc<dyn Index> = match (&keyed, index) {
             (Some(keyed), _) => keyed.by_key.tree.clone(),
             (None, Some(index)) => index,
-            (None, None) => Arc::new(RTree::build(&batches)),
+            (None, None) => Arc::new(RTree::build(&shapes)),
         };
         seconds.index += indexing_started.elapsed().as_secs_f64();
 
-        let bounds = Rect::enclosing(batches.iter().map(|batch| &batch.bounds));
-        Ok(Self { shapes: Shapes::new(batches), own_shapes, positions, index, keyed, bounds })
+        let searched_sidecar = features.sidecar.as_ref().filter(|sidecar| Arc::ptr_eq(&sidecar.index, &index));
+        Ok(Self {
+            sidecar_kind: searched_sidecar.map(|sidecar| sidecar.index.kind()),
+            is_mostly_points: is_mostly_points(&shapes),
+            is_thinned: false,
+            first_ids: Vec::new(),
+            shapes,
+            own_shapes,
+            positions,
+            index,
+            keyed,
+            bounds,
+        })
     }
 
     /// A feature in the working coordinates.
@@ -137,7 +158,7 @@ impl Target {
 }
 
 impl KeyedFeatures {
-    fn new(batches: &[Arc<Batch>], keys_by_position: &[u32], positions: Option<&Bytes>) -> Self {
+    fn new(shapes: &Shapes, keys_by_position: &[u32], positions: Option<&Bytes>) -> Self {
         let keys: Vec<u32> = match positions {
             Some(positions) => {
                 let positions = positions.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
@@ -145,9 +166,17 @@ impl KeyedFeatures {
             }
             None => keys_by_position.to_vec(),
         };
-        let by_key = KeyedTree::build(batches, &keys);
+        let by_key = KeyedTree::build(shapes, &keys);
         Self { keys, by_key }
     }
+}
+
+/// Judged by a sample, which suffices as it decides only the method.
+fn is_mostly_points(shapes: &Shapes) -> bool {
+    let positions = shapes.positions();
+    let step = positions.len() / 32 + 1;
+    let mut sample = positions.step_by(step).map(|id| shapes.bounds_of(id));
+    sample.all(|rect| rect.is_point() || rect.is_empty())
 }
 
 /// Every feature, in the working coordinates.

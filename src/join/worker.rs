@@ -1,11 +1,13 @@
-//! One thread's share of a join: searching each task's features, and handing on what was found.
+//! One thread's share of a join: searching some left features, and handing on what was found.
 
 use super::buffer::BufferSearch;
 use super::keys::Keys;
 use super::nearest::NearestSearch;
-use super::schedule::{Pace, Task};
-use super::{Counters, Found, Join, Matches, Overflow, Query, Scope, Target, Want};
+use super::schedule::{DecodedChunk, Pace, Task};
+use super::scope::{Interruption, LeftFeatures, Scope};
+use super::{Counters, Found, Join, Matches, Query, Target, Want};
 use crate::error::Result;
+use crate::geometry::Rect;
 
 /// What every task of a join shares.
 pub struct TaskContext<'a> {
@@ -17,24 +19,25 @@ pub struct TaskContext<'a> {
     pub rows_in_piece: usize,
 }
 
+/// Takes some results, and the work that they cost.
+pub type Emit<'a> = &'a mut dyn FnMut(&Found, Counters) -> Result<()>;
+
 /// One thread's working memory. It lasts from task to task, so that a search seldom allocates.
 #[derive(Default)]
 pub struct Worker {
     buffer: BufferSearch,
     nearest: NearestSearch,
-    matches: Matches,
+    /// The boxes of the left features in hand.
+    boxes: Vec<Rect>,
+    pub matches: Matches,
 }
 
 impl Worker {
     /// Searches a task's features, as one range unless they have too many pairs, and emits the results in order.
-    pub fn run(
-        &mut self,
-        task: &Task,
-        context: &TaskContext,
-        emit: &mut dyn FnMut(&Found, Counters) -> Result<()>,
-    ) -> Result<()> {
-        let &TaskContext { join, right, keys, pace, rows_in_piece } = context;
-        let chunk = task.decode(&join.space.left)?;
+    /// It stops early only for a pile.
+    pub fn run(&mut self, task: &Task, context: &TaskContext, emit: Emit) -> Result<Option<Interruption>> {
+        let &TaskContext { join, keys, pace, .. } = context;
+        let chunk = task.decode(&join.space.left, pace)?;
         let first = chunk.working.first;
         let end = task.positions.end - first;
         let mut start = task.positions.start - first;
@@ -42,43 +45,76 @@ impl Worker {
         while start < end {
             let range = start..end.min(start + step);
             let left_keys = keys.map(|keys| keys.of_left(first + range.start..first + range.end)).transpose()?;
-            let scope = Scope {
-                left: &chunk.working,
-                range: range.clone(),
-                keys: left_keys.as_deref(),
-                right,
-                metric: join.space.metric,
-                boundary: join.space.boundary,
-                is_self_join: join.right.is_none(),
-                want: join.want,
-                // One feature cannot be split, so it may have any number of pairs.
-                max_pairs: if range.len() > 1 { pace.max_pairs() } else { usize::MAX },
-            };
-            let Ok(mut counters) = self.search(&join.query, &scope) else {
-                step = range.len().div_ceil(4);
-                continue;
-            };
-            if join.want == Want::Links {
-                self.matches.add_links(&scope, join.space);
+            // One feature cannot be split, so it may have any number of pairs.
+            let max_pairs = if range.len() > 1 { pace.max_pairs() } else { usize::MAX };
+            let left = LeftFeatures::Consecutive { batch: &chunk.working, start };
+            match self.search(context, left, range.len(), left_keys.as_deref(), max_pairs) {
+                Ok(counters) => {
+                    pace.observe(range.len(), self.matches.stored());
+                    self.emit_matches(context, &chunk, start, counters, emit)?;
+                    start = range.end;
+                }
+                Err(Interruption::TooManyPairs) => step = range.len().div_ceil(4),
+                Err(Interruption::Pile) => return Ok(Some(Interruption::Pile)),
             }
-            pace.observe(range.len(), self.matches.stored());
-            counters.pairs = self.matches.total();
-            for part in self.matches.parts(rows_in_piece) {
-                let found = Found { matches: &self.matches, part, left: &chunk.own, offset: range.start, right };
-                // The whole range's counters go with its first part.
-                emit(&found, std::mem::take(&mut counters))?;
-            }
-            start = range.end;
         }
-        Ok(())
+        Ok(None)
     }
 
-    /// Fills `matches` for one range.
-    fn search(&mut self, query: &Query, scope: &Scope) -> Result<Counters, Overflow> {
-        self.matches.reset(scope.range.len());
-        match query {
-            Query::Buffer(query) => self.buffer.run(query, scope, &mut self.matches),
-            Query::Nearest(query) => self.nearest.run(query, scope, &mut self.matches),
+    /// Fills `matches` for `len` features.
+    pub fn search(
+        &mut self,
+        context: &TaskContext,
+        left: LeftFeatures,
+        len: usize,
+        keys: Option<&[u32]>,
+        max_pairs: usize,
+    ) -> Result<Counters, Interruption> {
+        let &TaskContext { join, right, .. } = context;
+        self.boxes.clear();
+        match left {
+            LeftFeatures::Consecutive { batch, start } => self.boxes.extend(batch.boxes_in(start..start + len)),
+            LeftFeatures::AlongCurve { shapes, offsets } => {
+                self.boxes.extend(offsets.iter().map(|&offset| shapes.bounds_of(shapes.first + offset as usize)));
+            }
         }
+        let scope = Scope {
+            left,
+            boxes: &self.boxes,
+            keys,
+            right,
+            metric: join.space.metric,
+            boundary: join.space.boundary,
+            is_self_join: join.right.is_none(),
+            want: join.want,
+            max_pairs,
+        };
+        self.matches.reset(len);
+        match &join.query {
+            Query::Buffer(query) => self.buffer.run(query, &scope, &mut self.matches),
+            Query::Nearest(query) => self.nearest.run(query, &scope, &mut self.matches),
+        }
+    }
+
+    /// Emits `matches`, which are those of a chunk's features from index `start` on.
+    pub fn emit_matches(
+        &mut self,
+        context: &TaskContext,
+        chunk: &DecodedChunk,
+        start: usize,
+        mut counters: Counters,
+        emit: Emit,
+    ) -> Result<()> {
+        let &TaskContext { join, right, rows_in_piece, .. } = context;
+        if join.want == Want::Links {
+            self.matches.add_links(&chunk.working, start, right, join.space);
+        }
+        counters.pairs = self.matches.total();
+        for part in self.matches.parts(0..self.matches.counts.len(), rows_in_piece) {
+            let found = Found { matches: &self.matches, part, left: &chunk.own, offset: start, right };
+            // The whole range's counters go with its first part.
+            emit(&found, std::mem::take(&mut counters))?;
+        }
+        Ok(())
     }
 }

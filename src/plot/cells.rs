@@ -85,7 +85,7 @@ fn index_cells(layer: &Layer) -> Result<(IndexKind, Vec<(usize, Rect)>)> {
     let message = Message::new("no sidecar is in use");
     layer.notes.note(message.advise("{} shows an R-tree built in memory", &[Setting::Cells]));
     let batches = features.each_chunk(|chunk| features.batch(chunk))?;
-    let tree = RTree::build(&batches);
+    let tree = RTree::build(&crate::geometry::Shapes::new(batches));
     Ok((IndexKind::Rtree, tree.cells()))
 }
 

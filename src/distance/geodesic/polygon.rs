@@ -10,7 +10,7 @@ use crate::geometry::{Point, Rect, Shape};
 pub fn contains(shape: &Shape, point: Point) -> bool {
     let mut places = turns(&Rect::at(point), &shape.bounds).map(|turn| turned(point, turn));
     // A ring around a pole spans a whole turn, so a narrower shape has none.
-    if shape.bounds.width() < 359.0 {
+    if shape.bounds.width() < 359.0 || !shape.has_open_ring() {
         return places.any(|place| contain::contains(shape, place));
     }
     // A ray to the north ends outside every ring but those around that pole, so each of those counts once more.

@@ -5,14 +5,16 @@
 //! time, in [`leaf`], and its pairs can be put in order there.
 
 mod leaf;
+mod to_points;
 
 use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
 use self::leaf::{Candidate, LeafJoin};
-use super::{Counters, Matches, Overflow, Scope};
-use crate::distance::{Filters, Mask, Metric, Reach, Refine, Refiner, each_lane};
+use self::to_points::ToPoints;
+use super::{Counters, Interruption, Matches, Scope};
+use crate::distance::{Filters, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, each_lane};
 use crate::geometry::Rect;
 use crate::index::{BatchTree, Branch, IndexKind, Node};
 
@@ -28,13 +30,24 @@ pub struct Buffer {
     pub refine: Refine,
 }
 
+impl Buffer {
+    /// Whether points are measured in lanes, which takes the place of the 1-object filter and of the exact step.
+    /// A request for any particular one of those is honoured.
+    fn measures_points(&self) -> bool {
+        self.filters == Filters::All && self.refine == Refine::Auto
+    }
+}
+
 /// One thread's working memory. [`Descent`] says what each part is for.
 #[derive(Default)]
 pub struct BufferSearch {
     left_tree: BatchTree,
     branches: Vec<Branch>,
     candidates: Vec<Candidate>,
+    measured: Vec<[f64; LANES]>,
     seen: FxHashSet<u32>,
+    meter: PointMeter,
+    found: Vec<(u32, f64)>,
 }
 
 /// The join of one range, under way.
@@ -50,8 +63,13 @@ struct Descent<'a> {
     branches: &'a mut Vec<Branch>,
     /// Those of the leaf in hand.
     candidates: &'a mut Vec<Candidate>,
+    /// The squared distances of those candidates that have been measured in lanes.
+    measured: &'a mut Vec<[f64; LANES]>,
     /// The right features that the leaf in hand has met, where the index can give one twice.
     seen: &'a mut FxHashSet<u32>,
+    meter: &'a mut PointMeter,
+    /// The matches of one feature that is searched alone, with their distances if those are wanted.
+    found: &'a mut Vec<(u32, f64)>,
     refiner: Refiner,
     counters: Counters,
     matches: &'a mut Matches,
@@ -59,9 +77,10 @@ struct Descent<'a> {
 
 impl BufferSearch {
     /// Fills `matches` for the range in `scope`.
-    pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        let Some(root) = self.left_tree.rebuild(&scope.boxes()) else { return Ok(Counters::default()) };
+    pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Interruption> {
+        let Some(root) = scope.pack(scope.boxes, &mut self.left_tree) else { return Ok(Counters::default()) };
         self.branches.clear();
+        self.meter.prepare(scope.metric, scope.boundary);
         let mut descent = Descent {
             query,
             scope,
@@ -70,13 +89,17 @@ impl BufferSearch {
             list_height: list_height(scope, &root),
             branches: &mut self.branches,
             candidates: &mut self.candidates,
+            measured: &mut self.measured,
             seen: &mut self.seen,
+            meter: &mut self.meter,
+            found: &mut self.found,
             refiner: Refiner::new(scope.metric, query.refine, scope.boundary),
             counters: Counters::default(),
             matches,
         };
         descent.descend(&root, 0)?;
-        Ok(Counters { segment_pairs: descent.refiner.segment_pairs, ..descent.counters })
+        let segment_pairs = descent.refiner.segment_pairs + descent.meter.segment_pairs();
+        Ok(Counters { segment_pairs, ..descent.counters })
     }
 }
 
@@ -104,7 +127,7 @@ impl Descent<'_> {
     }
 
     /// Joins a left branch with its list, which runs from `list_start` to the top of the stack.
-    fn descend(&mut self, left: &Branch, mut list_start: usize) -> Result<(), Overflow> {
+    fn descend(&mut self, left: &Branch, mut list_start: usize) -> Result<(), Interruption> {
         let scope = self.scope;
         let node = &self.left_nodes[left.node as usize];
         let reach = self.reach_from(&left.bounds);
@@ -115,7 +138,14 @@ impl Descent<'_> {
         }
         if left.height == 0 {
             for (lanes, key) in scope.lanes_by_key(node) {
-                self.join_leaf(node, lanes, key, left.bounds, reach, list_start);
+                let alone = self.lanes_to_search_alone(node, lanes);
+                for lane in each_lane(alone) {
+                    ToPoints::new(self, node.ids[lane], key).run();
+                    scope.check_size(self.matches)?;
+                }
+                if lanes != alone {
+                    self.join_leaf(node, lanes & !alone, key, left.bounds, reach, list_start);
+                }
             }
             return scope.check_size(self.matches);
         }
@@ -137,6 +167,17 @@ impl Descent<'_> {
         }
         self.branches.truncate(list_end);
         Ok(())
+    }
+
+    /// Against a layer of points, those fill the lanes, and each left feature that is no point is searched alone.
+    #[inline]
+    fn lanes_to_search_alone(&self, leaf: &Node, lanes: Mask) -> Mask {
+        let scope = self.scope;
+        if scope.right.is_mostly_points && self.query.measures_points() && !scope.is_self_join {
+            lanes & !leaf.boxes.points()
+        } else {
+            0
+        }
     }
 
     /// Pushes the list for `left`'s children: what is near `left` in its own list.

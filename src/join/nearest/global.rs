@@ -9,28 +9,26 @@ impl Round<'_> {
     /// Ranks the neighbours of the round's one lane.
     pub fn search_global(&mut self) {
         let lane = self.lanes.trailing_zeros() as usize;
-        let bounds = self.bounds;
-        // `abs` turns -0 into 0, as the queue orders by bits.
-        let queued = |entry: QueuedNode| Queued { min_dist: min_dist_on_globe(&bounds, entry.bounds()).abs(), entry };
-
         // Several turns can name the same branch.
         self.memory.branches.sort_unstable_by_key(|branch| branch.node);
         self.memory.branches.dedup_by_key(|branch| branch.node);
-        self.memory.queue.extend(self.memory.branches.iter().map(|&branch| queued(QueuedNode::Branch(branch))));
+        for at in 0..self.memory.branches.len() {
+            self.enqueue_on_globe(QueuedNode::Branch(self.memory.branches[at]), f64::INFINITY);
+        }
 
-        while let Some(Queued { min_dist, entry }) = self.memory.queue.pop() {
+        while let Some(Queued { min_dist, first_id, entry }) = self.memory.queue.pop() {
             let cutoff = self.cutoff(lane);
             // All that is still queued is at least as far.
             if min_dist > cutoff {
                 break;
             }
             match entry {
+                _ if self.lanes_not_losing_ties(self.lanes, first_id) == 0 => {}
                 QueuedNode::Branch(branch) => {
                     let node = self.scope.right.node(&branch);
-                    let children =
-                        each_lane(node.boxes.used()).map(|child| queued(QueuedNode::under(&branch, node, child)));
-                    // The cutoff only falls, so a child that is past it now will never be wanted.
-                    self.memory.queue.extend(children.filter(|child| child.min_dist <= cutoff));
+                    for child in each_lane(node.boxes.used()) {
+                        self.enqueue_on_globe(QueuedNode::under(&branch, node, child), cutoff);
+                    }
                 }
                 QueuedNode::Feature(id, _) => {
                     let may_pair = (self.scope.excluded_lanes(self.leaf, self.key, id) & self.lanes) == 0;
@@ -40,6 +38,15 @@ impl Round<'_> {
                     }
                 }
             }
+        }
+    }
+
+    /// The cutoff only falls, so an entry that is past it now will never be wanted.
+    fn enqueue_on_globe(&mut self, entry: QueuedNode, cutoff: f64) {
+        // `abs` turns -0 into 0, as the queue orders by bits.
+        let min_dist = min_dist_on_globe(&self.bounds, entry.bounds()).abs();
+        if min_dist <= cutoff {
+            self.memory.queue.push(Queued { min_dist, first_id: self.first_id(&entry), entry });
         }
     }
 }

@@ -29,7 +29,7 @@ impl Round<'_> {
             let branch = self.memory.branches[at];
             self.enqueue(QueuedNode::Branch(branch), &cutoffs);
         }
-        while let Some(Queued { min_dist, entry }) = self.memory.queue.pop() {
+        while let Some(Queued { min_dist, first_id, entry }) = self.memory.queue.pop() {
             // The cutoffs may have fallen since this entry was queued.
             let (lanes, _) = self.leaf.boxes.within_limits(entry.bounds(), &cutoffs, &self.reach.frame);
             if lanes == 0 {
@@ -39,7 +39,9 @@ impl Round<'_> {
                 }
                 continue;
             }
+            let lanes = self.lanes_not_losing_ties(lanes, first_id);
             match entry {
+                _ if lanes == 0 => {}
                 QueuedNode::Branch(branch) => self.enqueue_children(&branch, &cutoffs),
                 QueuedNode::Feature(id, _) => {
                     if self.scope.right.index.repeats() && !self.memory.seen.insert(id) {
@@ -71,7 +73,7 @@ impl Round<'_> {
     fn enqueue(&mut self, entry: QueuedNode, cutoffs: &Cutoffs) {
         let (lanes, min_dist) = self.leaf.boxes.within_limits(entry.bounds(), cutoffs, &self.reach.frame);
         if lanes != 0 {
-            self.memory.queue.push(Queued { min_dist, entry });
+            self.memory.queue.push(Queued { min_dist, first_id: self.first_id(&entry), entry });
         }
     }
 
@@ -90,7 +92,8 @@ impl Round<'_> {
         self.counters.candidates += u64::from(lanes.count_ones());
         let shape = self.scope.right.shape(right);
         // A large feature's run boxes find its distance sooner than a pass over its segments would.
-        if !shape.runs.is_empty() {
+        // Among piles, only a measured distance can rule out the ties.
+        if !shape.runs.is_empty() || self.scope.right.is_thinned {
             for lane in each_lane(lanes) {
                 self.measure(lane, right);
             }

@@ -4,10 +4,11 @@
 //! k of them is finished, since anything outside the radius is farther. The others try again with a larger one.
 //!
 //! A planar search of an R-tree needs only one round, whose radius takes in the whole layer. The other indexes
-//! need a small window, and the globe a tight frame, so there the radius starts from what recent leaves needed.
+//! need a small window, the globe a tight frame and points a first bound, so there the radius starts from what recent leaves needed.
 
 mod global;
 mod local;
+mod points;
 mod queue;
 mod ranking;
 
@@ -15,10 +16,11 @@ use std::collections::BinaryHeap;
 
 use rustc_hash::FxHashSet;
 
-use self::queue::Queued;
+use self::queue::{Queued, QueuedNode};
 use self::ranking::Ranking;
-use super::{Counters, Matches, Overflow, Scope};
-use crate::distance::{HALF_WAY_ROUND, LANES, Mask, Metric, Reach, Refine, Refiner, each_lane};
+use super::piles::{LeftCopy, left_copies};
+use super::{Counters, Interruption, Matches, Scope};
+use crate::distance::{HALF_WAY_ROUND, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, Shortlist, each_lane};
 use crate::geometry::Rect;
 use crate::index::{BatchTree, Branch, IndexKind, Node};
 
@@ -53,14 +55,20 @@ struct RoundMemory {
     branches: Vec<Branch>,
     /// The right features met so far, where one can be met twice.
     seen: FxHashSet<u32>,
+    /// The rest serve a search from points.
+    meter: PointMeter,
+    shortlist: Shortlist,
+    stack: Vec<Branch>,
 }
 
 impl NearestSearch {
     /// Fills `matches` for the range in `scope`.
-    pub fn run(&mut self, query: &Nearest, scope: &Scope, matches: &mut Matches) -> Result<Counters, Overflow> {
-        if scope.right.bounds.is_empty() || self.left_tree.rebuild(&scope.boxes()).is_none() {
+    pub fn run(&mut self, query: &Nearest, scope: &Scope, matches: &mut Matches) -> Result<Counters, Interruption> {
+        if scope.right.bounds.is_empty() || scope.pack(scope.boxes, &mut self.left_tree).is_none() {
             return Ok(Counters::default());
         }
+        let copies = self.leave_out_copies(scope);
+        self.memory.meter.prepare(scope.metric, scope.boundary);
         let mut search = LeafSearch {
             query,
             scope,
@@ -73,10 +81,31 @@ impl NearestSearch {
             matches,
         };
         for leaf in self.left_tree.leaves() {
-            search.run(leaf);
+            search.run(leaf)?;
             scope.check_size(search.matches)?;
         }
-        Ok(Counters { segment_pairs: search.refiner.segment_pairs, ..search.counters })
+        for LeftCopy { feature, original } in copies {
+            search.matches.repeat_feature(feature, original);
+            scope.check_size(search.matches)?;
+        }
+        let segment_pairs = search.refiner.segment_pairs + search.memory.meter.segment_pairs();
+        Ok(Counters { segment_pairs, ..search.counters })
+    }
+
+    /// If the left features lie in piles, packs the tree again with one of each pile, and returns the others.
+    fn leave_out_copies(&mut self, scope: &Scope) -> Vec<LeftCopy> {
+        let is_pile = |leaf: &Node| (1..LANES).all(|lane| leaf.boxes.get(lane) == leaf.boxes.get(0));
+        // In a self-join, equal features have different neighbours: each other.
+        if scope.is_self_join || !(scope.right.is_thinned || self.left_tree.leaves().iter().any(is_pile)) {
+            return Vec::new();
+        }
+        let copies = left_copies(scope);
+        let mut boxes = scope.boxes.to_vec();
+        for copy in &copies {
+            boxes[copy.feature] = Rect::EMPTY;
+        }
+        scope.pack(&boxes, &mut self.left_tree);
+        copies
     }
 }
 
@@ -105,12 +134,13 @@ struct PendingRound {
 impl LeafSearch<'_> {
     /// Finds and writes the neighbours of each of a leaf's features.
     #[inline]
-    fn run(&mut self, leaf: &Node) {
+    fn run(&mut self, leaf: &Node) -> Result<(), Interruption> {
         let scope = self.scope;
         let leaf_bounds = leaf.boxes.bounds(leaf.boxes.used());
         let last_radius = radius_of_whole_layer(scope, &leaf_bounds).min(self.query.max_distance);
         let hint: f64 = *self.radius_hint;
-        let radius = if self.needs_tight_radius { hint.max(last_radius * 1e-7).min(last_radius) } else { last_radius };
+        let is_tight = self.needs_tight_radius || leaf.boxes.points() == leaf.boxes.used();
+        let radius = if is_tight { hint.max(last_radius * 1e-7).min(last_radius) } else { last_radius };
         // The hint fades, so that one remote feature does not slow the leaves after it for long.
         *self.radius_hint = hint / 2.0;
 
@@ -118,13 +148,14 @@ impl LeafSearch<'_> {
             self.pending.push(PendingRound { lanes, key, radius });
         }
         while let Some(pending) = self.pending.pop() {
-            self.run_round(leaf, pending, last_radius);
+            self.run_round(leaf, pending, last_radius)?;
         }
+        Ok(())
     }
 
     /// Runs one round, and adds any that must follow it. No radius need be larger than `last_radius`.
     #[inline]
-    fn run_round(&mut self, leaf: &Node, pending: PendingRound, last_radius: f64) {
+    fn run_round(&mut self, leaf: &Node, pending: PendingRound, last_radius: f64) -> Result<(), Interruption> {
         let PendingRound { lanes, key, radius } = pending;
         let scope = self.scope;
         let bounds = leaf.boxes.bounds(lanes);
@@ -135,7 +166,7 @@ impl LeafSearch<'_> {
             for lane in each_lane(lanes) {
                 self.pending.push(PendingRound { lanes: 1 << lane, key, radius });
             }
-            return;
+            return Ok(());
         }
 
         let mut round = Round {
@@ -150,10 +181,14 @@ impl LeafSearch<'_> {
             counters: &mut self.counters,
         };
         round.start(self.query);
-        if is_local {
-            round.search_local();
-        } else {
+        if !is_local {
             round.search_global();
+        } else if !round.search_from_points(self.query) {
+            round.search_local();
+        }
+        let has_met_pile = each_lane(lanes).any(|lane| self.memory.rankings[lane].has_met_pile());
+        if has_met_pile && !scope.right.is_thinned {
+            return Err(Interruption::Pile);
         }
 
         let unfinished = self.write_finished(leaf, lanes, radius >= last_radius);
@@ -161,6 +196,7 @@ impl LeafSearch<'_> {
             let radius = (4.0 * radius).max(f64::MIN_POSITIVE).min(last_radius);
             self.pending.push(PendingRound { lanes: unfinished, key, radius });
         }
+        Ok(())
     }
 
     /// Writes the neighbours of those of `lanes` that need no further round, and returns the others.
@@ -209,7 +245,7 @@ struct Round<'a> {
 impl Round<'_> {
     /// Forgets the round before, and asks the index for branches that hold all that is within the radius.
     fn start(&mut self, query: &Nearest) {
-        let RoundMemory { rankings, queue, branches, seen } = self.memory;
+        let RoundMemory { rankings, queue, branches, seen, .. } = self.memory;
         for lane in each_lane(self.lanes) {
             rankings[lane].reset(query, self.reach.limit);
         }
@@ -226,6 +262,28 @@ impl Round<'_> {
     #[inline]
     fn cutoff(&self, lane: usize) -> f64 {
         self.scope.metric.most_in_frame(self.memory.rankings[lane].limit())
+    }
+
+    /// The least id under an entry, once the right layer is thinned, and otherwise 0.
+    #[inline]
+    fn first_id(&self, entry: &QueuedNode) -> u32 {
+        let first_ids = &self.scope.right.first_ids;
+        match *entry {
+            _ if first_ids.is_empty() => 0,
+            QueuedNode::Branch(branch) => first_ids[branch.node as usize],
+            QueuedNode::Feature(id, _) => id,
+        }
+    }
+
+    /// Those of `lanes` that could still want a feature whose id is at least `first_id`.
+    #[inline]
+    fn lanes_not_losing_ties(&mut self, mut lanes: Mask, first_id: u32) -> Mask {
+        if first_id > 0 {
+            for lane in each_lane(lanes) {
+                lanes &= !(Mask::from(self.memory.rankings[lane].loses_every_tie(first_id)) << lane);
+            }
+        }
+        lanes
     }
 
     /// Measures one pair exactly, and ranks it.

@@ -35,13 +35,15 @@ impl QueuedNode {
 pub struct Queued {
     /// Squared in a local search, and in metres in a global one. It is never negative, so its bits order as it does.
     pub min_dist: f64,
+    /// Orders entries that are equally near, so that the winners of a tie are met first.
+    pub first_id: u32,
     pub entry: QueuedNode,
 }
 
 impl Ord for Queued {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        other.min_dist.to_bits().cmp(&self.min_dist.to_bits())
+        (other.min_dist.to_bits(), other.first_id).cmp(&(self.min_dist.to_bits(), self.first_id))
     }
 }
 

@@ -5,10 +5,20 @@ use std::collections::BinaryHeap;
 use super::Nearest;
 use crate::join::Matches;
 
+/// A search that meets more ties than this for one feature's last place has met a pile.
+const PILE: usize = 100;
+
 /// A right feature that has been measured.
 struct Neighbour {
     distance: f64,
     right: u32,
+}
+
+impl Neighbour {
+    #[inline]
+    fn precedes(&self, other: &Self) -> bool {
+        (self.distance < other.distance) | ((self.distance == other.distance) & (self.right < other.right))
+    }
 }
 
 /// A right feature that may be a neighbour, and has not been measured yet.
@@ -26,6 +36,8 @@ pub struct Ranking {
     k: usize,
     ties: bool,
     limit: f64,
+    /// How many features have tied for the last place, when only the earliest are wanted.
+    lost_ties: usize,
     distances: SmallestK,
     /// Kept apart from `distances`, because a feature can give one of each, and must not count twice.
     upper_bounds: SmallestK,
@@ -40,6 +52,7 @@ impl Ranking {
         self.k = query.k;
         self.ties = query.ties;
         self.limit = radius;
+        self.lost_ties = 0;
         self.distances.clear();
         self.upper_bounds.clear();
         self.neighbours.clear();
@@ -57,6 +70,10 @@ impl Ranking {
         self.neighbours.len() >= self.k
     }
 
+    pub fn has_met_pile(&self) -> bool {
+        self.lost_ties > PILE
+    }
+
     /// Notes that one more feature is no farther than `distance`.
     #[inline]
     pub fn add_upper_bound(&mut self, distance: f64) {
@@ -70,9 +87,35 @@ impl Ranking {
     /// Adds a feature that was measured, and is within the limit.
     #[inline]
     pub fn add(&mut self, distance: f64, right: u32) {
+        self.lost_ties += usize::from(!self.ties && self.is_full() && distance == self.limit);
         self.neighbours.push(Neighbour { distance, right });
         if let Some(kth) = self.distances.offer(distance, self.k) {
             self.limit = self.limit.min(kth);
+        }
+    }
+
+    /// Adds one of a complete list of the possible neighbours. Call [`end_list`](Self::end_list) after the last.
+    #[inline]
+    pub fn add_listed(&mut self, distance: f64, right: u32) {
+        // They come nearly in order, so this seldom moves any.
+        let mut at = self.neighbours.len();
+        self.neighbours.push(Neighbour { distance, right });
+        while at > 0 && at + PILE > self.neighbours.len() && self.neighbours[at].precedes(&self.neighbours[at - 1]) {
+            self.neighbours.swap(at, at - 1);
+            at -= 1;
+        }
+    }
+
+    #[inline]
+    pub fn end_list(&mut self) {
+        if self.neighbours.len() >= PILE {
+            self.sort();
+        }
+        if let Some(kth) = self.neighbours.get(self.k - 1) {
+            self.limit = kth.distance;
+            if !self.ties {
+                self.lost_ties = self.neighbours[self.k..].iter().take_while(|it| it.distance == self.limit).count();
+            }
         }
     }
 
@@ -84,14 +127,24 @@ impl Ranking {
             return false;
         }
         self.sort_and_trim();
-        self.neighbours.last().is_some_and(|last| last.distance == 0.0 && last.right < right)
+        let loses = self.neighbours.last().is_some_and(|last| last.distance == 0.0 && last.right < right);
+        self.lost_ties += usize::from(loses);
+        loses
+    }
+
+    fn sort(&mut self) {
+        self.neighbours.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.right.cmp(&b.right)));
     }
 
     /// Orders the neighbours by distance and then by id, and drops those that are not in the result.
     fn sort_and_trim(&mut self) {
-        self.neighbours.sort_by(|a, b| a.distance.total_cmp(&b.distance).then(a.right.cmp(&b.right)));
-        let within = self.neighbours.partition_point(|neighbour| neighbour.distance <= self.limit);
-        self.neighbours.truncate(if self.ties { within } else { within.min(self.k) });
+        if !self.neighbours.is_sorted_by(Neighbour::precedes) {
+            self.sort();
+        }
+        if !self.ties {
+            self.neighbours.truncate(self.k);
+        }
+        while self.neighbours.pop_if(|last| last.distance > self.limit).is_some() {}
     }
 
     /// Gives a left feature these neighbours as its matches.

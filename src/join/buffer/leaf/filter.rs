@@ -88,13 +88,13 @@ impl LeafJoin<'_, '_> {
 
     /// Keeps what the filters found for a right feature. A match that need only be counted is never stored.
     #[inline]
-    fn record(&mut self, right: u32, mut verdict: FilterVerdict) {
+    pub(super) fn record(&mut self, right: u32, mut verdict: FilterVerdict) {
         if self.scope.want < Want::Pairs && !self.has_several_turns {
             self.count(verdict.accepted, 1);
             verdict.accepted = 0;
         }
         if (verdict.accepted | verdict.undecided) != 0 {
-            self.descent.candidates.push(Candidate { right, verdict });
+            self.descent.candidates.push(Candidate::unmeasured(right, verdict));
         }
     }
 }

@@ -1,9 +1,11 @@
 //! One left leaf against the right branches near it. Each of its sixteen features has a lane.
 //!
 //! This file goes down the right branches, as the paper's windowQuery does. At each right leaf, [`filter`]
-//! settles what it can and notes the rest as candidates. At the end, [`refine`] decides those and writes the pairs.
+//! settles what it can and notes the rest as candidates, or [`points`] measures the features that are points.
+//! At the end, [`refine`] decides those and writes the pairs.
 
 mod filter;
+mod points;
 mod refine;
 
 use std::borrow::Cow;
@@ -19,6 +21,14 @@ use crate::join::{Scope, Want};
 pub struct Candidate {
     right: u32,
     verdict: FilterVerdict,
+    /// If distances are wanted and some lanes are accepted, where theirs are among those measured.
+    measured: u32,
+}
+
+impl Candidate {
+    fn unmeasured(right: u32, verdict: FilterVerdict) -> Self {
+        Self { right, verdict, measured: 0 }
+    }
 }
 
 /// The join of those features of a left leaf that share a key and a frame.
@@ -30,6 +40,8 @@ pub struct LeafJoin<'a, 'd> {
     members: Mask,
     /// The members still looking for matches. One drops out only when its first match is all that is wanted.
     searching: Mask,
+    /// The members that are measured as points, in lanes.
+    points: Mask,
     /// The members' key, in a join on equal fields.
     key: u32,
     /// The leaf's boxes, moved by the turn of longitude in hand. They are borrowed when that is none.
@@ -56,7 +68,10 @@ impl<'a, 'd> LeafJoin<'a, 'd> {
         descent: &'a mut Descent<'d>,
     ) -> Self {
         let scope = descent.scope;
+        // A frame that ignores longitude can measure nothing.
+        let measures_points = descent.query.measures_points() && reach.frame.x > 0.0;
         Self {
+            points: if measures_points { members & leaf.boxes.points() } else { 0 },
             descent,
             scope,
             leaf,
@@ -76,6 +91,7 @@ impl<'a, 'd> LeafJoin<'a, 'd> {
     /// Joins the members with the listed branches from `list_start` on, and with any a turn of longitude away.
     pub fn run(mut self, list_start: usize) {
         self.descent.candidates.clear();
+        self.descent.measured.clear();
         let bounds = self.bounds;
         let turns = self.scope.metric.turns(&self.reach.window(&bounds), &self.scope.right.bounds);
         self.has_several_turns = turns.start() < turns.end();
@@ -143,8 +159,11 @@ impl<'a, 'd> LeafJoin<'a, 'd> {
         if self.index_repeats {
             entries = self.keep_unseen(node, entries);
         }
-        if entries != 0 {
-            self.filter(node, &branch.bounds, entries, lanes);
+        if entries != 0 && lanes & self.points != 0 {
+            self.measure_points(node, entries, lanes & self.points);
+        }
+        if entries != 0 && lanes & !self.points != 0 {
+            self.filter(node, &branch.bounds, entries, lanes & !self.points);
         }
     }
 
@@ -199,7 +218,7 @@ impl<'a, 'd> LeafJoin<'a, 'd> {
                 self.list_whole(&node.child(entry, branch.height), accepted);
             } else {
                 let verdict = FilterVerdict { accepted, undecided: 0 };
-                self.descent.candidates.push(Candidate { right: node.ids[entry], verdict });
+                self.descent.candidates.push(Candidate::unmeasured(node.ids[entry], verdict));
             }
         }
     }

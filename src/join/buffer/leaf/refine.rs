@@ -38,7 +38,7 @@ impl LeafJoin<'_, '_> {
 
     fn write_counts(&mut self) {
         for at in 0..self.descent.candidates.len() {
-            let Candidate { right, verdict } = self.descent.candidates[at];
+            let Candidate { right, verdict, .. } = self.descent.candidates[at];
             let within = self.refine(right, verdict.undecided & self.searching);
             self.count(within | verdict.accepted, 1);
         }
@@ -50,7 +50,7 @@ impl LeafJoin<'_, '_> {
     fn write_pairs(&mut self) {
         let mut matched: Mask = 0;
         for at in 0..self.descent.candidates.len() {
-            let Candidate { right, verdict } = self.descent.candidates[at];
+            let Candidate { right, verdict, .. } = self.descent.candidates[at];
             let accepted = verdict.accepted | self.refine(right, verdict.undecided);
             self.descent.candidates[at].verdict.accepted = accepted;
             matched |= accepted;
@@ -73,17 +73,24 @@ impl LeafJoin<'_, '_> {
         }
     }
 
-    /// No filter accepts a pair when distances are wanted, so every match is among the undecided.
+    /// When distances are wanted, a pair is accepted only by being measured in lanes.
     fn write_distances(&mut self) {
-        let Descent { candidates, matches, refiner, counters, .. } = self.descent;
+        let Descent { candidates, measured, matches, refiner, counters, .. } = self.descent;
         candidates.sort_unstable_by_key(|candidate| candidate.right);
+        let unit = self.scope.metric.most_distance(1.0, &self.reach);
         for lane in each_lane(self.searching) {
             let left_shape = self.scope.left_shape(self.leaf, lane);
             let start = matches.rights.len();
-            for candidate in candidates.iter().filter(|candidate| lane_bit(candidate.verdict.undecided, lane) == 1) {
-                counters.refined += 1;
-                let right_shape = self.scope.right.shape(candidate.right);
-                if let Some(distance) = refiner.distance(&left_shape, &right_shape, &self.reach, self.reach.limit) {
+            for candidate in candidates.iter() {
+                let mut distance = None;
+                if lane_bit(candidate.verdict.accepted, lane) == 1 {
+                    distance = Some(measured[candidate.measured as usize][lane].sqrt() * unit);
+                } else if lane_bit(candidate.verdict.undecided, lane) == 1 {
+                    counters.refined += 1;
+                    let right_shape = self.scope.right.shape(candidate.right);
+                    distance = refiner.distance(&left_shape, &right_shape, &self.reach, self.reach.limit);
+                }
+                if let Some(distance) = distance {
                     matches.rights.push(candidate.right);
                     matches.distances.push(distance);
                 }

@@ -1,0 +1,75 @@
+//! The points of a left leaf meet a right leaf. They are measured exactly, as that is no dearer than a filter.
+
+use super::{Candidate, LeafJoin};
+use crate::distance::{FilterVerdict, LANES, Mask, Metric, PointSet, ShapeId, each_lane};
+use crate::geometry::Rect;
+use crate::index::Node;
+use crate::join::Want;
+
+impl LeafJoin<'_, '_> {
+    /// Settles every pair of one of `lanes`, which are points, and one of the right leaf's `entries`.
+    pub(super) fn measure_points(&mut self, right: &Node, entries: Mask, lanes: Mask) {
+        let scope = self.scope;
+        let keeps_distances = scope.want >= Want::Distances && scope.metric != Metric::Geodesic;
+        for entry in each_lane(entries) {
+            let id = right.ids[entry];
+            let rect = right.boxes.get(entry);
+            let eligible = lanes & self.searching & !scope.excluded_lanes(self.leaf, self.key, id);
+            let by_box = self.boxes.zero_object_of_points(&rect, &self.reach);
+            let candidates = (by_box.accepted | by_box.undecided) & eligible;
+            if candidates == 0 {
+                continue;
+            }
+            self.descent.counters.candidates += u64::from(candidates.count_ones());
+            if keeps_distances {
+                self.keep_distances(id, &rect, candidates);
+            } else {
+                let verdict = self.settle(id, &rect, by_box.accepted & candidates, by_box.undecided & candidates);
+                self.record(id, verdict);
+            }
+        }
+    }
+
+    /// Decides the lanes that the right feature's box has left `in_doubt`, as far as the frame can.
+    #[inline(always)]
+    fn settle(&mut self, right: u32, rect: &Rect, accepted_by_box: Mask, in_doubt: Mask) -> FilterVerdict {
+        let mut verdict = FilterVerdict { accepted: 0, undecided: in_doubt };
+        if in_doubt != 0 && !rect.is_point() {
+            let points = PointSet { boxes: &self.boxes, lanes: in_doubt, around: &self.bounds };
+            let shape = self.scope.right.shape(right);
+            verdict = self.descent.meter.within(points, &shape, ShapeId::Right(right), &self.reach);
+        }
+        let may_accept = self.may_accept();
+        let counters = &mut self.descent.counters;
+        counters.rejected_1_object += u64::from((in_doubt & !verdict.accepted & !verdict.undecided).count_ones());
+        if !may_accept {
+            return FilterVerdict { accepted: 0, undecided: verdict.undecided | verdict.accepted | accepted_by_box };
+        }
+        counters.accepted_0_object += u64::from(accepted_by_box.count_ones());
+        counters.accepted_1_object += u64::from(verdict.accepted.count_ones());
+        FilterVerdict { accepted: verdict.accepted | accepted_by_box, ..verdict }
+    }
+
+    /// Notes a right feature as a candidate, with its distance in the plane from each of `lanes`.
+    #[inline(always)]
+    fn keep_distances(&mut self, right: u32, rect: &Rect, lanes: Mask) {
+        let frame = &self.reach.frame;
+        let points = PointSet { boxes: &self.boxes, lanes, around: &self.bounds };
+        let measured = if rect.is_point() {
+            Some(points.distances_to(rect.corners()[0], frame))
+        } else {
+            let shape = self.scope.right.shape(right);
+            self.descent.meter.distances(points, &shape, ShapeId::Right(right), frame, &[self.reach.reject; LANES])
+        };
+        let Some(squared) = measured else {
+            self.record(right, FilterVerdict { accepted: 0, undecided: lanes });
+            return;
+        };
+        self.descent.counters.refined += u64::from(lanes.count_ones());
+        let verdict = FilterVerdict::of_distances(&squared, lanes, &self.reach);
+        if verdict.accepted != 0 {
+            self.descent.candidates.push(Candidate { right, verdict, measured: self.descent.measured.len() as u32 });
+            self.descent.measured.push(squared);
+        }
+    }
+}

@@ -1,0 +1,103 @@
+//! Piles: many features at one place, or at one distance.
+//!
+//! A tie goes to the earlier feature, and no bound on distance can tell which that is. So a search for neighbours
+//! would look at all of a pile. Nothing here costs anything until a search has met one.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::keys::NO_KEY;
+use super::{Scope, Target};
+use crate::distance::each_lane;
+use crate::index::{Branch, KeyedTree, RTree, along_curve};
+use crate::storage::Budget;
+
+/// For each feature: its entries in the new tree, and in the sorts that find the piles and build it.
+const FEATURE_BYTES: usize = 64;
+
+impl Target {
+    /// Indexes the layer again, without the features that can never be among anything's k nearest, and notes
+    /// the least id under each node. If that does not fit the budget, the search is only slower.
+    pub(super) fn thin(&mut self, k: usize, budget: Budget) {
+        self.is_thinned = true;
+        if FEATURE_BYTES * self.shapes.positions().len() > budget.spare() {
+            return;
+        }
+        // One more than k, as a self-join leaves out the feature itself.
+        let is_surplus = self.surplus_copies(k.saturating_add(1));
+        let tree = match &mut self.keyed {
+            Some(keyed) => {
+                let thinned =
+                    keyed.keys.iter().zip(&is_surplus).map(|(&key, &surplus)| if surplus { NO_KEY } else { key });
+                keyed.by_key = KeyedTree::build(&self.shapes, &thinned.collect::<Vec<u32>>());
+                keyed.by_key.tree.clone()
+            }
+            None => Arc::new(RTree::pack(&self.shapes, &along_curve(&self.shapes, |id| !is_surplus[id as usize]))),
+        };
+        self.first_ids = vec![0; tree.nodes.len()];
+        if let Some(root) = &tree.root {
+            note_first_ids(&tree, root, &mut self.first_ids);
+        }
+        self.index = tree;
+    }
+
+    /// For each feature, whether `kept` earlier ones have the same geometry and key.
+    fn surplus_copies(&self, kept: usize) -> Vec<bool> {
+        let key_of = |id: u32| self.keyed.as_ref().map_or(0, |keyed| keyed.keys[id as usize]);
+        let hash_and_id = |id: u32| {
+            let bounds = self.shapes.bounds_of(id as usize);
+            xxh3_64_with_seed(bytemuck::bytes_of(&bounds), key_of(id).into()) << 32 | u64::from(id)
+        };
+        let len = self.shapes.positions().len();
+        let mut by_hash: Vec<u64> = (0..len as u32).into_par_iter().map(hash_and_id).collect();
+        by_hash.par_sort_unstable();
+
+        let mut is_surplus = vec![false; len];
+        for alike in by_hash.chunk_by(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > kept) {
+            let mut copies = FxHashMap::<_, usize>::default();
+            for id in alike.iter().map(|&entry| entry as u32) {
+                let count = copies.entry((key_of(id), self.shape(id).identity())).or_default();
+                *count += 1;
+                is_surplus[id as usize] = *count > kept;
+            }
+        }
+        is_surplus
+    }
+}
+
+/// Fills in the least id under a branch and under each of its descendants, and returns the first of those.
+fn note_first_ids(tree: &RTree, branch: &Branch, first_ids: &mut [u32]) -> u32 {
+    let node = tree.nodes.node(branch);
+    let mut first = u32::MAX;
+    for lane in each_lane(node.boxes.used()) {
+        first = first.min(match branch.height {
+            0 => node.ids[lane],
+            height => note_first_ids(tree, &node.child(lane, height), first_ids),
+        });
+    }
+    first_ids[branch.node as usize] = first;
+    first
+}
+
+/// A left feature that has the geometry and key of an earlier one, and so its neighbours too.
+pub struct LeftCopy {
+    pub feature: usize,
+    pub original: usize,
+}
+
+/// The left features that need no search of their own.
+pub fn left_copies(scope: &Scope) -> Vec<LeftCopy> {
+    let mut originals = FxHashMap::default();
+    let mut copies = Vec::new();
+    for feature in 0..scope.boxes.len() {
+        let key = scope.keys.map(|keys| keys[feature]);
+        let original = *originals.entry((key, scope.shape(feature as u32).identity())).or_insert(feature);
+        if original != feature {
+            copies.push(LeftCopy { feature, original });
+        }
+    }
+    copies
+}
