@@ -11,8 +11,23 @@ const EXTENDED_Z: u32 = 1 << 31;
 const EXTENDED_M: u32 = 1 << 30;
 const EXTENDED_SRID: u32 = 1 << 29;
 
+/// The point, if this is a little-endian one of two dimensions.
+#[inline(always)]
+pub fn plain_point(bytes: &[u8]) -> Option<Point> {
+    bytemuck::try_pod_read_unaligned(bytes.strip_prefix(&[1, 1, 0, 0, 0])?).ok()
+}
+
 /// Adds one feature. After an error, `out` holds part of a feature: drop it.
+#[inline]
 pub fn parse(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
+    match plain_point(bytes) {
+        Some(point) if point.is_finite() => out.point(point),
+        _ => parse_any(bytes, out)?,
+    }
+    Ok(())
+}
+
+fn parse_any(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
     let mut parser = WkbParser { rest: bytes, out, big_endian: false, ordinates: 2 };
     let kind = parser.geometry(0)?;
     // Zeros are padding. Anything else means that a count is wrong.

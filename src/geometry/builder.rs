@@ -78,6 +78,34 @@ impl BatchBuilder {
         }
     }
 
+    /// Whether every feature so far is a point or null.
+    pub fn has_only_bare_points(&self) -> bool {
+        self.records.is_empty()
+    }
+
+    /// Makes room at once for about this many vertices.
+    #[cfg(feature = "parquet")]
+    pub fn reserve_vertices(&mut self, vertices: usize) {
+        crate::storage::reserve_mapped(&mut self.vertices, vertices);
+    }
+
+    /// Adds a feature for each point, if all are finite and the batch has only bare points. Says whether it did.
+    #[cfg(feature = "parquet")]
+    #[inline]
+    pub fn try_points(&mut self, points: impl Iterator<Item = Point>) -> bool {
+        if !self.records.is_empty() {
+            return false;
+        }
+        self.vertices.extend(points);
+        let are_finite = all_finite(&self.vertices[self.first_vertex..]);
+        if are_finite {
+            self.first_vertex = self.vertices.len();
+        } else {
+            self.vertices.truncate(self.first_vertex);
+        }
+        are_finite
+    }
+
     /// Ends the open feature as a bare point, if it is one or is null.
     #[inline]
     fn end_bare_point(&mut self, kind: Kind) -> bool {
@@ -258,7 +286,15 @@ impl BatchBuilder {
 
 /// A comparison with a null's NaN fails, so a null changes nothing.
 fn bounds_of_bare_points(points: &[Point]) -> Rect {
-    points.iter().fold(Rect::EMPTY, |all, &point| Rect::at(point).union(&all))
+    // Four boxes grow side by side, so that no comparison waits for the one before.
+    let (fours, rest) = points.as_chunks::<4>();
+    let mut boxes = [Rect::EMPTY; 4];
+    for four in fours {
+        for (bounds, &point) in boxes.iter_mut().zip(four) {
+            *bounds = Rect::at(point).union(bounds);
+        }
+    }
+    rest.iter().fold(Rect::enclosing(&boxes), |all, &point| Rect::at(point).union(&all))
 }
 
 /// Builds a feature's run boxes and returns its box, unless a coordinate is not finite.

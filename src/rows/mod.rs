@@ -3,6 +3,7 @@
 mod columns;
 mod convert;
 mod join_rows;
+mod number_text;
 mod output;
 mod pairs_csv;
 mod range_rows;
@@ -47,14 +48,16 @@ pub fn write_join(join: &Join, columns: &JoinColumns, options: &OutputOptions, p
 }
 
 fn write_pairs_csv(join: &Join, columns: &JoinColumns, file: &FileSink, progress: Progress) -> Result<Stats> {
-    let encoder = PairsCsv { emit: columns.emit, measures: columns.measures };
+    let encoder = PairsCsv::new(columns.emit, columns.measures);
     let mut out = Destination::open(file.path.as_deref(), &file.inputs)?;
     // The header waits for the first rows, so that a join that cannot start prints nothing.
     let mut header = if file.no_header { String::new() } else { encoder.header() };
     let stats = join.run(&encoder, |piece, done| {
         progress(done)?;
         out.put(std::mem::take(&mut header).as_bytes())?;
-        out.put(&piece)
+        out.put(piece.as_bytes())?;
+        encoder.recycle(piece);
+        Ok(())
     })?;
     out.put_all(header.as_bytes())?;
     Ok(stats)
@@ -62,7 +65,7 @@ fn write_pairs_csv(join: &Join, columns: &JoinColumns, file: &FileSink, progress
 
 /// A file gets the bare number, and a caller one row with the column `total`.
 fn write_total(join: &Join, options: &OutputOptions, progress: Progress) -> Result<Stats> {
-    let no_rows = PairsCsv { emit: Emit::Total, measures: Measures::default() };
+    let no_rows = PairsCsv::new(Emit::Total, Measures::default());
     let count = || join.run(&no_rows, |_, done| progress(done));
     if let Sink::File(file) = &options.sink {
         let out = Destination::open(file.path.as_deref(), &file.inputs)?;

@@ -6,6 +6,8 @@ mod budget;
 mod bytes;
 mod checked;
 mod destination;
+#[cfg(feature = "parquet")]
+mod paging;
 mod scratch;
 mod sorter;
 
@@ -15,6 +17,8 @@ pub use budget::Budget;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
 pub use destination::{Destination, refuse_inputs};
+#[cfg(feature = "parquet")]
+pub use paging::{large_zeros, reserve_mapped};
 #[cfg(feature = "cli")]
 pub use scratch::{before_first_scratch_file, remove_scratch_files};
 pub use sorter::{Keyed, Sorter};

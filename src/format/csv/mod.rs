@@ -5,6 +5,7 @@ mod columns;
 mod decode;
 mod formula;
 mod header;
+mod outline;
 mod read;
 mod scan;
 #[cfg(test)]

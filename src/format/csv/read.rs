@@ -10,11 +10,12 @@ use super::columns::GeometryColumns;
 use super::decode::to_utf8;
 use super::formula::without_guard;
 use super::header::{self, CsvHeader};
+use super::outline::{Outline, STRETCH_BYTES};
 use super::scan::RowScanner;
-use crate::error::{Context, Result, bail};
-use crate::format::wkt::{self, Srids};
-use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
-use crate::geometry::{BatchBuilder, Kind, Point, Role};
+use crate::error::{Context, Result};
+use crate::format::wkt;
+use crate::format::{DeclaredCrs, ReadOptions, Reader};
+use crate::geometry::{BatchBuilder, Kind, Point};
 use crate::notes::Notes;
 use crate::storage::Bytes;
 use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
@@ -41,27 +42,10 @@ struct CsvReader {
 pub fn open(bytes: Bytes, tab_by_extension: bool, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
     let bytes = to_utf8(bytes, options.encoding.as_deref(), notes)?;
     let header = header::find(&bytes, tab_by_extension, options)?;
-    let mut chunker = Chunker::default();
-    let mut starts = Vec::new();
-    let mut srids = Srids::default();
+    let Outline { chunker, starts, width, has_decimal_comma, srids } = Outline::find(&bytes, &header, STRETCH_BYTES)?;
     // A last column with no name counts only if some row fills it.
-    let mut width = header.named_width;
-    let mut decimal_comma = header.delimiter == b';';
-    let mut row = RowScanner::new(&bytes, header.delimiter, header.end);
-    while row.advance()? {
-        check_width(&row, &header).map_err(|error| row.locate(error))?;
-        width = width.max(row.filled_width());
-        match header.geometry {
-            GeometryColumns::Wkt(column) if row.cell(column).is_empty() => {}
-            GeometryColumns::Wkt(column) => srids.add(row.cell(column)).map_err(|error| row.locate(error))?,
-            GeometryColumns::Point { x, y, .. } => {
-                decimal_comma |= row.cell(x).contains(&b',') || row.cell(y).contains(&b',')
-            }
-        }
-        if chunker.push(row.span.len()) {
-            starts.push(row.span.start);
-        }
-    }
+    let width = width.max(header.named_width);
+    let decimal_comma = has_decimal_comma || header.delimiter == b';';
     let crs = match header.geometry {
         GeometryColumns::Point { is_lon_lat: true, .. } => DeclaredCrs::Text("EPSG:4326".to_owned()),
         _ => srids.finish(notes),
@@ -78,18 +62,6 @@ pub fn open(bytes: Bytes, tab_by_extension: bool, options: &ReadOptions, notes: 
         raw_text: options.raw_text,
         fields: OnceLock::new(),
     }))
-}
-
-fn check_width(row: &RowScanner, header: &CsvHeader) -> Result<()> {
-    let found = row.width();
-    let named = header.named_width;
-    if found < named {
-        bail!("the row is cut short: it has {found} of the header's {named} cells");
-    }
-    if row.filled_width() > header.names.len() {
-        bail!("the row has {found} cells and the header {named}; a cell that holds the delimiter needs quotes");
-    }
-    Ok(())
 }
 
 impl CsvReader {
@@ -110,10 +82,7 @@ impl CsvReader {
                 wkt::parse(row.cell(column), out)?;
             }
             GeometryColumns::Point { x, y, .. } => match (self.ordinate(row, x)?, self.ordinate(row, y)?) {
-                (Some(x), Some(y)) => {
-                    out.path(Role::Point, &[Point::new(x, y)]);
-                    out.end_feature(Kind::Point);
-                }
+                (Some(x), Some(y)) => out.point(Point::new(x, y)),
                 _ => out.end_feature(Kind::Null),
             },
         }

@@ -45,7 +45,7 @@ impl<'a> RowScanner<'a> {
             if self.span.end >= self.text.len() {
                 return Ok(false);
             }
-            let mut row_has_ended = false;
+            let mut row_has_ended = self.read_unquoted_row();
             while !row_has_ended {
                 row_has_ended = self.read_cell()?;
             }
@@ -85,6 +85,31 @@ impl<'a> RowScanner<'a> {
         while self.text.get(self.span.end).is_some_and(|&byte| is_skipped(byte)) {
             self.span.end += 1;
         }
+    }
+
+    /// Reads the whole row without the parser, unless it has a quote. Says whether it did.
+    #[inline]
+    fn read_unquoted_row(&mut self) -> bool {
+        let rest = &self.text[self.span.end..];
+        let len = memchr::memchr3(b'\n', b'\r', b'"', rest).unwrap_or(rest.len());
+        if rest.get(len) == Some(&b'"') {
+            return false;
+        }
+        let line = &rest[..len];
+        if self.buffer.len() < len {
+            self.buffer.resize(len, 0);
+        }
+        self.buffer[..len].copy_from_slice(line);
+        let mut start = 0;
+        while start <= len {
+            let end = memchr::memchr(self.delimiter, &line[start..]).map_or(len, |cell_len| start + cell_len);
+            let cell = line[start..end].trim_ascii_end();
+            let padding = cell.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+            self.cells.push(start + padding..start + cell.len());
+            start = end + 1;
+        }
+        self.span.end += rest.len().min(len + 1);
+        true
     }
 
     /// Adds the next cell to the row, and says whether it ends the row.
@@ -150,4 +175,26 @@ fn is_well_quoted(written: &[u8], content: &[u8]) -> bool {
 
 fn count_quotes(text: &[u8]) -> usize {
     memchr::memchr_iter(b'"', text).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::random;
+
+    #[test]
+    fn an_unquoted_row_is_cut_as_the_parser_cuts_it() {
+        let mut random = random(3);
+        let letters = b"ab1,,;\t  \x0c\r\n";
+        for delimiter in b",;\t".repeat(1000) {
+            let mut text = b"a".to_vec();
+            text.extend((0..random.whole(0..14) as usize).map(|_| letters[random.whole(0..12) as usize]));
+            let mut quick = RowScanner::new(&text, delimiter, 0);
+            assert!(quick.read_unquoted_row());
+            let mut plain = RowScanner::new(&text, delimiter, 0);
+            while !plain.read_cell().unwrap() {}
+            assert_eq!((quick.width(), &quick.span), (plain.width(), &plain.span), "{text:?}");
+            assert!((0..plain.width()).all(|column| quick.cell(column) == plain.cell(column)), "{text:?}");
+        }
+    }
 }

@@ -3,7 +3,7 @@
 //! The decoder trusts them. Most wrong ones would only make it panic, which is caught, but a wrong count can
 //! make it ask for more memory than there is, and a host that is built to abort on a panic catches nothing.
 //!
-//! The private functions give `None` for bytes that are not sound.
+//! The functions that read give `None` for bytes that are not sound.
 
 use parquet::basic::{Encoding, Type};
 use parquet::column::page::Page;
@@ -40,28 +40,47 @@ pub fn header_is_sound(mut header: &[u8]) -> bool {
     header.first() == Some(&((details_field - field) << 4 | STRUCT))
 }
 
+/// The size after decompression that a sound page header gives.
+pub fn claimed_size(header: &[u8]) -> Option<usize> {
+    let mut rest = header.get(1..)?;
+    zigzag(&mut rest)?;
+    zigzag(&mut rest.get(1..)?)?.try_into().ok()
+}
+
 /// Whether a page of a column that is not nested holds all that its header says.
 pub fn page_is_sound(page: &Page, column: &ColumnDescriptor) -> bool {
     if let Page::DictionaryPage { encoding, .. } = page {
         return matches!(encoding, Encoding::PLAIN | Encoding::PLAIN_DICTIONARY)
             && check_values(page.buffer(), page.num_values() as usize, Encoding::PLAIN, column).is_some();
     }
-    let Some((present, values)) = skip_levels(page, column) else { return false };
+    let Some(Levels { present, values, .. }) = split_levels(page, column) else { return false };
     check_values(values, present, page.encoding(), column).is_some()
 }
 
-/// How many of a data page's values are not null, and their bytes.
-fn skip_levels<'a>(page: &'a Page, column: &ColumnDescriptor) -> Option<(usize, &'a [u8])> {
+/// A data page's definition levels, and what follows them.
+pub struct Levels<'a> {
+    /// The levels as they are encoded.
+    pub runs: &'a [u8],
+    /// How many values are not null.
+    pub present: usize,
+    pub values: &'a [u8],
+}
+
+pub fn split_levels<'a>(page: &'a Page, column: &ColumnDescriptor) -> Option<Levels<'a>> {
     let mut data = &page.buffer()[..];
     let count = page.num_values() as usize;
     let is_nullable = column.max_def_level() > 0;
+    let mut runs: &[u8] = &[];
     let present = match page {
         Page::DataPage { .. } if !is_nullable => count,
-        Page::DataPage { def_level_encoding: Encoding::RLE, .. } => skip_runs(length_prefixed(&mut data)?, 1, count)?,
+        Page::DataPage { def_level_encoding: Encoding::RLE, .. } => {
+            runs = length_prefixed(&mut data)?;
+            skip_runs(runs, 1, count)?
+        }
         Page::DataPageV2 { def_levels_byte_len, rep_levels_byte_len, num_nulls, .. } => {
             data.split_off(..*rep_levels_byte_len as usize)?;
-            let levels = data.split_off(..*def_levels_byte_len as usize)?;
-            let present = if is_nullable { skip_runs(levels, 1, count)? } else { count };
+            runs = data.split_off(..*def_levels_byte_len as usize)?;
+            let present = if is_nullable { skip_runs(runs, 1, count)? } else { count };
             if present + *num_nulls as usize != count {
                 return None;
             }
@@ -69,7 +88,7 @@ fn skip_levels<'a>(page: &'a Page, column: &ColumnDescriptor) -> Option<(usize, 
         }
         _ => return None,
     };
-    Some((present, data))
+    Some(Levels { runs, present, values: data })
 }
 
 /// Checks that `data` holds `count` values.
@@ -102,7 +121,8 @@ fn check_values(mut data: &[u8], count: usize, encoding: Encoding, column: &Colu
 }
 
 /// Takes the bytes that follow a length of four bytes.
-fn length_prefixed<'a>(data: &mut &'a [u8]) -> Option<&'a [u8]> {
+#[inline]
+pub fn length_prefixed<'a>(data: &mut &'a [u8]) -> Option<&'a [u8]> {
     let len = u32::from_le_bytes(data.split_off(..4)?.try_into().ok()?);
     data.split_off(..len as usize)
 }

@@ -8,6 +8,7 @@ use parquet::errors::ParquetError;
 use parquet::schema::types::ColumnDescPtr;
 
 use super::source::corrupt;
+use super::strings::Strings;
 use crate::error::Result;
 use crate::format::Chunker;
 
@@ -21,6 +22,8 @@ pub enum PhysicalValues {
     Double(Vec<f64>),
     /// Of any length, or all of one length.
     Bytes(Vec<ByteArray>),
+    /// Bytes in the plain or the dictionary encoding.
+    Strings(Strings),
 }
 
 /// One of [`PhysicalValues`].
@@ -101,6 +104,7 @@ impl DecodedPage {
             PhysicalValues::Float(values) => PhysicalValue::Float(values[row]),
             PhysicalValues::Double(values) => PhysicalValue::Double(values[row]),
             PhysicalValues::Bytes(values) => PhysicalValue::Bytes(values[row].data()),
+            PhysicalValues::Strings(values) => PhysicalValue::Bytes(values.get(row)),
         })
     }
 }

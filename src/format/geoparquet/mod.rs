@@ -9,7 +9,10 @@ mod logical;
 mod nesting;
 mod pages;
 mod read;
+mod shared;
+mod snappy;
 mod source;
+mod strings;
 #[cfg(test)]
 mod tests;
 #[cfg(test)]

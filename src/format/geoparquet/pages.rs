@@ -1,22 +1,27 @@
 //! Any run of rows from one column, decompressing only the pages that hold it.
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::Arc;
 
-use parquet::basic::Encoding;
+use parquet::basic::{Compression, Encoding, Type};
 use parquet::column::page::{Page, PageReader};
 use parquet::file::metadata::{
     ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy,
 };
 use parquet::file::serialized_reader::SerializedPageReader;
 
-use super::check::page_is_sound;
-use super::decode::{DecodedPage, PhysicalValue};
+use super::check::{claimed_size, page_is_sound};
+use super::decode::{DecodedPage, PhysicalValue, PhysicalValues};
+use super::shared::{SharedSlots, Slot};
+use super::snappy;
 use super::source::{MappedFile, corrupt};
+use super::strings::Strings;
 use super::unwind::catch_decoder_panic;
-use crate::error::{Context, Result};
-use crate::parallel::lock;
+use crate::error::{Context, Error, Result};
 use crate::storage::Bytes;
+
+/// A page of this size is worth several threads.
+const LARGE_PAGE_BYTES: usize = 8 << 20;
 
 /// A Parquet file whose footer has been read.
 pub struct ParquetFile {
@@ -77,22 +82,69 @@ impl ParquetFile {
         Ok(locations)
     }
 
-    fn decode_page(&self, column: usize, location: &PageLocation) -> Result<DecodedPage> {
-        let mut reader = self.page_reader(location.row_group, column)?;
-        for _ in 0..location.ordinal {
+    /// `dictionary` is the slot for that of the page's row group.
+    fn decode_page(&self, column: usize, location: &PageLocation, dictionary: &Slot<Strings>) -> Result<DecodedPage> {
+        let read_page = || self.read_page(column, location.row_group, location.ordinal);
+        let page = catch_decoder_panic(&self.name, read_page)?.ok_or_else(|| corrupt("a page ends early"))?;
+        let descriptor = self.metadata.file_metadata().schema_descr().column(column);
+        let has_dictionary = matches!(page.encoding(), Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY);
+        let read_dictionary = || catch_decoder_panic(&self.name, || self.read_dictionary(column, location.row_group));
+
+        if descriptor.physical_type() == Type::BYTE_ARRAY && (has_dictionary || page.encoding() == Encoding::PLAIN) {
+            let decode = || Strings::of_dictionary(&read_dictionary()?).map(Arc::new).ok_or_else(unsound_page);
+            let dictionary = if has_dictionary { Some(dictionary.get_or_init(decode).clone()?) } else { None };
+            let (strings, nulls) =
+                Strings::of_page(&page, dictionary.as_deref(), &descriptor).ok_or_else(unsound_page)?;
+            return Ok(DecodedPage { values: PhysicalValues::Strings(strings), nulls });
+        }
+        let pages = if has_dictionary { vec![read_dictionary()?, page] } else { vec![page] };
+        catch_decoder_panic(&self.name, || {
+            if !pages.iter().all(|page| page_is_sound(page, &descriptor)) {
+                return Err(unsound_page());
+            }
+            DecodedPage::new(descriptor, pages, location.rows.len())
+        })
+    }
+
+    fn read_page(&self, column: usize, row_group: usize, ordinal: usize) -> Result<Option<Page>> {
+        let mut reader = self.page_reader(row_group, column)?;
+        for _ in 0..ordinal {
             reader.skip_next_page()?;
         }
-        let mut pages: Vec<Page> = reader.get_next_page()?.into_iter().collect();
-        if pages.iter().any(|page| matches!(page.encoding(), Encoding::PLAIN_DICTIONARY | Encoding::RLE_DICTIONARY)) {
-            let dictionary = reader.take_deferred_dictionary()?.ok_or_else(|| corrupt("a dictionary is missing"))?;
-            pages.insert(0, dictionary);
-        }
-        let descriptor = self.metadata.file_metadata().schema_descr().column(column);
-        if !pages.iter().all(|page| page_is_sound(page, &descriptor)) {
-            return Err(corrupt("a page holds less than its header says"));
-        }
-        DecodedPage::new(descriptor, pages, location.rows.len())
+        Ok(reader.get_next_page()?)
     }
+
+    fn read_dictionary(&self, column: usize, row_group: usize) -> Result<Page> {
+        let first = match self.read_large_dictionary(column, row_group) {
+            None => self.read_page(column, row_group, 0)?,
+            large => large,
+        };
+        first.filter(Page::is_dictionary_page).ok_or_else(|| corrupt("a dictionary is missing"))
+    }
+
+    /// Writers put a first batch of values in the dictionary however large they are, so it can be most of a file.
+    /// `None` leaves the page to the decoder, which also names any damage.
+    fn read_large_dictionary(&self, column: usize, row_group: usize) -> Option<Page> {
+        let row_group = self.metadata.row_group(row_group);
+        let chunk = row_group.columns().get(column)?;
+        let start = usize::try_from(chunk.dictionary_page_offset()?).ok()?;
+        let len = claimed_size(self.bytes.0.get(start..)?)?;
+        if chunk.compression() != Compression::SNAPPY || len < LARGE_PAGE_BYTES {
+            return None;
+        }
+        // Told that the page is not compressed, the decoder checks it and lends it as it is.
+        let as_stored = chunk.clone().into_builder().set_compression(Compression::UNCOMPRESSED).build().ok()?;
+        let rows = row_group.num_rows() as usize;
+        let mut reader = SerializedPageReader::new(self.bytes.clone(), &as_stored, rows, None).ok()?;
+        let mut page = reader.get_next_page().ok()??;
+        let Page::DictionaryPage { buf, .. } = &mut page else { return None };
+        *buf = snappy::decompress(buf, len)?.into();
+        Some(page)
+    }
+}
+
+fn unsound_page() -> Error {
+    corrupt("a page holds less than its header says")
 }
 
 /// Where a data page is.
@@ -125,30 +177,21 @@ impl PageSlice {
     }
 }
 
-/// The first thread that needs a page decodes it into its slot, and any other waits for that.
-type PageSlot = Arc<OnceLock<Result<Arc<DecodedPage>>>>;
-
-/// A page that several chunks share, kept until each has had its rows.
-struct CachedPage {
-    /// Its place among the column's locations.
-    index: usize,
-    unread_rows: usize,
-    slot: PageSlot,
-}
-
 /// The data pages of a column that is not nested.
 pub struct ColumnPages {
     column: usize,
     /// In the order of their rows.
     pub locations: Vec<PageLocation>,
-    /// The one that was used last comes last.
-    cache: Mutex<Vec<CachedPage>>,
+    /// By their place among the locations.
+    pages: SharedSlots<DecodedPage>,
+    /// By their row group.
+    dictionaries: SharedSlots<Strings>,
 }
 
 impl ColumnPages {
     pub fn find(file: &ParquetFile, column: usize) -> Result<Self> {
         let locations = catch_decoder_panic(&file.name, || file.locate_pages(column))?;
-        Ok(Self { column, locations, cache: Mutex::default() })
+        Ok(Self { column, locations, pages: SharedSlots::new(), dictionaries: SharedSlots::new() })
     }
 
     pub fn row_count(&self) -> usize {
@@ -167,29 +210,13 @@ impl ColumnPages {
         let location = &self.locations[index];
         let Range { start, end } = location.rows;
         let rows = wanted.start.max(start) - start..wanted.end.min(end) - start;
-        let slot = self.slot(index, rows.len());
-        let decode = || file.decode_page(self.column, location).map(Arc::new);
-        let decoded = slot.get_or_init(|| catch_decoder_panic(&file.name, decode));
+        let slot = self.pages.slot(index, location.rows.len(), rows.len());
+        let decoded = slot.get_or_init(|| {
+            let group_rows = file.metadata.row_group(location.row_group).num_rows() as usize;
+            let dictionary = self.dictionaries.slot(location.row_group, group_rows, location.rows.len());
+            file.decode_page(self.column, location, &dictionary).map(Arc::new)
+        });
         let page = decoded.clone().at(format_args!("features {start} to {}", end - 1))?;
         Ok(PageSlice { page, rows, page_start: start })
-    }
-
-    /// Where a page is or will be, for a caller that takes this many of its rows.
-    fn slot(&self, index: usize, rows_taken: usize) -> PageSlot {
-        let mut cache = lock(&self.cache);
-        let mut cached = match cache.iter().position(|cached| cached.index == index) {
-            Some(place) => cache.remove(place),
-            None => CachedPage { index, unread_rows: self.locations[index].rows.len(), slot: Arc::default() },
-        };
-        let slot = cached.slot.clone();
-        cached.unread_rows = cached.unread_rows.saturating_sub(rows_taken);
-        if cached.unread_rows > 0 {
-            cache.push(cached);
-        }
-        // Some chunks may never be asked for, so the oldest page does not wait for them.
-        if cache.len() > rayon::current_num_threads() + 1 {
-            cache.remove(0);
-        }
-        slot
     }
 }

@@ -4,20 +4,24 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::attribute::AttributeColumn;
-use super::decode::PhysicalValue;
+use super::decode::{PhysicalValue, PhysicalValues};
 use super::geometry_column::{GeometryColumn, is_flat};
 use super::nesting::is_too_deep;
 use super::pages::{ColumnPages, ParquetFile};
 use super::source::corrupt;
+use super::strings::Strings;
 use crate::error::{Context, Result, bail};
 use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader, wkb};
-use crate::geometry::{BatchBuilder, Kind, Rect};
+use crate::geometry::{BatchBuilder, Kind, Point, Rect};
 use crate::notes::Notes;
 use crate::storage::Bytes;
 use crate::table::{Column, Field};
 
 /// A page of up to this many chunks' worth stays whole, so that no thread waits on another for it.
 const CHUNKS_IN_WHOLE_PAGE: usize = 5;
+
+/// A dictionary can repeat a value without limit, so room is made for no more WKB than this before it is read.
+const MOST_RESERVED_BYTES: usize = 64 << 20;
 
 /// An open GeoParquet file.
 struct GeoParquetReader {
@@ -76,6 +80,13 @@ fn cut_into_chunks(file: &ParquetFile, column: usize, pages: &ColumnPages) -> Ve
     chunks
 }
 
+/// Adds these rows at once if all are plain, finite points, and says whether it did.
+fn try_points(strings: &Strings, rows: Range<usize>, out: &mut BatchBuilder) -> bool {
+    const NOT_A_POINT: Point = Point::new(f64::NAN, f64::NAN);
+    wkb::plain_point(strings.get(rows.start)).is_some()
+        && out.try_points(strings.iter(rows).map(|bytes| wkb::plain_point(bytes).unwrap_or(NOT_A_POINT)))
+}
+
 impl GeoParquetReader {
     fn attributes(&self) -> Result<&AttributeColumns> {
         self.attributes.get_or_init(|| self.find_attributes()).as_ref().map_err(Clone::clone)
@@ -115,7 +126,15 @@ impl Reader for GeoParquetReader {
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
         for slice in self.geometry_pages.slices(&self.file, self.chunks[chunk].clone()) {
-            slice?.each_value(|value| {
+            let slice = slice?;
+            if let PhysicalValues::Strings(strings) = &slice.page.values {
+                if try_points(strings, slice.rows.clone(), out) {
+                    continue;
+                }
+                let bytes: usize = strings.iter(slice.rows.clone()).map(<[u8]>::len).sum();
+                out.reserve_vertices(bytes.min(MOST_RESERVED_BYTES) / size_of::<Point>());
+            }
+            slice.each_value(|value| {
                 match value {
                     Some(PhysicalValue::Bytes(bytes)) if !bytes.is_empty() => wkb::parse(bytes, out)?,
                     _ => out.end_feature(Kind::Null),

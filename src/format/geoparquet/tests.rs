@@ -18,7 +18,7 @@ use crate::geometry::{Kind, Role};
 use crate::notes::Notes;
 use crate::storage::Bytes;
 use crate::table::FieldType;
-use crate::testing::awkward_batch;
+use crate::testing::{awkward_batch, random};
 
 const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, &Notes::default()) };
 
@@ -68,6 +68,62 @@ fn pages_of_any_size_and_encoding_give_the_same_rows() {
         assert!(features(&*reader).unwrap().into_iter().eq((0..count).map(point)));
         CODEC.assert_holds(file.path(), &[("n", FieldType::Integer, &numbers)]);
     }
+}
+
+/// One row group of these values.
+fn write_wkb(file: &Path, values: &[Option<Vec<u8>>], properties: WriterPropertiesBuilder) {
+    let schema = parse_message_type("message m { optional binary geometry; }").unwrap();
+    let file = std::fs::File::create(file).unwrap();
+    let mut writer = SerializedFileWriter::new(file, schema.into(), properties.build().into()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    let present: Vec<_> = values.iter().flatten().cloned().map(ByteArray::from).collect();
+    let levels: Vec<i16> = values.iter().map(|value| value.is_some().into()).collect();
+    let mut column = group.next_column().unwrap().unwrap();
+    column.typed::<ByteArrayType>().write_batch(&present, Some(&levels), None).unwrap();
+    column.close().unwrap();
+    group.close().unwrap();
+    writer.close().unwrap();
+}
+
+#[test]
+fn pages_read_in_place_agree_with_the_decoder() {
+    let file = NamedTempFile::new().unwrap();
+    let read = |values: &[Option<Vec<u8>>], properties: WriterPropertiesBuilder| {
+        write_wkb(file.path(), values, properties.set_write_batch_size(50).set_data_page_row_count_limit(150));
+        features(&*(CODEC.open)(file.path()).unwrap()).unwrap()
+    };
+    let mut random = random(5);
+    for oddity_in in [2, 30, 400, 100_000] {
+        let wkb_of = |kind: u8, x: f64, y: f64| [&[1, kind, 0, 0, 0][..], &x.to_le_bytes(), &y.to_le_bytes()].concat();
+        let mut value = || match (random.whole(0..oddity_in) as i32, random.whole(0..5) as i32) {
+            (0, 0) => None,
+            (0, 1) => Some(wkb_of(1, f64::NAN, f64::NAN)),
+            (0, 2) => Some(wkb_of(1, 1.0, f64::INFINITY)),
+            (0, 3) => Some(wkb_of(2, 0.0, 0.0)),
+            (0, _) => Some(Vec::new()),
+            _ => Some(wkb_of(1, random.whole(0..30), random.whole(0..30))),
+        };
+        let values: Vec<_> = (0..1500).map(|_| value()).collect();
+        let [dictionary, plain, _, delta] = encodings();
+        let expected = read(&values, delta);
+        let overflowing = dictionary.clone().set_dictionary_page_size_limit(6000);
+        for properties in [dictionary, overflowing, plain.set_encoding(Encoding::PLAIN)] {
+            for version in [WriterVersion::PARQUET_1_0, WriterVersion::PARQUET_2_0] {
+                assert!(read(&values, properties.clone().set_writer_version(version)) == expected);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_very_large_dictionary_is_read() {
+    let file = NamedTempFile::new().unwrap();
+    let padded_point = |x: i32| [&[1, 1, 0, 0, 0][..], &f64::from(x).to_le_bytes(), &vec![0; 3 << 20]].concat();
+    let values = [1, 2, 3].map(|x| Some(padded_point(x)));
+    let properties = WriterProperties::builder().set_dictionary_page_size_limit(1 << 30);
+    write_wkb(file.path(), &values, properties.set_compression(parquet::basic::Compression::SNAPPY));
+    let expected = [1, 2, 3].map(|x| (Kind::Point, vec![path(Role::Point, &[(x, 0)])]));
+    assert_eq!(features(&*(CODEC.open)(file.path()).unwrap()).unwrap(), expected);
 }
 
 #[test]

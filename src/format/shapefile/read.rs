@@ -87,16 +87,24 @@ impl Reader for ShapefileReader {
         let mut deleted = self.deleted(positions.clone()).into_iter().peekable();
         out.reserve(positions.len());
         out.borrow_from(&self.shp);
+        let mut read_span = shp.len()..0;
         for (position, slot) in positions.clone().zip(self.index.slots(positions)) {
             if deleted.next_if_eq(&position).is_some() {
                 out.end_feature(Kind::Null);
                 continue;
             }
             let read = match index::content(shp, slot) {
-                Some(content) => record::read(&shp[content.clone()], content.start, out),
+                Some(content) => {
+                    read_span = read_span.start.min(content.start)..read_span.end.max(content.end);
+                    record::read(&shp[content.clone()], content.start, out)
+                }
                 None => Err("the record is corrupt: it claims more bytes than the .shx gives it"),
             };
             read.map_err(|cause| Error::data(cause).at(format_args!("record {position}")))?;
+        }
+        // Points are copied, so their batch will not give these pages back itself.
+        if out.has_only_bare_points() && !read_span.is_empty() {
+            self.shp.release(read_span);
         }
         Ok(())
     }

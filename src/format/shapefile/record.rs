@@ -57,10 +57,7 @@ pub fn read(content: &[u8], offset: usize, out: &mut BatchBuilder) -> Result<(),
     }
     match ShapeType::from_code(code).ok_or("the record is corrupt: its shape type is unknown")? {
         ShapeType::Null => out.end_feature(Kind::Null),
-        ShapeType::Point => {
-            let vertices = points(content, 4, 1)?;
-            out.borrowed_feature(Kind::Point, offset + 4, vertices, [(Role::Point, 1)].into_iter());
-        }
+        ShapeType::Point => out.point(points(content, 4, 1)?[0]),
         ShapeType::MultiPoint => {
             let count = integer(content, COUNTS_OFFSET)?;
             let vertices_at = COUNTS_OFFSET + 4;
