@@ -8,28 +8,10 @@ import json
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
-
-@dataclass(frozen=True)
-class Job:
-    """One join, from two files to CSV."""
-
-    layers: list[str]
-    # None asks for each left feature's nearest.
-    d: float | None
-    out: str
-    # For each layer, the CRS to project from and to, or None.
-    projections: list[list[str] | None]
-
-
-# Does the imports and settings, and returns the work to time.
-Peer = Callable[[Job], Callable[[], None]]
-
-
-def is_parquet(path: str) -> bool:
-    return path.lower().endswith(".parquet")
+from peer_job import Job, Peer, Projection, import_arrow, is_parquet, read_geoseries, write_columns
+from point_peers import with_pycanopy, with_pykdtree
 
 
 def sql_text(text: str) -> str:
@@ -40,40 +22,49 @@ def sql_name(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
 
 
-def read_geoseries(path: str, **options: int) -> Any:
-    import geopandas
-
-    if not is_parquet(path):
-        return geopandas.read_file(path, columns=[], use_arrow=True, **options).geometry
-    import pyarrow.parquet
-
-    column = json.loads(pyarrow.parquet.read_schema(path).metadata[b"geo"])["primary_column"]
-    return geopandas.read_parquet(path, columns=[column]).geometry
+def sql_pairs(job: Job, id_column: str, condition: str) -> str:
+    """The query that joins the table l with r, or with itself."""
+    right = "l as r" if job.is_self_join else "r"
+    pairs = f"select l.{id_column} left_id, r.{id_column} right_id from l join {right} on {condition}"
+    return f"{pairs} where l.{id_column} <> r.{id_column}" if job.is_self_join else pairs
 
 
-def choose_projections(job: Job) -> list[list[str] | None]:
+def sql_condition(job: Job) -> str:
+    return {
+        "buffer": f"st_dwithin(l.shape, r.shape, {job.d})",
+        "inside": "st_intersects(l.shape, r.shape)",
+        "nearest": f"st_knn(l.shape, r.shape, {job.neighbours}, false)",
+    }[job.join]
+
+
+def choose_projections(job: Job) -> list[Projection]:
     """The peers measure in coordinate units, so where lssgis would convert to metres they project to UTM."""
     samples = [read_geoseries(path, rows=1000) for path in job.layers]
     known = [sample for sample in samples if sample.crs is not None]
+    unprojected: list[Projection] = [None] * len(samples)
     if not known:
-        return [None, None]
+        return unprojected
     crs = known[0].crs
     method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
     is_mercator = method.startswith(("Mercator", "Popular Visualisation"))
-    if crs == known[-1].crs and crs.axis_info[0].unit_name == "metre" and not is_mercator:
-        return [None, None]
+    is_metric = crs.axis_info[0].unit_name == "metre" and not is_mercator
+    if crs.equals(known[-1].crs, ignore_axis_order=True) and (is_metric or job.join == "inside"):
+        return unprojected
     utm = known[0].estimate_utm_crs()
     sources = [sample.crs or crs for sample in samples]
     return [None if source == utm else [source.to_string(), utm.to_string()] for source in sources]
 
 
 def with_geopandas(job: Job) -> Callable[[], None]:
+    if job.join == "nearest" and job.neighbours > 1:
+        sys.exit("finds only the one nearest")
     import geopandas  # noqa: F401
-    import pyarrow.csv
     import pyogrio  # noqa: F401
     import shapely
 
-    def load(path: str, projection: list[str] | None) -> Any:
+    import_arrow()
+
+    def load(path: str, projection: Projection) -> Any:
         series = read_geoseries(path)
         if projection:
             series = series.set_crs(projection[0], allow_override=True).to_crs(projection[1])
@@ -83,21 +74,28 @@ def with_geopandas(job: Job) -> Callable[[], None]:
         return int(shapely.get_num_coordinates(shapes).sum()) / max(len(shapes), 1)
 
     def join() -> None:
-        left, right = map(load, job.layers, job.projections)
-        if job.d is None:
+        layers = list(map(load, job.layers, job.projections))
+        left, right = layers[0], layers[-1]
+        if job.join == "nearest":
             left_ids, right_ids = shapely.STRtree(right).query_nearest(left, all_matches=False)
+        elif job.join == "inside":
+            # A multipolygon's box can span the world, so each of its polygons asks on its own.
+            polygons, right_id_of = shapely.get_parts(right, return_index=True)
+            polygon_ids, left_ids = shapely.STRtree(left).query(polygons, predicate="intersects")
+            right_ids = right_id_of[polygon_ids]
         # GEOS prepares the geometries that query the tree, which pays most for the larger ones.
         elif mean_vertices(left) > mean_vertices(right):
             left_ids, right_ids = shapely.STRtree(right).query(left, predicate="dwithin", distance=job.d)
         else:
             right_ids, left_ids = shapely.STRtree(left).query(right, predicate="dwithin", distance=job.d)
-        pyarrow.csv.write_csv(pyarrow.table([left_ids, right_ids], names=["left_id", "right_id"]), job.out)
+        kept = left_ids != right_ids if job.is_self_join else slice(None)
+        write_columns(job, left_id=left_ids[kept], right_id=right_ids[kept])
 
     return join
 
 
 def with_duckdb(job: Job) -> Callable[[], None]:
-    if job.d is None:
+    if job.join == "nearest":
         sys.exit("has no indexed nearest join")
     import duckdb
     import duckdb_extensions
@@ -106,7 +104,7 @@ def with_duckdb(job: Job) -> Callable[[], None]:
     db = duckdb.connect(config={"temp_directory": f"{job.out}.spill"})
     db.load_extension("spatial")
 
-    def load(table: str, path: str, projection: list[str] | None) -> None:
+    def load(table: str, path: str, projection: Projection) -> None:
         source = f"{'read_parquet' if is_parquet(path) else 'st_read'}({sql_text(path)})"
         columns = db.sql(f"describe from {source}").fetchall()
         shape = next(sql_name(name) for name, kind, *_ in columns if kind.startswith("GEOMETRY"))
@@ -116,10 +114,10 @@ def with_duckdb(job: Job) -> Callable[[], None]:
         db.execute(f"create table {table} as select {shape}::geometry as shape from {source}")
 
     def join() -> None:
-        for layer in zip("lr", job.layers, job.projections, strict=True):
+        for layer in zip("lr", job.layers, job.projections, strict=False):
             load(*layer)
         db.execute("set preserve_insertion_order = false")  # Not before loading: rowid is the position.
-        pairs = f"select l.rowid left_id, r.rowid right_id from l join r on st_dwithin(l.shape, r.shape, {job.d})"
+        pairs = sql_pairs(job, "rowid", sql_condition(job))
         db.execute(f"copy ({pairs}) to {sql_text(job.out)} (format csv)")
 
     return join
@@ -130,15 +128,12 @@ def with_sedonadb(job: Job) -> Callable[[], None]:
     import sedonadb
 
     db = sedonadb.connect()
-    if job.d is None:
-        condition = "st_knn(l.shape, r.shape, 1, false)"
-    else:
-        condition = f"st_dwithin(l.shape, r.shape, {job.d})"
+    if job.join == "buffer":
         # Prepared GEOS geometries beat the default engine at distance joins.
         for setting in ("spatial_library = 'geos'", "execution_mode = 'prepare_build'"):
             db.sql(f"set sedona.spatial_join.{setting}").execute()
 
-    def load(table: str, path: str, projection: list[str] | None) -> None:
+    def load(table: str, path: str, projection: Projection) -> None:
         source = db.read_parquet(path) if is_parquet(path) else db.read_pyogrio(path)
         source.to_view(f"{table}_file")
         shape = sql_name(source.columns[source.schema.geometry_column_indices[0]])
@@ -148,14 +143,20 @@ def with_sedonadb(job: Job) -> Callable[[], None]:
         db.sql(rows).to_memtable().to_view(table)
 
     def join() -> None:
-        for layer in zip("lr", job.layers, job.projections, strict=True):
+        for layer in zip("lr", job.layers, job.projections, strict=False):
             load(*layer)
-        db.sql(f"select l.id left_id, r.id right_id from l join r on {condition}").to_csv(job.out)
+        db.sql(sql_pairs(job, "id", sql_condition(job))).to_csv(job.out)
 
     return join
 
 
-PEERS: dict[str, Peer] = {"DuckDB": with_duckdb, "GeoPandas": with_geopandas, "SedonaDB": with_sedonadb}
+PEERS: dict[str, Peer] = {
+    "DuckDB": with_duckdb,
+    "GeoPandas": with_geopandas,
+    "PyCanopy": with_pycanopy,
+    "pykdtree": with_pykdtree,
+    "SedonaDB": with_sedonadb,
+}
 PROJECTIONS = "projections"
 
 

@@ -1,12 +1,18 @@
-"""Times lssgis beside DuckDB, GeoPandas and SedonaDB on two files, from file to CSV.
+"""Times lssgis beside DuckDB, GeoPandas, PyCanopy, pykdtree and SedonaDB, from file to CSV.
 
     pip install -r benches/requirements.txt
     python benches/peers.py buffer fixtures/houses.shp fixtures/lines.shp --d 50
     python benches/peers.py nearest fixtures/houses.shp fixtures/roads.shp
+    python benches/peers.py inside points.parquet zones.parquet
+    python benches/peers.py nearest points.parquet --k 5
+
+`inside` finds the polygons that hold each point, which lssgis does as a buffer of 0. One file is joined with
+itself, and no feature is paired with itself. A peer that cannot do a job says why in its row.
 
 Every run is a process of its own. lssgis is timed whole and uses no sidecar; a peer is timed without
 Python's start or its imports. Memory is the process's peak resident set. Where the layers are not on one
-metric grid the peers project them to UTM, so their row counts may differ a little from lssgis's.
+metric grid the peers project them to UTM, so their row counts may differ a little from lssgis's. `inside`
+needs no metres, and pykdtree puts longitude and latitude on a sphere, so those two also suit worldwide layers.
 """
 
 import argparse
@@ -21,7 +27,7 @@ from pathlib import Path
 
 import harness
 import peer_joins
-from peer_joins import Job
+from peer_job import Job
 
 LSSGIS = "lssgis"
 
@@ -41,15 +47,20 @@ def distance(text: str) -> float:
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("join", choices=["buffer", "nearest"])
+    parser.add_argument("join", choices=["buffer", "inside", "nearest"])
     parser.add_argument("left", type=harness.existing_file)
-    parser.add_argument("right", type=harness.existing_file)
+    parser.add_argument("right", type=harness.existing_file, nargs="?", help="default: a self-join")
     parser.add_argument("--d", type=distance, help="buffer's distance: metres, or coordinate units with no CRS")
+    parser.add_argument("--k", type=harness.positive, help="how many nearest features to find (default: 1)")
     parser.add_argument("--peers", nargs="*", choices=peer_joins.PEERS, default=list(peer_joins.PEERS))
     harness.add_run_options(parser)
     options = parser.parse_args()
     if (options.join == "buffer") != (options.d is not None):
-        parser.error("buffer needs --d, and nearest takes none")
+        parser.error("buffer needs --d, and the other joins take none")
+    if options.join != "nearest" and options.k is not None:
+        parser.error("only nearest takes --k")
+    if options.join == "inside" and options.right is None:
+        parser.error("inside needs a file of points and a file of polygons")
     return options
 
 
@@ -58,7 +69,7 @@ def peer_command(name: str, job: Job) -> harness.Command:
 
 
 def lssgis_command(binary: str, job: Job) -> harness.Command:
-    join = ["nearest"] if job.d is None else ["buffer", "--d", str(job.d)]
+    join = ["nearest", "--k", str(job.k)] if job.join == "nearest" else ["buffer", "--d", str(job.d)]
     return [binary, *join, *job.layers, "--no-index", "-o", job.out]
 
 
@@ -130,7 +141,8 @@ def cells(result: Result | harness.RunError, ours: Result | harness.RunError) ->
 
 def main() -> None:
     options = parse_options()
-    job = Job([str(options.left), str(options.right)], options.d, out="", projections=[None, None])
+    layers = [str(path) for path in (options.left, options.right) if path]
+    job = Job(options.join, layers, d=options.d or 0.0, k=options.k or 1, out="", projections=[None] * len(layers))
     if options.peers:
         job = with_projections(job, options.timeout)
     results = {tool: measure(tool, job, options) for tool in [LSSGIS, *options.peers]}
