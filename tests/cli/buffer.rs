@@ -77,9 +77,25 @@ fn every_candidate_is_counted_once() {
         ["accepted_0_object", "accepted_1_object", "rejected_1_object", "refined"].map(|name| count(&filtered, name));
     assert!(outcomes.iter().all(|&outcome| outcome > 0));
     assert_eq!([outcomes.iter().sum(), count(&plain, "refined")], [count(&filtered, "candidates"); 2]);
-    let segment_pairs =
-        |method| count(&town.stats(&format!("{job} --with distance --refine {method}")), "segment_pairs");
-    assert!(2 * segment_pairs("frontier") < segment_pairs("brute"));
+}
+
+/// The lines are too short for run boxes, so a search with no frontiers measures all 900 pairs of segments.
+#[test]
+fn the_frontier_skips_segments_whether_boxes_meet_or_not() {
+    let town = Town::new();
+    let slope = |west: i32, south: i32| {
+        let vertices: Vec<_> = (0..=30).map(|step| format!("{} {}", west + 10 * step, south + 10 * step)).collect();
+        format!("LINESTRING({})\n", vertices.join(","))
+    };
+    town.write("left.wkt", slope(1000, 1000));
+    for (boxes, west, south) in [("meet", 1280, 1270), ("are apart", 1320, 1310)] {
+        town.write("right.wkt", slope(west, south));
+        let job = |method| format!("buffer left.wkt right.wkt --d 5000 --with distance --refine {method}");
+        let segment_pairs = |method| town.stats(&job(method))["segment_pairs"].as_u64().unwrap();
+        assert_eq!(town.out(&job("frontier")), town.out(&job("brute")));
+        assert_eq!(segment_pairs("brute"), 900);
+        assert!((1..50).contains(&segment_pairs("frontier")), "the boxes {boxes}");
+    }
 }
 
 #[test]
