@@ -49,8 +49,11 @@ pub fn filters() -> impl TypedValueParser<Value = Filters> {
 
 pub fn refine() -> impl TypedValueParser<Value = Refine> {
     one_of(vec![
-        (word("auto", "The fastest for each pair"), Refine::Auto),
-        (word("frontier", "The frontier algorithm"), Refine::Frontier),
+        (
+            word("auto", "Frontiers for the kinds of pair on which they are faster, else a scan pruned by boxes"),
+            Refine::Auto,
+        ),
+        (word("frontier", "The frontier algorithm for every pair"), Refine::Frontier),
         (word("brute", "All pairs of segments"), Refine::Brute),
     ])
 }

@@ -10,10 +10,10 @@ use crate::geometry::{Point, Rect, Segment, Shape, lesser, segments_of};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Refine {
-    /// The fastest for each pair.
+    /// The frontier algorithm for the kinds of pair on which it is faster, and otherwise a scan pruned by boxes.
     #[default]
     Auto,
-    /// The frontier algorithm.
+    /// The frontier algorithm for every pair.
     Frontier,
     /// All pairs of segments.
     Brute,
@@ -41,7 +41,7 @@ impl Refiner {
             segment_pairs: &mut self.segment_pairs,
         };
         let _ = match self.method {
-            // A vector scan is fastest for small pairs and run boxes for the rest, and this does each.
+            Refine::Auto if frontier::pays(a, b, frame, enough, limit) => frontier::search(a, b, &mut probe),
             Refine::Auto => descent::search(a, b, &mut probe),
             Refine::Frontier => frontier::search(a, b, &mut probe),
             Refine::Brute => descent::scan_all(a, 0..a.vertices.len(), b, 0..b.vertices.len(), &mut probe),

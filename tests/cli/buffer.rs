@@ -95,6 +95,7 @@ fn the_frontier_skips_segments_whether_boxes_meet_or_not() {
         assert_eq!(town.out(&job("frontier")), town.out(&job("brute")));
         assert_eq!(segment_pairs("brute"), 900);
         assert!((1..50).contains(&segment_pairs("frontier")), "the boxes {boxes}");
+        assert_eq!(segment_pairs("auto"), segment_pairs("frontier"), "the boxes {boxes}");
     }
 }
 

@@ -11,8 +11,12 @@
 //! Finding a frontier reads every vertex. So a large feature is first divided by its run boxes, and the frontiers
 //! are those of the runs that are near each other.
 
+mod payoff;
+
 use std::ops::ControlFlow;
 use std::slice;
+
+pub use payoff::pays;
 
 use super::descent::{self, Probe};
 use crate::geometry::{Point, Rect, Shape, segments_of};
