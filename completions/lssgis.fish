@@ -90,8 +90,8 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-layer -d 
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l filters -d 'Which filters may settle a candidate before the exact step' -r -f -a "all\t'The 0-object filter (two boxes), then the 1-object filter (one feature and a box)'
 box\t'The 0-object filter only'
 none\t'Refine every candidate'"
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l refine -d 'How the exact step searches two features\' segments' -r -f -a "auto\t'The fastest for each pair'
-frontier\t'The frontier algorithm'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l refine -d 'How the exact step searches two features\' segments' -r -f -a "auto\t'Frontiers for the kinds of pair on which they are faster, else a scan pruned by boxes'
+frontier\t'The frontier algorithm for every pair'
 brute\t'All pairs of segments'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l boundary -d 'Measure to polygons\' outlines, also from inside'
