@@ -116,6 +116,30 @@ impl Batch {
         self.boxes_in(0..self.len())
     }
 
+    /// Calls `visit` with each feature's index and box. It is faster than a loop over [`boxes`](Self::boxes).
+    #[inline(always)]
+    pub fn each_box(&self, mut visit: impl FnMut(usize, Rect)) {
+        if self.is_bare_points {
+            for (index, &point) in self.vertices.all().iter().enumerate() {
+                visit(index, Rect::of_bare_point(point));
+            }
+        } else {
+            for (index, &rect) in self.boxes.all().iter().enumerate() {
+                visit(index, rect);
+            }
+        }
+    }
+
+    /// Where the south-west and the north-east corner of a feature's box are kept. Neither is read.
+    #[inline(always)]
+    pub(super) fn corners_of(&self, index: usize) -> Option<[&Point; 2]> {
+        if self.is_bare_points {
+            return self.vertices.get(index).map(|point| [point; 2]);
+        }
+        let corners: &[Point; 2] = bytemuck::cast_ref(self.boxes.get(index)?);
+        Some(corners.each_ref())
+    }
+
     /// The boxes of the features at these indexes.
     #[inline]
     pub fn boxes_in(&self, indexes: Range<usize>) -> impl Iterator<Item = Rect> + Clone {

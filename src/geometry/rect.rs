@@ -108,6 +108,11 @@ impl Rect {
     }
 
     #[inline(always)]
+    pub fn south_west(&self) -> &Point {
+        &bytemuck::cast_ref::<_, [Point; 2]>(self)[0]
+    }
+
+    #[inline(always)]
     pub fn is_point(&self) -> bool {
         (self.west == self.east) & (self.south == self.north)
     }

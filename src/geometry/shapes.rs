@@ -3,10 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Batch, Rect, Shape};
+use super::{Batch, Point, Rect, Shape};
 
 /// The positions between two entries of the table that finds a batch.
 const STRIDE: usize = 256;
+/// The corners of the empty box.
+const NOWHERE: [&Point; 2] =
+    [&Point::new(Rect::EMPTY.west, Rect::EMPTY.south), &Point::new(Rect::EMPTY.east, Rect::EMPTY.north)];
 
 /// Consecutive batches of a layer, with a table that finds a feature's batch in a step or two.
 pub struct Shapes {
@@ -48,6 +51,21 @@ impl Shapes {
     #[inline]
     pub fn get(&self, position: usize) -> Shape<'_> {
         self.find(position).map_or(Shape::NULL, |(batch, index)| batch.shape(index))
+    }
+
+    /// Appends the boxes of the features at these offsets from the first. None of those may be empty.
+    ///
+    /// Such reads miss the cache. A short loop that does nothing else lets the processor wait for many at once.
+    pub fn gather_boxes(&self, offsets: &[u32], out: &mut Vec<Rect>) {
+        const AT_ONCE: usize = 128;
+        let mut places = [NOWHERE; AT_ONCE];
+        for offsets in offsets.chunks(AT_ONCE) {
+            for (place, &offset) in places.iter_mut().zip(offsets) {
+                let found = self.find(self.first + offset as usize);
+                *place = found.and_then(|(batch, index)| batch.corners_of(index)).unwrap_or(NOWHERE);
+            }
+            out.extend(places[..offsets.len()].iter().map(|[low, high]| Rect::new(low.x, low.y, high.x, high.y)));
+        }
     }
 
     /// A feature's box, without reading its vertices.

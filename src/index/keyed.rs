@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::order::along_curve;
 use super::{Branch, RTree};
 use crate::distance::{LANES, each_lane};
-use crate::geometry::Shapes;
+use crate::geometry::{Rect, Shapes};
 
 /// An R-tree in which the features of each key fill consecutive leaves.
 pub struct KeyedTree {
@@ -21,7 +21,7 @@ pub struct KeyedTree {
 impl KeyedTree {
     /// `keys` has one for each feature; those with `u32::MAX` are left out.
     pub fn build(shapes: &Shapes, keys: &[u32]) -> Self {
-        let has_key = |id: u32| keys.get(id as usize).is_some_and(|&key| key != u32::MAX);
+        let has_key = |id: u32, _: &Rect| keys.get(id as usize).is_some_and(|&key| key != u32::MAX);
         let mut order: Vec<(u32, u32)> =
             along_curve(shapes, has_key).iter().map(|&id| (keys[id as usize], id)).collect();
         // The sort is stable, so each key's features stay in the curve's order.

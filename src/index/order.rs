@@ -36,7 +36,7 @@ impl Block {
 }
 
 /// The features that have a box and are wanted, in the curve's order, as offsets from the first of `shapes`.
-pub fn along_curve(shapes: &Shapes, is_wanted: impl Fn(u32) -> bool + Sync) -> Vec<u32> {
+pub fn along_curve(shapes: &Shapes, is_wanted: impl Fn(u32, &Rect) -> bool + Sync) -> Vec<u32> {
     let positions = shapes.positions();
     let sample: Vec<Rect> =
         positions.clone().step_by(positions.len() / 2048 + 1).map(|at| shapes.bounds_of(at)).collect();
@@ -44,14 +44,7 @@ pub fn along_curve(shapes: &Shapes, is_wanted: impl Fn(u32) -> bool + Sync) -> V
     let make_block = |scratch: &mut Vec<u64>, batches: &[Arc<Batch>]| {
         scratch.clear();
         for batch in batches {
-            let mut offset = (batch.first - shapes.first) as u32;
-            // `for_each` runs through the boxes faster than a `for` loop does.
-            batch.boxes().for_each(|rect| {
-                if !rect.is_empty() && is_wanted(offset) {
-                    scratch.push(curve.key::<4>(&rect) << 32 | u64::from(offset));
-                }
-                offset += 1;
-            });
+            add_entries(batch, batch.first - shapes.first, curve, &is_wanted, scratch);
         }
         let mut entries = Vec::new();
         let ends = sort_by_digit::<BUCKETS>(scratch, &mut entries, 56);
@@ -79,6 +72,26 @@ pub fn along_curve(shapes: &Shapes, is_wanted: impl Fn(u32) -> bool + Sync) -> V
     };
     buckets.into_par_iter().enumerate().for_each_init(BucketSorter::default, fill_bucket);
     order
+}
+
+/// Adds an entry for each wanted feature of a batch that starts at offset `first`.
+#[inline(never)]
+fn add_entries(
+    batch: &Batch,
+    first: usize,
+    curve: HilbertCurve,
+    is_wanted: &impl Fn(u32, &Rect) -> bool,
+    out: &mut Vec<u64>,
+) {
+    batch.each_box(
+        #[inline(always)]
+        |index, rect| {
+            let offset = (first + index) as u32;
+            if !rect.is_empty() && (*is_wanted)(offset, &rect) {
+                out.push(curve.key::<4>(&rect) << 32 | u64::from(offset));
+            }
+        },
+    );
 }
 
 /// Sorts entries whose top eight bits are equal.
@@ -173,7 +186,7 @@ mod tests {
             batches.push(Arc::new(builder.finish()));
         }
         let shapes = Shapes::new(batches);
-        let mut order = along_curve(&shapes, |offset| offset != 7);
+        let mut order = along_curve(&shapes, |offset, _| offset != 7);
 
         let place = |offset: u32| shapes.bounds_of(500 + offset as usize);
         for size in [1e-3, 1e6] {

@@ -47,15 +47,24 @@ pub fn add_upper_levels(
 impl RTree {
     /// Over a whole layer, on all threads.
     pub fn build(shapes: &Shapes) -> Self {
-        Self::pack(shapes, &along_curve(shapes, |_| true))
+        Self::pack(shapes, &along_curve(shapes, |_, _| true))
     }
 
     /// The tree whose leaves hold the features with these ids, in this order.
     pub fn pack(shapes: &Shapes, order: &[u32]) -> Self {
         let mut nodes = Vec::with_capacity(order.len() / (LANES - 1) + LANES);
         let mut level = Vec::new();
-        let entry = |&id: &u32| (id, shapes.bounds_of(id as usize));
-        let leaves = order.par_chunks(LANES).map(|ids| Node::leaf(ids.iter().map(entry)));
+        // The boxes of several leaves are fetched at once, when the first of those leaves is made.
+        let make_leaf = |(first, boxes): &mut (usize, Vec<Rect>), (number, ids): (usize, &[u32])| {
+            let start = number * LANES;
+            if !(*first..*first + boxes.len()).contains(&start) {
+                *first = start;
+                boxes.clear();
+                shapes.gather_boxes(&order[start..order.len().min(start + 16 * LANES)], boxes);
+            }
+            Node::leaf(ids.iter().copied().zip(boxes[start - *first..].iter().copied()))
+        };
+        let leaves = order.par_chunks(LANES).with_min_len(64).enumerate().map_init(Default::default, make_leaf);
         leaves.unzip_into_vecs(&mut nodes, &mut level);
         let root = add_upper_levels(&mut nodes, 0, level, order.len());
         Self { nodes: nodes.into(), root }

@@ -1,17 +1,21 @@
-//! A coarse map of where a small left layer can reach, so that the rest of a large right layer need
-//! not be kept or indexed.
+//! A coarse map of where a small layer can reach, so that the rest of a large one need not be indexed or sorted.
 //!
-//! Any match meets its left feature's window, so a right feature that meets no window can be left out.
+//! Any match meets the window of the small layer's feature, so a feature that meets no window can be left out.
 
 use std::ops::RangeInclusive;
 
+use super::Target;
 use crate::distance::Metric;
 use crate::geometry::Rect;
 
 /// The cells along each side of the map.
-const SIDE: usize = 512;
-/// Once the windows have marked this many cells, counting repeats, the map costs more than it saves.
-const MAX_MARKS: usize = 256 * SIDE * SIDE;
+const SIDE: usize = 2048;
+/// The cells in one word, which are neighbours in a row.
+const WORD: usize = 64;
+/// Once the windows have marked this many words, counting repeats, the map costs more than it saves.
+const MAX_MARKS: usize = 1 << 22;
+/// The cells along each side of the largest box that is looked up.
+const LARGEST_TRIED: usize = 8;
 
 /// A grid over some windows, which marks each cell that one of them meets.
 pub struct Coverage {
@@ -21,8 +25,8 @@ pub struct Coverage {
     wraps: bool,
     columns_per_unit: f64,
     rows_per_unit: f64,
-    /// Row by row, from the south.
-    cells: Vec<bool>,
+    /// A bit for each cell, row by row from the south.
+    cells: Vec<u64>,
 }
 
 impl Coverage {
@@ -37,25 +41,39 @@ impl Coverage {
             wraps,
             columns_per_unit: SIDE as f64 / extent.width(),
             rows_per_unit: SIDE as f64 / extent.height(),
-            cells: vec![false; SIDE * SIDE],
+            cells: vec![0; SIDE * SIDE / WORD],
         };
         let mut marks = 0;
         for window in windows {
-            let columns = coverage.columns_under(window);
+            let (west, east) = coverage.columns_under(window).into_inner();
             let rows = coverage.rows_under(window);
-            marks += columns.clone().count() * rows.clone().count();
+            marks += (east / WORD - west / WORD + 1) * rows.clone().count();
             if marks > MAX_MARKS {
                 return None;
             }
-            for row in rows {
-                coverage.cells[row * SIDE..][columns.clone()].fill(true);
+            for word in west / WORD..=east / WORD {
+                let from_west = u64::MAX << west.saturating_sub(word * WORD);
+                let up_to_east = u64::MAX >> (word * WORD + WORD - 1).saturating_sub(east);
+                for row in rows.clone() {
+                    coverage.cells[row * SIDE / WORD + word] |= from_west & up_to_east;
+                }
             }
         }
         Some(coverage)
     }
 
+    /// Where a right layer reaches in a buffer join, if it is small beside `left_len` features.
+    pub fn of_target(right: &Target, metric: Metric, distance: f64, left_len: usize) -> Option<Self> {
+        if !is_small_beside(right.shapes.positions().len(), left_len) {
+            return None;
+        }
+        let boxes = right.shapes.batches.iter().flat_map(|batch| batch.boxes()).filter(|rect| !rect.is_empty());
+        let windows: Vec<Rect> = boxes.map(|rect| metric.reach(&rect, distance).window(&rect)).collect();
+        Self::of(&windows, metric == Metric::Geodesic)
+    }
+
     /// False only when `rect` meets none of the windows.
-    #[inline]
+    #[inline(always)]
     pub fn may_meet(&self, rect: &Rect) -> bool {
         if self.wraps && !rect.is_empty() && !self.extent.is_empty() {
             return Metric::Geodesic.turns(rect, &self.extent).any(|turn| self.may_meet_as_written(&rect.turned(turn)));
@@ -63,19 +81,22 @@ impl Coverage {
         self.may_meet_as_written(rect)
     }
 
-    #[inline]
+    #[inline(always)]
     fn may_meet_as_written(&self, rect: &Rect) -> bool {
+        let is_marked =
+            |column: usize, row: usize| (self.cells[(row * SIDE + column) / WORD] >> (column % WORD)) & 1 == 1;
+        if rect.is_point() {
+            return self.extent.meets(rect)
+                & is_marked(*self.columns_under(rect).start(), *self.rows_under(rect).start());
+        }
+        if !self.extent.meets(rect) {
+            return false;
+        }
         let (west, east) = self.columns_under(rect).into_inner();
         let (south, north) = self.rows_under(rect).into_inner();
-        let is_marked = |column: usize, row: usize| self.cells[row * SIDE + column];
-        // A box of up to two cells each way has a corner in each of its cells. A larger one is simply kept.
-        let is_large = east > west + 1 || north > south + 1;
-        self.extent.meets(rect)
-            && (is_large
-                | is_marked(west, south)
-                | is_marked(east, south)
-                | is_marked(west, north)
-                | is_marked(east, north))
+        // A large box is simply kept.
+        let is_large = east - west > LARGEST_TRIED || north - south > LARGEST_TRIED;
+        is_large || (south..north + 1).any(|row| (west..east + 1).any(|column| is_marked(column, row)))
     }
 
     #[inline]
@@ -89,6 +110,11 @@ impl Coverage {
         let row = |y: f64| cell_number(y - self.extent.south, self.rows_per_unit);
         row(rect.south)..=row(rect.north)
     }
+}
+
+/// Whether a layer of `len` features is so small that a map of it could pay in a join with one of `other`.
+pub fn is_small_beside(len: usize, other: usize) -> bool {
+    len <= (other / 16).min(100_000)
 }
 
 /// The number never falls as the offset rises, even after rounding, so boxes that meet share a cell.

@@ -95,22 +95,21 @@ impl Matches {
     }
 
     /// Becomes the matches of some features of `whole`, with their pairs in order.
-    ///
-    /// The reads are scattered. In a loop as short as this one, the processor waits for many of them at once.
     pub fn copy_from(&mut self, whole: &Self, features: Range<usize>) {
         self.reset(features.len());
         self.counts.copy_from_slice(&whole.counts[features.clone()]);
         if whole.rights.is_empty() {
             return;
         }
-        for (own, feature) in features.clone().enumerate() {
-            self.starts[own] = self.rights.len();
-            append_few(&mut self.rights, &whole.rights, whole.pairs_of(feature));
+        let starts = &whole.starts[features];
+        let mut next = 0;
+        for (start, &count) in self.starts.iter_mut().zip(&self.counts) {
+            *start = next;
+            next += count as usize;
         }
+        gather(&whole.rights, starts, &self.counts, &mut self.rights);
         if !whole.distances.is_empty() {
-            for feature in features {
-                append_few(&mut self.distances, &whole.distances, whole.pairs_of(feature));
-            }
+            gather(&whole.distances, starts, &self.counts, &mut self.distances);
         }
     }
 
@@ -168,15 +167,37 @@ impl Matches {
     }
 }
 
-/// Appends a range of `from`. A short one is copied by a move of a fixed size, which needs no call and no loop.
-#[inline(always)]
-fn append_few<T: Copy>(to: &mut Vec<T>, from: &[T], range: Range<usize>) {
-    let len = to.len() + range.len();
-    match from[range.start..].first_chunk::<8>() {
-        Some(eight) if range.len() <= 8 => to.extend_from_slice(eight),
-        _ => to.extend_from_slice(&from[range]),
+/// Appends the stretches of `from` that have these starts and lengths.
+///
+/// Each stretch misses the cache. So the first few items of many are read in one short loop with no branch, in which
+/// the processor waits for them all at once.
+fn gather<T: Copy + Default>(from: &[T], starts: &[usize], lens: &[u32], to: &mut Vec<T>) {
+    const HEAD: usize = 8;
+    const AT_ONCE: usize = 64;
+    let mut at = to.len();
+    let end = at + lens.iter().map(|&len| len as usize).sum::<usize>();
+    if end == at {
+        return;
     }
-    to.truncate(len);
+    to.resize(end + HEAD, T::default());
+    let mut heads = [[T::default(); HEAD]; AT_ONCE];
+    for (starts, lens) in starts.chunks(AT_ONCE).zip(lens.chunks(AT_ONCE)) {
+        for (head, &start) in heads.iter_mut().zip(starts) {
+            if let Some(items) = from[start..].first_chunk() {
+                *head = *items;
+            }
+        }
+        for ((head, &start), &len) in heads.iter().zip(starts).zip(lens) {
+            let len = len as usize;
+            // What is written past a stretch's end is overwritten by the next.
+            to[at..at + HEAD].copy_from_slice(head);
+            if len > HEAD || start + HEAD > from.len() {
+                to[at..at + len].copy_from_slice(&from[start..start + len]);
+            }
+            at += len;
+        }
+    }
+    to.truncate(end);
 }
 
 /// Part of a range's result, with the features that it is about.

@@ -49,7 +49,7 @@ pub use space::Space;
 pub use stats::{Counters, Seconds, Stats};
 pub use target::Target;
 
-use self::coverage::Coverage;
+use self::coverage::{Coverage, is_small_beside};
 use self::keys::Keys;
 use self::pass::{Ending, Pass};
 use self::schedule::Pace;
@@ -177,7 +177,7 @@ impl<'a> Join<'a> {
     fn coverage(&self, left: &Features, right: &Features) -> Result<Option<Coverage>> {
         let limit = self.query.limit();
         let wanted = self.shard.of(left.len());
-        let is_left_small = wanted.len() <= (right.len() / 16).min(100_000);
+        let is_left_small = is_small_beside(wanted.len(), right.len());
         // A self-join tells a feature from itself by its id, which leaving some out would change.
         let is_self_join = self.right.is_none();
         if limit == f64::MAX || is_self_join || !right.is_streamed() || !is_left_small {

@@ -35,7 +35,7 @@ impl Target {
                 keyed.by_key = KeyedTree::build(&self.shapes, &thinned.collect::<Vec<u32>>());
                 keyed.by_key.tree.clone()
             }
-            None => Arc::new(RTree::pack(&self.shapes, &along_curve(&self.shapes, |id| !is_surplus[id as usize]))),
+            None => Arc::new(RTree::pack(&self.shapes, &along_curve(&self.shapes, |id, _| !is_surplus[id as usize]))),
         };
         self.first_ids = vec![0; tree.nodes.len()];
         if let Some(root) = &tree.root {

@@ -63,6 +63,10 @@ impl<'a> Scope<'a> {
     pub fn shape(&self, feature: u32) -> Shape<'a> {
         match self.left {
             LeftFeatures::Consecutive { batch, start } => batch.shape(start + feature as usize),
+            // A point's box says all that a search needs, and is in the cache.
+            LeftFeatures::AlongCurve { .. } if self.boxes[feature as usize].is_point() => {
+                Shape::of_point(self.boxes[feature as usize].south_west())
+            }
             LeftFeatures::AlongCurve { shapes, .. } => shapes.get(self.position(feature)),
         }
     }

@@ -5,8 +5,10 @@
 //! matches are handed on in the layer's order.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use super::coverage::Coverage;
 use super::schedule::{DecodedChunk, Pace};
 use super::scope::{Interruption, LeftFeatures};
 use super::worker::{Emit, TaskContext, Worker};
@@ -36,6 +38,8 @@ pub struct WavePlan {
     longest: usize,
     /// No wave starts before this position.
     first_start: usize,
+    /// Where the right layer reaches, if that is worth knowing. The first wave finds out.
+    coverage: OnceLock<Option<Coverage>>,
 }
 
 impl WavePlan {
@@ -49,7 +53,13 @@ impl WavePlan {
         };
         let has_distances = join.want >= Want::Distances || matches!(join.query, Query::Nearest(_));
         let pair_bytes = size_of::<u32>() + if has_distances { size_of::<f64>() } else { 0 };
-        Self { feature_room, pairs: pair_room / pair_bytes, longest: LONGEST_WAVE, first_start: 0 }
+        Self {
+            feature_room,
+            pairs: pair_room / pair_bytes,
+            longest: LONGEST_WAVE,
+            first_start: 0,
+            coverage: OnceLock::new(),
+        }
     }
 
     /// The length of a wave at the start of `remaining`, if one would pay. Equal shares leave no short one at the end.
@@ -63,6 +73,13 @@ impl WavePlan {
             return None;
         }
         Some(remaining.len().div_ceil(remaining.len().div_ceil(longest)))
+    }
+
+    fn coverage(&self, context: &TaskContext) -> Option<&Coverage> {
+        let &TaskContext { join, right, .. } = context;
+        let Query::Buffer(query) = &join.query else { return None };
+        let left_len = join.shard.of(join.left.features().len()).len();
+        self.coverage.get_or_init(|| Coverage::of_target(right, join.space.metric, query.distance, left_len)).as_ref()
     }
 
     /// Learns that a wave had too many pairs.
@@ -123,7 +140,13 @@ impl Wave {
     /// Finds the wave's matches, unless it is interrupted.
     pub fn search(&mut self, plan: &mut WavePlan, context: &TaskContext) -> Result<Counters, Interruption> {
         let shapes = Shapes::new(self.chunks.iter().map(|chunk| chunk.working.clone()).collect());
-        let order = along_curve(&shapes, |offset| self.positions.contains(&(shapes.first + offset as usize)));
+        let coverage = plan.coverage(context);
+        let wanted = self.positions.start - shapes.first..self.positions.end - shapes.first;
+        let order = along_curve(
+            &shapes,
+            #[inline(always)]
+            |offset, rect| wanted.contains(&(offset as usize)) && coverage.is_none_or(|map| map.may_meet(rect)),
+        );
         self.matches.reset(shapes.positions().len());
 
         // Each thread's slice and those that wait for their turn must be a small part of the wave.

@@ -74,9 +74,7 @@ impl Worker {
         self.boxes.clear();
         match left {
             LeftFeatures::Consecutive { batch, start } => self.boxes.extend(batch.boxes_in(start..start + len)),
-            LeftFeatures::AlongCurve { shapes, offsets } => {
-                self.boxes.extend(offsets.iter().map(|&offset| shapes.bounds_of(shapes.first + offset as usize)));
-            }
+            LeftFeatures::AlongCurve { shapes, offsets } => shapes.gather_boxes(offsets, &mut self.boxes),
         }
         let scope = Scope {
             left,

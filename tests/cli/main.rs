@@ -10,6 +10,7 @@ mod manual;
 mod metres;
 mod nearest;
 mod plot;
+mod points;
 mod range;
 mod scale;
 mod sidecars;

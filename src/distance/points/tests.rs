@@ -23,6 +23,11 @@ fn shapes() -> crate::geometry::Batch {
     let mut random = random(8);
     let mut geometries = awkward_geometries(60, 6);
     geometries.extend((0..12).map(|_| tangle(&mut random)));
+    let circle = |radius: f64| -> LineString {
+        let angles = (0..900).map(|n| f64::from(n) / 900.0 * std::f64::consts::TAU);
+        angles.map(|angle| (radius * angle.cos(), radius * angle.sin())).collect()
+    };
+    geometries.push(Polygon::new(circle(100.0), vec![circle(30.0)]).into());
     batch_of(&geometries)
 }
 

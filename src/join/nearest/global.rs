@@ -16,14 +16,14 @@ impl Round<'_> {
             self.enqueue_on_globe(QueuedNode::Branch(self.memory.branches[at]), f64::INFINITY);
         }
 
-        while let Some(Queued { min_dist, first_id, entry }) = self.memory.queue.pop() {
+        while let Some(Queued { min_dist, entry }) = self.memory.queue.pop() {
             let cutoff = self.cutoff(lane);
             // All that is still queued is at least as far.
             if min_dist > cutoff {
                 break;
             }
             match entry {
-                _ if self.lanes_not_losing_ties(self.lanes, first_id) == 0 => {}
+                _ if self.lanes_not_losing_ties(self.lanes, &entry) == 0 => {}
                 QueuedNode::Branch(branch) => {
                     let node = self.scope.right.node(&branch);
                     for child in each_lane(node.boxes.used()) {
@@ -46,7 +46,7 @@ impl Round<'_> {
         // `abs` turns -0 into 0, as the queue orders by bits.
         let min_dist = min_dist_on_globe(&self.bounds, entry.bounds()).abs();
         if min_dist <= cutoff {
-            self.memory.queue.push(Queued { min_dist, first_id: self.first_id(&entry), entry });
+            self.memory.queue.push(Queued::new(min_dist, self.first_id(&entry), entry));
         }
     }
 }

@@ -29,7 +29,7 @@ impl Round<'_> {
             let branch = self.memory.branches[at];
             self.enqueue(QueuedNode::Branch(branch), &cutoffs);
         }
-        while let Some(Queued { min_dist, first_id, entry }) = self.memory.queue.pop() {
+        while let Some(Queued { min_dist, entry }) = self.memory.queue.pop() {
             // The cutoffs may have fallen since this entry was queued.
             let (lanes, _) = self.leaf.boxes.within_limits(entry.bounds(), &cutoffs, &self.reach.frame);
             if lanes == 0 {
@@ -39,7 +39,7 @@ impl Round<'_> {
                 }
                 continue;
             }
-            let lanes = self.lanes_not_losing_ties(lanes, first_id);
+            let lanes = self.lanes_not_losing_ties(lanes, &entry);
             match entry {
                 _ if lanes == 0 => {}
                 QueuedNode::Branch(branch) => self.enqueue_children(&branch, &cutoffs),
@@ -73,7 +73,7 @@ impl Round<'_> {
     fn enqueue(&mut self, entry: QueuedNode, cutoffs: &Cutoffs) {
         let (lanes, min_dist) = self.leaf.boxes.within_limits(entry.bounds(), cutoffs, &self.reach.frame);
         if lanes != 0 {
-            self.memory.queue.push(Queued { min_dist, first_id: self.first_id(&entry), entry });
+            self.memory.queue.push(Queued::new(min_dist, self.first_id(&entry), entry));
         }
     }
 

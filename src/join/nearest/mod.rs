@@ -275,9 +275,10 @@ impl Round<'_> {
         }
     }
 
-    /// Those of `lanes` that could still want a feature whose id is at least `first_id`.
+    /// Those of `lanes` that could still want anything under an entry.
     #[inline]
-    fn lanes_not_losing_ties(&mut self, mut lanes: Mask, first_id: u32) -> Mask {
+    fn lanes_not_losing_ties(&mut self, mut lanes: Mask, entry: &QueuedNode) -> Mask {
+        let first_id = self.first_id(entry);
         if first_id > 0 {
             for lane in each_lane(lanes) {
                 lanes &= !(Mask::from(self.memory.rankings[lane].loses_every_tie(first_id)) << lane);

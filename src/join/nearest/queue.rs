@@ -35,15 +35,22 @@ impl QueuedNode {
 pub struct Queued {
     /// Squared in a local search, and in metres in a global one. It is never negative, so its bits order as it does.
     pub min_dist: f64,
-    /// Orders entries that are equally near, so that the winners of a tie are met first.
-    pub first_id: u32,
     pub entry: QueuedNode,
+}
+
+impl Queued {
+    /// Entries at distance 0 are ordered by `first_id`, so that the winners of a tie are met first. The bits of
+    /// an id make a number far smaller than any distance that is not 0.
+    #[inline]
+    pub fn new(min_dist: f64, first_id: u32, entry: QueuedNode) -> Self {
+        Self { min_dist: f64::from_bits(min_dist.to_bits().max(first_id.into())), entry }
+    }
 }
 
 impl Ord for Queued {
     #[inline]
     fn cmp(&self, other: &Self) -> Ordering {
-        (other.min_dist.to_bits(), other.first_id).cmp(&(self.min_dist.to_bits(), self.first_id))
+        other.min_dist.to_bits().cmp(&self.min_dist.to_bits())
     }
 }
 

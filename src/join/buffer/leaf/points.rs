@@ -56,7 +56,7 @@ impl LeafJoin<'_, '_> {
         let frame = &self.reach.frame;
         let points = PointSet { boxes: &self.boxes, lanes, around: &self.bounds };
         let measured = if rect.is_point() {
-            Some(points.distances_to(rect.corners()[0], frame))
+            Some(points.distances_to(*rect.south_west(), frame))
         } else {
             let shape = self.scope.right.shape(right);
             self.descent.meter.distances(points, &shape, ShapeId::Right(right), frame, &[self.reach.reject; LANES])
