@@ -112,6 +112,8 @@ pub struct BatchTree {
     order: Vec<u64>,
     /// Room for sorting `order`.
     scratch: Vec<u64>,
+    /// `None` if no box is in the tree.
+    pub root: Option<Branch>,
 }
 
 impl BatchTree {
@@ -119,20 +121,20 @@ impl BatchTree {
         &self.nodes[..self.order.len().div_ceil(LANES)]
     }
 
-    /// Packs a tree over `boxes`, and returns its root. The leaves' ids index `boxes`.
-    pub fn rebuild(&mut self, boxes: &[Rect]) -> Option<Branch> {
+    /// Packs a tree over `boxes`. The leaves' ids index `boxes`.
+    pub fn rebuild(&mut self, boxes: &[Rect]) {
         self.order_along_curve(boxes);
-        self.pack(boxes)
+        self.pack(boxes);
     }
 
     /// As [`rebuild`](Self::rebuild), for boxes that are in the order of a curve already.
-    pub fn rebuild_in_order(&mut self, boxes: &[Rect]) -> Option<Branch> {
+    pub fn rebuild_in_order(&mut self, boxes: &[Rect]) {
         self.order.clear();
         self.order.extend((0..boxes.len() as u64).filter(|&id| !boxes[id as usize].is_empty()));
-        self.pack(boxes)
+        self.pack(boxes);
     }
 
-    fn pack(&mut self, boxes: &[Rect]) -> Option<Branch> {
+    fn pack(&mut self, boxes: &[Rect]) {
         self.nodes.clear();
         let mut level = Vec::with_capacity(self.order.len().div_ceil(LANES));
         for keys in self.order.chunks(LANES) {
@@ -140,7 +142,7 @@ impl BatchTree {
             self.nodes.push(node);
             level.push(bounds);
         }
-        add_upper_levels(&mut self.nodes, 0, level, self.order.len())
+        self.root = add_upper_levels(&mut self.nodes, 0, level, self.order.len());
     }
 
     fn order_along_curve(&mut self, boxes: &[Rect]) {

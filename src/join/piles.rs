@@ -1,7 +1,7 @@
 //! Piles: many features at one place, or at one distance.
 //!
 //! A tie goes to the earlier feature, and no bound on distance can tell which that is. So a search for neighbours
-//! would look at all of a pile. Nothing here costs anything until a search has met one.
+//! would look at all of a pile. Equal left features need only one search. Nothing here costs anything until a search has met one.
 
 use std::sync::Arc;
 
@@ -11,8 +11,9 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::keys::NO_KEY;
 use super::{Scope, Target};
-use crate::distance::each_lane;
-use crate::index::{Branch, KeyedTree, RTree, along_curve};
+use crate::distance::{LANES, each_lane};
+use crate::geometry::Rect;
+use crate::index::{BatchTree, Branch, KeyedTree, Node, RTree, along_curve};
 use crate::storage::Budget;
 
 /// For each feature: its entries in the new tree, and in the sorts that find the piles and build it.
@@ -82,22 +83,29 @@ fn note_first_ids(tree: &RTree, branch: &Branch, first_ids: &mut [u32]) -> u32 {
     first
 }
 
-/// A left feature that has the geometry and key of an earlier one, and so its neighbours too.
+/// A left feature that has the geometry and key of an earlier one, and so its matches too.
 pub struct LeftCopy {
     pub feature: usize,
     pub original: usize,
 }
 
-/// The left features that need no search of their own.
-pub fn left_copies(scope: &Scope) -> Vec<LeftCopy> {
+/// If the left features lie in piles, packs their tree again with one of each pile, and returns the others.
+pub fn leave_out_copies(scope: &Scope, tree: &mut BatchTree) -> Vec<LeftCopy> {
+    let is_pile = |leaf: &Node| (1..LANES).all(|lane| leaf.boxes.get(lane) == leaf.boxes.get(0));
+    if !scope.right.is_thinned && !tree.leaves().iter().any(is_pile) {
+        return Vec::new();
+    }
+    let mut boxes = scope.boxes.to_vec();
     let mut originals = FxHashMap::default();
     let mut copies = Vec::new();
-    for feature in 0..scope.boxes.len() {
+    for (feature, rect) in boxes.iter_mut().enumerate() {
         let key = scope.keys.map(|keys| keys[feature]);
         let original = *originals.entry((key, scope.shape(feature as u32).identity())).or_insert(feature);
         if original != feature {
             copies.push(LeftCopy { feature, original });
+            *rect = Rect::EMPTY;
         }
     }
+    scope.pack(&boxes, tree);
     copies
 }

@@ -4,7 +4,7 @@ use super::keys::NO_KEY;
 use super::{Matches, Target, Want};
 use crate::distance::{LANES, Mask, Metric, each_lane};
 use crate::geometry::{Batch, Rect, Shape, Shapes};
-use crate::index::{BatchTree, Branch, Node};
+use crate::index::{BatchTree, Node};
 
 /// The left features of one search, in the working coordinates. They are numbered from 0.
 #[derive(Clone, Copy)]
@@ -42,8 +42,8 @@ pub enum Interruption {
 }
 
 impl<'a> Scope<'a> {
-    /// Packs these boxes, which are the left features' or empty, and returns the tree's root.
-    pub fn pack(&self, boxes: &[Rect], tree: &mut BatchTree) -> Option<Branch> {
+    /// Packs these boxes, which are the left features' or empty.
+    pub fn pack(&self, boxes: &[Rect], tree: &mut BatchTree) {
         match self.left {
             LeftFeatures::Consecutive { .. } => tree.rebuild(boxes),
             LeftFeatures::AlongCurve { .. } => tree.rebuild_in_order(boxes),
@@ -120,10 +120,17 @@ impl<'a> Scope<'a> {
                 Some(feature) if feature < self.boxes.len() => lanes_holding(&leaf.ids, feature),
                 _ => 0,
             },
-            // Such features fill the leaves in their own order, and a self-join leaves none of them out.
             LeftFeatures::AlongCurve { shapes, offsets } => {
-                let from_leaf_on = &offsets[leaf.ids[0] as usize..];
-                lanes_holding(&from_leaf_on[..from_leaf_on.len().min(LANES)], position.wrapping_sub(shapes.first))
+                let wanted = position.wrapping_sub(shapes.first);
+                let [first, .., last] = leaf.ids.map(|id| id as usize);
+                // Such features fill the leaves in their own order, so those of a full leaf are mostly consecutive.
+                match offsets.get(first..=last) {
+                    Some(own) if own.len() == LANES => lanes_holding(own, wanted),
+                    _ => {
+                        let is_wanted = |&lane: &usize| offsets[leaf.ids[lane] as usize] as usize == wanted;
+                        each_lane(leaf.boxes.used()).find(is_wanted).map_or(0, |lane| 1 << lane)
+                    }
+                }
             }
         }
     }

@@ -106,10 +106,10 @@ impl Shortlist {
         }
         self.rows.push(row);
         for rank in &mut self.ranks {
-            for half in 0..2 {
+            for (half, sinking) in sinking.iter_mut().enumerate() {
                 let held = load(simd, rank, half);
-                store(held.min(sinking[half]), rank, half);
-                sinking[half] = held.max(sinking[half]);
+                store(held.min(*sinking), rank, half);
+                *sinking = held.max(*sinking);
             }
         }
         let (factor, term) = self.rival_limit;

@@ -13,7 +13,8 @@ use rustc_hash::FxHashSet;
 
 use self::leaf::{Candidate, LeafJoin};
 use self::to_points::ToPoints;
-use super::{Counters, Interruption, Matches, Scope};
+use super::piles::{LeftCopy, leave_out_copies};
+use super::{Counters, Interruption, Matches, Scope, Want};
 use crate::distance::{Filters, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, each_lane};
 use crate::geometry::Rect;
 use crate::index::{BatchTree, Branch, IndexKind, Node};
@@ -78,7 +79,12 @@ struct Descent<'a> {
 impl BufferSearch {
     /// Fills `matches` for the range in `scope`.
     pub fn run(&mut self, query: &Buffer, scope: &Scope, matches: &mut Matches) -> Result<Counters, Interruption> {
-        let Some(root) = scope.pack(scope.boxes, &mut self.left_tree) else { return Ok(Counters::default()) };
+        scope.pack(scope.boxes, &mut self.left_tree);
+        // Listed pairs cost their rows anyway. In a self-join on two fields, equal features may differ in
+        // whether they would have matched themselves.
+        let shares_counts = scope.want < Want::Pairs && !(scope.is_self_join && scope.keys.is_some());
+        let copies = if shares_counts { leave_out_copies(scope, &mut self.left_tree) } else { Vec::new() };
+        let Some(root) = self.left_tree.root else { return Ok(Counters::default()) };
         self.branches.clear();
         self.meter.prepare(scope.metric, scope.boundary);
         let mut descent = Descent {
@@ -98,6 +104,12 @@ impl BufferSearch {
             matches,
         };
         descent.descend(&root, 0)?;
+        for LeftCopy { feature, original } in copies {
+            let count = descent.matches.counts[original];
+            descent.matches.counts[feature] = count;
+            descent.counters.candidates += u64::from(count);
+            descent.counters.accepted_0_object += u64::from(count);
+        }
         let segment_pairs = descent.refiner.segment_pairs + descent.meter.segment_pairs();
         Ok(Counters { segment_pairs, ..descent.counters })
     }

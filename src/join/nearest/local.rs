@@ -6,8 +6,8 @@
 use super::Round;
 use super::queue::{Queued, QueuedNode};
 use super::ranking::Deferred;
-use crate::distance::{LANES, Mask, Reach, each_lane};
-use crate::geometry::greater;
+use crate::distance::{LANES, Mask, Metric, PointSet, Reach, ShapeId, each_lane};
+use crate::geometry::{Shape, greater};
 use crate::index::Branch;
 
 /// Each lane's [`Round::cutoff`], squared. It is negative for a lane that is not searching, which so wants nothing.
@@ -94,6 +94,7 @@ impl Round<'_> {
         // A large feature's run boxes find its distance sooner than a pass over its segments would.
         // Among piles, only a measured distance can rule out the ties.
         if !shape.runs.is_empty() || self.scope.right.is_thinned {
+            let lanes = lanes & !self.measure_points(right, &shape, lanes);
             for lane in each_lane(lanes) {
                 self.measure(lane, right);
             }
@@ -113,12 +114,37 @@ impl Round<'_> {
         }
     }
 
+    /// In a plane, measures and ranks a right feature for those of `lanes` that are points, and returns those.
+    fn measure_points(&mut self, right: u32, shape: &Shape, lanes: Mask) -> Mask {
+        let Metric::Planar { unit } = self.scope.metric else { return 0 };
+        let points =
+            PointSet { boxes: &self.leaf.boxes, lanes: lanes & self.leaf.boxes.points(), around: &self.bounds };
+        if points.lanes == 0 {
+            return 0;
+        }
+        let mut cutoffs: Cutoffs = [-1.0; LANES];
+        self.update_cutoffs(&mut cutoffs, points.lanes);
+        let id = ShapeId::Right(right);
+        let Some(squared) = self.memory.meter.distances(points, shape, id, &self.reach.frame, &cutoffs) else {
+            return 0;
+        };
+        self.counters.refined += u64::from(points.lanes.count_ones());
+        for lane in each_lane(points.lanes) {
+            let distance = squared[lane].sqrt() * unit;
+            let ranking = &mut self.memory.rankings[lane];
+            if distance <= ranking.limit() && !ranking.loses(distance, right) {
+                ranking.add(distance, right);
+            }
+        }
+        points.lanes
+    }
+
     /// Measures a lane's deferred features, the most promising first, so that the cutoff rules out the rest.
     fn measure_deferred(&mut self, lane: usize) {
         let mut deferred = std::mem::take(&mut self.memory.rankings[lane].deferred);
         deferred.sort_unstable_by(|a, b| a.lower_bound.total_cmp(&b.lower_bound).then(a.right.cmp(&b.right)));
         for &Deferred { lower_bound, right } in &deferred {
-            if lower_bound > self.cutoff(lane) || self.memory.rankings[lane].loses_every_tie(right) {
+            if lower_bound > self.cutoff(lane) || self.memory.rankings[lane].loses(0.0, right) {
                 self.counters.rejected_1_object += 1;
             } else {
                 self.measure(lane, right);

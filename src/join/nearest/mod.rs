@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 
 use self::queue::{Queued, QueuedNode};
 use self::ranking::Ranking;
-use super::piles::{LeftCopy, left_copies};
+use super::piles::{LeftCopy, leave_out_copies};
 use super::{Counters, Interruption, Matches, Scope};
 use crate::distance::{HALF_WAY_ROUND, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, Shortlist, each_lane};
 use crate::geometry::Rect;
@@ -64,10 +64,12 @@ struct RoundMemory {
 impl NearestSearch {
     /// Fills `matches` for the range in `scope`.
     pub fn run(&mut self, query: &Nearest, scope: &Scope, matches: &mut Matches) -> Result<Counters, Interruption> {
-        if scope.right.bounds.is_empty() || scope.pack(scope.boxes, &mut self.left_tree).is_none() {
+        if scope.right.bounds.is_empty() {
             return Ok(Counters::default());
         }
-        let copies = self.leave_out_copies(scope);
+        scope.pack(scope.boxes, &mut self.left_tree);
+        // In a self-join, equal features have different neighbours: each other.
+        let copies = if scope.is_self_join { Vec::new() } else { leave_out_copies(scope, &mut self.left_tree) };
         self.memory.meter.prepare(scope.metric, scope.boundary);
         let mut search = LeafSearch {
             query,
@@ -90,22 +92,6 @@ impl NearestSearch {
         }
         let segment_pairs = search.refiner.segment_pairs + search.memory.meter.segment_pairs();
         Ok(Counters { segment_pairs, ..search.counters })
-    }
-
-    /// If the left features lie in piles, packs the tree again with one of each pile, and returns the others.
-    fn leave_out_copies(&mut self, scope: &Scope) -> Vec<LeftCopy> {
-        let is_pile = |leaf: &Node| (1..LANES).all(|lane| leaf.boxes.get(lane) == leaf.boxes.get(0));
-        // In a self-join, equal features have different neighbours: each other.
-        if scope.is_self_join || !(scope.right.is_thinned || self.left_tree.leaves().iter().any(is_pile)) {
-            return Vec::new();
-        }
-        let copies = left_copies(scope);
-        let mut boxes = scope.boxes.to_vec();
-        for copy in &copies {
-            boxes[copy.feature] = Rect::EMPTY;
-        }
-        scope.pack(&boxes, &mut self.left_tree);
-        copies
     }
 }
 
@@ -279,10 +265,18 @@ impl Round<'_> {
     #[inline]
     fn lanes_not_losing_ties(&mut self, mut lanes: Mask, entry: &QueuedNode) -> Mask {
         let first_id = self.first_id(entry);
-        if first_id > 0 {
-            for lane in each_lane(lanes) {
-                lanes &= !(Mask::from(self.memory.rankings[lane].loses_every_tie(first_id)) << lane);
-            }
+        if first_id == 0 {
+            return lanes;
+        }
+        for lane in each_lane(lanes) {
+            // In a plane, no distance is computed as less than the boxes' minDist, so that bound can show a tie.
+            let at_least = match self.scope.metric {
+                Metric::Planar { unit } => {
+                    self.reach.frame.min_dist(&self.leaf.boxes.get(lane), entry.bounds()).sqrt() * unit
+                }
+                Metric::Geodesic => 0.0,
+            };
+            lanes &= !(Mask::from(self.memory.rankings[lane].loses(at_least, first_id)) << lane);
         }
         lanes
     }

@@ -24,7 +24,8 @@ impl Round<'_> {
         let k = query.k + usize::from(self.scope.is_self_join);
         self.memory.shortlist.reset(k, self.lanes, self.scope.metric, &self.reach);
         // Far more features than usual mean a pile.
-        let max_rows = (1024 + 64 * k).min(Shortlist::MAX_ROWS);
+        let usual_rows = if self.scope.right.is_thinned { 64 + 16 * k } else { 1024 + 64 * k };
+        let max_rows = usual_rows.min(Shortlist::MAX_ROWS);
         if self.fill_shortlist(max_rows).is_err() {
             self.memory.seen.clear();
             return false;

@@ -119,15 +119,15 @@ impl Ranking {
         }
     }
 
-    /// Whether a feature can be passed over unmeasured, because k earlier ones are at distance 0.
+    /// Whether a feature that is `at_least` this far can be passed over, because k earlier ones are no farther.
     /// At best it would tie with them, and a tie goes to the earlier feature.
     #[inline]
-    pub fn loses_every_tie(&mut self, right: u32) -> bool {
-        if self.ties || self.limit > 0.0 || !self.is_full() {
+    pub fn loses(&mut self, at_least: f64, right: u32) -> bool {
+        if self.ties || self.limit > at_least || !self.is_full() {
             return false;
         }
         self.sort_and_trim();
-        let loses = self.neighbours.last().is_some_and(|last| last.distance == 0.0 && last.right < right);
+        let loses = self.neighbours.get(self.k - 1).is_some_and(|last| last.distance <= at_least && last.right < right);
         self.lost_ties += usize::from(loses);
         loses
     }
