@@ -1,6 +1,6 @@
 //! Joins: candidates, filters, the exact step, and rows in order.
 //!
-//! The left layer streams through in ranges of consecutive features. Each range is packed into a
+//! The left layer streams through in ranges of features. Each range is packed into a
 //! small R-tree and joined against the right layer's index on one thread, so results come out in
 //! order and memory depends on neither the left layer's size nor the result's.
 //!

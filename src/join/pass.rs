@@ -43,7 +43,7 @@ impl<E: Encode> Pass<'_, E> {
     pub fn run(&mut self) -> Result<Ending> {
         let context = self.context;
         let [left, _] = self.features;
-        let mut plan = WavePlan::new(context.join);
+        let mut plan = WavePlan::new(context.join, context.right);
         let mut wave = Wave::default();
         while self.unwritten.start < self.unwritten.end {
             let Some(len) = plan.next_len(self.unwritten, context.pace) else {

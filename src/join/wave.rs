@@ -1,7 +1,7 @@
 //! Joining a layer that is in no spatial order, a wave of many chunks at a time.
 //!
 //! A few thousand consecutive features of such a layer span all of it, so no two in a leaf share a candidate.
-//! A wave has up to a million. All threads sort it along a curve and search it in that order, and then its
+//! A wave has up to two million. All threads sort it along a curve and search it in that order, and then its
 //! matches are handed on in the layer's order.
 
 use std::ops::Range;
@@ -12,18 +12,20 @@ use super::coverage::Coverage;
 use super::schedule::{DecodedChunk, Pace};
 use super::scope::{Interruption, LeftFeatures};
 use super::worker::{Emit, TaskContext, Worker};
-use super::{Counters, Join, Matches, Query, Want};
+use super::{Counters, Join, Matches, Query, Target, Want};
 use crate::error::{Error, Result};
-use crate::geometry::Shapes;
+use crate::geometry::{Point, Shapes};
 use crate::index::along_curve;
 use crate::layer::Features;
 use crate::parallel::{Deliver, in_order, map_in_order};
 
 const MEGABYTE: usize = 1 << 20;
-/// A longer wave would be denser, but its points would no longer stay in a processor's cache.
-const LONGEST_WAVE: usize = 1 << 20;
+/// A longer wave would be denser, but would miss the processor's caches more often.
+const LONGEST_WAVE: usize = 1 << 21;
 /// A shorter wave gains too little over a chunk.
 const SHORTEST_WAVE: usize = 1 << 14;
+/// A wave gives each thread this many features, if it can, as all threads wait for each other at its every stage.
+const FEATURES_FOR_THREAD: usize = 1 << 17;
 /// The features of one search: a full tree of three levels.
 const SLICE: usize = 1 << 12;
 /// For each feature: its entry in the sort, its place in the order, and where its pairs are.
@@ -34,6 +36,8 @@ pub struct WavePlan {
     feature_room: usize,
     /// The pairs aimed at. A wave that has twice as many is given up.
     pairs: usize,
+    /// A longer wave would be no faster.
+    dense_enough: usize,
     /// It is cut when a wave is given up, and grows back by stages.
     longest: usize,
     /// No wave starts before this position.
@@ -43,17 +47,21 @@ pub struct WavePlan {
 }
 
 impl WavePlan {
-    pub fn new(join: &Join) -> Self {
+    pub fn new(join: &Join, right: &Target) -> Self {
         let budget = join.left.budget;
         let threads = rayon::current_num_threads();
         let (feature_room, pair_room) = if budget.is_tight() {
             (6 * MEGABYTE * threads, 2 * MEGABYTE * threads)
         } else {
-            ((budget.spare() / 5).min(256 * MEGABYTE), (budget.spare() / 20).min(48 * MEGABYTE))
+            ((budget.spare() / 5).min(256 * MEGABYTE), (budget.spare() / 20).min(64 * MEGABYTE))
         };
         let has_distances = join.want >= Want::Distances || matches!(join.query, Query::Nearest(_));
         let pair_bytes = size_of::<u32>() + if has_distances { size_of::<f64>() } else { 0 };
+        // Once a wave has a feature for each right vertex, a shorter one gains more from the cache than it loses.
+        let right_bytes: usize = right.shapes.batches.iter().map(|batch| batch.resident_bytes()).sum();
+        let right_vertices = (right_bytes / size_of::<Point>()).max(8 * right.shapes.positions().len());
         Self {
+            dense_enough: right_vertices.max(FEATURES_FOR_THREAD * threads),
             feature_room,
             pairs: pair_room / pair_bytes,
             longest: LONGEST_WAVE,
@@ -68,7 +76,8 @@ impl WavePlan {
             return None;
         }
         let fitting = self.feature_room / (pace.feature_bytes() + BYTES_BESIDE_FEATURE);
-        let longest = fitting.min(pace.features_with(self.pairs)).min(self.longest).min(remaining.len());
+        let longest =
+            fitting.min(pace.features_with(self.pairs)).min(self.longest.min(self.dense_enough)).min(remaining.len());
         if longest < SHORTEST_WAVE {
             return None;
         }

@@ -14,7 +14,10 @@ fn a_sidecar_is_used_and_survives_copying() {
         assert!(town.out(JOB) == expected && town.stats(JOB)["right_index"] == "rtree");
         assert_eq!(town.json("info roads.shp --json")["index"]["state"], "fresh");
     }
-    assert_eq!(town.stats(&format!("{JOB} --no-index"))["left_index"], "none");
+    assert_eq!(town.stats(JOB)["left_index"], "none");
+    for unsearched in ["--no-index", "--on street=name", "--metric geodesic"] {
+        assert_eq!(town.stats(&format!("{JOB} {unsearched}"))["right_index"], "none");
+    }
 }
 
 #[test]

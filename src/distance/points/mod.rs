@@ -4,6 +4,7 @@
 
 mod edges;
 mod inside;
+mod rough;
 mod shortlist;
 #[cfg(test)]
 mod tests;
@@ -98,23 +99,29 @@ impl PointMeter {
         if self.winds_around_pole(shape, tree) {
             return FilterVerdict { accepted: 0, undecided: points.lanes };
         }
-        let mut inside = 0;
+        let mut accepted = 0;
         let mut in_doubt = points.lanes;
         if shape.has_area && !self.boundary {
             // With no distance to go, the one descent also finds the few points that could lie on an edge.
             let finds_edges = reach.limit == 0.0;
             let margin = if finds_edges { margin_of(points.around, reach) } else { Point::default() };
             let sides = self.inside.run(points, shape, tree, margin, &reach.frame);
-            inside = sides.inside;
-            in_doubt = if finds_edges { sides.near_outline } else { points.lanes } & !inside;
+            accepted = sides.inside;
+            in_doubt = if finds_edges { sides.near_outline } else { points.lanes } & !accepted;
+        }
+        if in_doubt != 0 && shape.runs.is_empty() {
+            let (verdict, segment_pairs) = rough::within(PointSet { lanes: in_doubt, ..points }, shape, reach);
+            self.edges.segment_pairs += segment_pairs;
+            accepted |= verdict.accepted;
+            in_doubt = verdict.undecided;
         }
         if in_doubt == 0 {
-            return FilterVerdict { accepted: inside, undecided: 0 };
+            return FilterVerdict { accepted, undecided: 0 };
         }
         let points = PointSet { lanes: in_doubt, ..points };
         let squared = self.edges.run(points, shape, tree, &reach.frame, &[reach.reject; LANES], reach.accept);
         let verdict = FilterVerdict::of_distances(&squared, in_doubt, reach);
-        FilterVerdict { accepted: verdict.accepted | inside, ..verdict }
+        FilterVerdict { accepted: verdict.accepted | accepted, ..verdict }
     }
 
     /// Each point's distance to a feature if that is within the lane's limit, and otherwise some number over the

@@ -121,7 +121,7 @@ impl Shortlist {
     }
 
     /// Gives each feature that is within a lane's cutoff, with its distance. They mostly come nearest first.
-    #[inline]
+    #[inline(always)]
     pub fn each_within_cutoff(&self, lane: usize, mut take: impl FnMut(u32, f64)) {
         let cutoff = self.cutoffs[lane];
         let Some((runner_up, nearest)) = self.ranks.split_last() else { return };

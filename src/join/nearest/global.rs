@@ -34,6 +34,7 @@ impl Round<'_> {
                     let may_pair = (self.scope.excluded_lanes(self.leaf, self.key, id) & self.lanes) == 0;
                     if may_pair && self.memory.seen.insert(id) {
                         self.counters.candidates += 1;
+                        self.features_met += 1;
                         self.measure(lane, id);
                     }
                 }

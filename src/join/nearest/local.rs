@@ -90,13 +90,19 @@ impl Round<'_> {
     /// Ranks a right feature for each of `lanes`, by its bounds alone where that is cheaper.
     fn consider(&mut self, right: u32, lanes: Mask) {
         self.counters.candidates += u64::from(lanes.count_ones());
+        self.features_met += 1;
         let shape = self.scope.right.shape(right);
         // A large feature's run boxes find its distance sooner than a pass over its segments would.
         // Among piles, only a measured distance can rule out the ties.
-        if !shape.runs.is_empty() || self.scope.right.is_thinned {
+        if !shape.runs.is_empty() || self.is_crowded() {
             let lanes = lanes & !self.measure_points(right, &shape, lanes);
             for lane in each_lane(lanes) {
                 self.measure(lane, right);
+            }
+            if self.is_crowded() {
+                for lane in each_lane(self.lanes) {
+                    self.measure_deferred(lane);
+                }
             }
             return;
         }
@@ -151,6 +157,7 @@ impl Round<'_> {
             }
         }
         // The next round reuses its memory.
+        deferred.clear();
         self.memory.rankings[lane].deferred = deferred;
     }
 }

@@ -21,8 +21,13 @@ use self::ranking::Ranking;
 use super::piles::{LeftCopy, leave_out_copies};
 use super::{Counters, Interruption, Matches, Scope};
 use crate::distance::{HALF_WAY_ROUND, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, Shortlist, each_lane};
-use crate::geometry::Rect;
+use crate::geometry::{Rect, greater};
 use crate::index::{BatchTree, Branch, IndexKind, Node};
+
+/// A leaf's first radius is this many times what the leaf before needed.
+const HINT_MARGIN: f64 = 1.5;
+/// A round that has met more features than this in a layer with piles guards against ties from then on.
+const CROWD: usize = 200;
 
 /// A search for each left feature's nearest neighbours.
 #[derive(Clone, Debug)]
@@ -165,6 +170,10 @@ impl LeafSearch<'_> {
             memory: &mut *self.memory,
             refiner: &mut self.refiner,
             counters: &mut self.counters,
+            matches: &mut *self.matches,
+            written: 0,
+            farthest_written: 0.0,
+            features_met: 0,
         };
         round.start(self.query);
         if !is_local {
@@ -172,6 +181,8 @@ impl LeafSearch<'_> {
         } else if !round.search_from_points(self.query) {
             round.search_local();
         }
+        let lanes = lanes & !round.written;
+        *self.radius_hint = greater(*self.radius_hint, HINT_MARGIN * round.farthest_written);
         let has_met_pile = each_lane(lanes).any(|lane| self.memory.rankings[lane].has_met_pile());
         if has_met_pile && !scope.right.is_thinned {
             return Err(Interruption::Pile);
@@ -192,7 +203,7 @@ impl LeafSearch<'_> {
         for lane in each_lane(lanes) {
             let ranking = &mut self.memory.rankings[lane];
             if ranking.is_full() || is_last_round {
-                *self.radius_hint = f64::max(*self.radius_hint, 1.5 * ranking.limit());
+                *self.radius_hint = greater(*self.radius_hint, HINT_MARGIN * ranking.limit());
                 ranking.write(self.matches, leaf.ids[lane] as usize);
             } else {
                 unfinished |= 1 << lane;
@@ -226,6 +237,11 @@ struct Round<'a> {
     memory: &'a mut RoundMemory,
     refiner: &'a mut Refiner,
     counters: &'a mut Counters,
+    matches: &'a mut Matches,
+    /// The lanes whose neighbours went straight to `matches`, and the distance of the farthest of those.
+    written: Mask,
+    farthest_written: f64,
+    features_met: usize,
 }
 
 impl Round<'_> {
@@ -250,6 +266,12 @@ impl Round<'_> {
         self.scope.metric.most_in_frame(self.memory.rankings[lane].limit())
     }
 
+    /// Whether ties must be ruled out early, which costs more than it saves in an ordinary round.
+    #[inline]
+    fn is_crowded(&self) -> bool {
+        self.features_met > CROWD && self.scope.right.is_thinned
+    }
+
     /// The least id under an entry, once the right layer is thinned, and otherwise 0.
     #[inline]
     fn first_id(&self, entry: &QueuedNode) -> u32 {
@@ -264,10 +286,10 @@ impl Round<'_> {
     /// Those of `lanes` that could still want anything under an entry.
     #[inline]
     fn lanes_not_losing_ties(&mut self, mut lanes: Mask, entry: &QueuedNode) -> Mask {
-        let first_id = self.first_id(entry);
-        if first_id == 0 {
+        if !self.is_crowded() {
             return lanes;
         }
+        let first_id = self.first_id(entry);
         for lane in each_lane(lanes) {
             // In a plane, no distance is computed as less than the boxes' minDist, so that bound can show a tie.
             let at_least = match self.scope.metric {

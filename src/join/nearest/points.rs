@@ -7,6 +7,7 @@ use super::{Nearest, Round, RoundMemory};
 use crate::distance::{LANES, Mask, Metric, PointSet, Reach, ShapeId, Shortlist, each_lane};
 use crate::geometry::{Rect, greater};
 use crate::index::Node;
+use crate::join::Matches;
 
 /// Ranking in lanes takes k steps for each feature, so past this a heap is faster.
 const MAX_K: usize = 400;
@@ -24,14 +25,16 @@ impl Round<'_> {
         let k = query.k + usize::from(self.scope.is_self_join);
         self.memory.shortlist.reset(k, self.lanes, self.scope.metric, &self.reach);
         // Far more features than usual mean a pile.
-        let usual_rows = if self.scope.right.is_thinned { 64 + 16 * k } else { 1024 + 64 * k };
+        let usual_rows = if self.scope.right.is_thinned { 256 + 32 * k } else { 1024 + 64 * k };
         let max_rows = usual_rows.min(Shortlist::MAX_ROWS);
         if self.fill_shortlist(max_rows).is_err() {
             self.memory.seen.clear();
             return false;
         }
         for lane in each_lane(self.lanes) {
-            self.rank_shortlisted(lane);
+            if !self.write_if_settled(lane, query.k) {
+                self.rank_shortlisted(lane);
+            }
         }
         true
     }
@@ -98,13 +101,53 @@ impl Round<'_> {
         Ok(())
     }
 
+    /// The id that a lane's own feature has on the right, in a self-join.
+    #[inline]
+    fn own_id(&self, lane: usize) -> usize {
+        if self.scope.is_self_join { self.scope.position(self.leaf.ids[lane]) } else { usize::MAX }
+    }
+
+    /// Writes a lane's shortlist as its neighbours, if it is in a plane and has just k of them, with no tie.
+    #[inline]
+    fn write_if_settled(&mut self, lane: usize, k: usize) -> bool {
+        let Metric::Planar { unit } = self.scope.metric else { return false };
+        let own = self.own_id(lane);
+        let Matches { rights, distances, .. } = self.matches;
+        let start = rights.len();
+        let mut farthest = -1.0;
+        let mut is_rising = true;
+        self.memory.shortlist.each_within_cutoff(
+            lane,
+            #[inline(always)]
+            |right, squared| {
+                if right as usize != own {
+                    let distance = squared.sqrt() * unit;
+                    is_rising &= distance > farthest;
+                    farthest = distance;
+                    rights.push(right);
+                    distances.push(distance);
+                }
+            },
+        );
+        if !is_rising || rights.len() - start != k {
+            rights.truncate(start);
+            distances.truncate(start);
+            return false;
+        }
+        self.matches.end_feature(self.leaf.ids[lane] as usize, start);
+        self.counters.refined += k as u64;
+        self.written |= 1 << lane;
+        self.farthest_written = greater(farthest, self.farthest_written);
+        true
+    }
+
     /// Gives a lane's ranking the true distances of the features on its shortlist.
     #[inline]
     fn rank_shortlisted(&mut self, lane: usize) {
+        let own = self.own_id(lane);
         let Self { scope, leaf, reach, refiner, counters, .. } = self;
         let RoundMemory { rankings, shortlist, .. } = self.memory;
         let ranking = &mut rankings[lane];
-        let own = if scope.is_self_join { scope.position(leaf.ids[lane]) } else { usize::MAX };
         shortlist.each_within_cutoff(lane, |right, squared| {
             if right as usize == own {
                 return;
