@@ -14,16 +14,27 @@ pub enum Metric {
     /// Straight lines, in coordinates whose unit is this long.
     Planar { unit: f64 },
     /// Metres on WGS 84, between features in degrees.
-    Geodesic,
+    Geodesic {
+        /// A pair that measures no more than this touches. It is 0 unless a layer's edges were redrawn in degrees.
+        touch: f64,
+    },
 }
 
 impl Metric {
+    /// For layers that are in WGS 84 degrees as they stand.
+    pub const GEODESIC: Self = Self::Geodesic { touch: 0.0 };
+
+    #[inline]
+    pub fn is_geodesic(self) -> bool {
+        matches!(self, Self::Geodesic { .. })
+    }
+
     /// What `limit` means for features within `bounds`.
     #[inline]
     pub fn reach(self, bounds: &Rect, limit: f64) -> Reach {
         match self {
             Self::Planar { unit } => Reach::planar(limit, unit),
-            Self::Geodesic => geodesic::reach(bounds, limit),
+            Self::Geodesic { .. } => geodesic::reach(bounds, limit),
         }
     }
 
@@ -31,7 +42,7 @@ impl Metric {
     /// It is just `0..=0` in a plane, and away from the antimeridian.
     #[inline]
     pub fn turns(self, window: &Rect, other: &Rect) -> RangeInclusive<i32> {
-        if self == Self::Geodesic && !other.is_empty() { geodesic::turns(window, other) } else { 0..=0 }
+        if self.is_geodesic() && !other.is_empty() { geodesic::turns(window, other) } else { 0..=0 }
     }
 
     /// Whether the frame of a reach from `bounds` gives tight bounds towards `other`, with no turn needed.
@@ -45,7 +56,7 @@ impl Metric {
     pub fn most_in_frame(self, distance: f64) -> f64 {
         match self {
             Self::Planar { unit } => distance / unit * (1.0 + 1e-14),
-            Self::Geodesic => geodesic::with_margin(distance),
+            Self::Geodesic { .. } => geodesic::with_margin(distance),
         }
     }
 
@@ -54,7 +65,7 @@ impl Metric {
     pub fn most_distance(self, in_frame: f64, reach: &Reach) -> f64 {
         match self {
             Self::Planar { unit } => in_frame * unit,
-            Self::Geodesic => geodesic::with_margin(in_frame * reach.stretch),
+            Self::Geodesic { .. } => geodesic::with_margin(in_frame * reach.stretch),
         }
     }
 
@@ -65,7 +76,7 @@ impl Metric {
         match self {
             Self::Planar { .. } => (1.0 + 1e-14, 0.0),
             // The margins add 4e-6 of a distance and 2e-6 m, and (a + b)² is at most (1 + ε)a² + (1 + 1/ε)b².
-            Self::Geodesic => (reach.stretch * reach.stretch * (1.0 + 1e-4), 1e-7),
+            Self::Geodesic { .. } => (reach.stretch * reach.stretch * (1.0 + 1e-4), 1e-7),
         }
     }
 
@@ -73,7 +84,7 @@ impl Metric {
     pub fn bearing(self, link: &Link) -> Option<f64> {
         let radians = match self {
             Self::Planar { .. } => (link.right.x - link.left.x).atan2(link.right.y - link.left.y),
-            Self::Geodesic => {
+            Self::Geodesic { .. } => {
                 let course = geodesic::course(link.left, link.right);
                 course.east.atan2(course.north)
             }

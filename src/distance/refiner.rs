@@ -53,7 +53,9 @@ impl Refiner {
     pub fn within(&mut self, a: &Shape, b: &Shape, reach: &Reach) -> bool {
         match self.metric {
             Metric::Planar { .. } => self.planar(a, b, &reach.frame, reach.accept, reach.reject) <= reach.accept,
-            Metric::Geodesic => self.geodesic(a, b, reach, reach.limit, Goal::AnyWithinReach).distance <= reach.limit,
+            Metric::Geodesic { .. } => {
+                self.geodesic(a, b, reach, reach.limit, Goal::AnyWithinReach).distance <= reach.limit
+            }
         }
     }
 
@@ -65,7 +67,7 @@ impl Refiner {
                 let squared_limit = self.metric.most_in_frame(limit).powi(2);
                 self.planar(a, b, &reach.frame, 0.0, squared_limit).sqrt() * unit
             }
-            Metric::Geodesic => self.geodesic(a, b, reach, limit, Goal::Shortest).distance,
+            Metric::Geodesic { .. } => self.geodesic(a, b, reach, limit, Goal::Shortest).distance,
         };
         (distance <= limit).then_some(distance)
     }
@@ -74,7 +76,7 @@ impl Refiner {
     pub fn link(&mut self, a: &Shape, b: &Shape, distance: f64) -> Link {
         let link = match self.metric {
             Metric::Planar { .. } => self.planar_link(a, b, self.metric.most_in_frame(distance).powi(2)),
-            Metric::Geodesic => {
+            Metric::Geodesic { .. } => {
                 let reach = geodesic::reach(&a.bounds, distance);
                 self.geodesic(a, b, &reach, distance, Goal::Shortest)
             }

@@ -69,14 +69,14 @@ impl Coverage {
         }
         let boxes = right.shapes.batches.iter().flat_map(|batch| batch.boxes()).filter(|rect| !rect.is_empty());
         let windows: Vec<Rect> = boxes.map(|rect| metric.reach(&rect, distance).window(&rect)).collect();
-        Self::of(&windows, metric == Metric::Geodesic)
+        Self::of(&windows, metric.is_geodesic())
     }
 
     /// False only when `rect` meets none of the windows.
     #[inline(always)]
     pub fn may_meet(&self, rect: &Rect) -> bool {
         if self.wraps && !rect.is_empty() && !self.extent.is_empty() {
-            return Metric::Geodesic.turns(rect, &self.extent).any(|turn| self.may_meet_as_written(&rect.turned(turn)));
+            return Metric::GEODESIC.turns(rect, &self.extent).any(|turn| self.may_meet_as_written(&rect.turned(turn)));
         }
         self.may_meet_as_written(rect)
     }

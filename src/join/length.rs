@@ -89,7 +89,7 @@ impl Space {
             return Err(Error::usage("the layers' CRS is unknown")
                 .advise("{} has a unit, so give the CRS with {}", &[setting, Setting::Crs]));
         };
-        if self.metric != Metric::Geodesic && crs.is_geographic() {
+        if !self.metric.is_geodesic() && crs.is_geographic() {
             return Err(Error::usage("a planar distance on lon/lat is in degrees")
                 .advise("{} can have no unit with {=planar}", &[setting, Setting::Metric]));
         }

@@ -199,6 +199,6 @@ impl<'a> Join<'a> {
             windows.extend(more);
             Ok(())
         })?;
-        Ok(Coverage::of(&windows, metric == Metric::Geodesic))
+        Ok(Coverage::of(&windows, metric.is_geodesic()))
     }
 }

@@ -3,7 +3,7 @@
 use super::crs_checks::{borrow_crs, warn_of_scale};
 use super::space::{Conversion, Converter, Space};
 use crate::crs::{Crs, Transform};
-use crate::distance::Metric;
+use crate::distance::{Metric, REDRAWN_TOUCH};
 use crate::error::{Context, Error, Result};
 use crate::layer::Layer;
 use crate::message::Setting;
@@ -49,9 +49,10 @@ impl Space {
         };
 
         if is_geodesic {
-            space.metric = Metric::Geodesic;
             space.left.conversion = left.conversion_to_degrees(left_crs, boundary)?;
             space.right.conversion = right.conversion_to_degrees(right_crs, boundary)?;
+            let is_redrawn = space.left.changes_coordinates() || space.right.changes_coordinates();
+            space.metric = Metric::Geodesic { touch: if is_redrawn { REDRAWN_TOUCH } else { 0.0 } };
             if space.left.changes_coordinates() {
                 space.back = Some(left.transform(&Crs::wgs84(), left_crs)?);
             }

@@ -28,6 +28,8 @@ const SHORTEST_WAVE: usize = 1 << 14;
 const FEATURES_FOR_THREAD: usize = 1 << 17;
 /// The features of one search: a full tree of three levels.
 const SLICE: usize = 1 << 12;
+/// The pairs aimed at in one search.
+const PAIRS_IN_SLICE: usize = 1 << 16;
 /// For each feature: its entry in the sort, its place in the order, and where its pairs are.
 const BYTES_BESIDE_FEATURE: usize = 24;
 
@@ -142,7 +144,8 @@ impl Wave {
             Ok(())
         })?;
         let end = self.chunks.last().map_or(remaining.start, |chunk| chunk.own.positions().end);
-        self.positions = remaining.start..end.min(remaining.end);
+        // A chunk that is cut is decoded again by the next wave, so a wave runs a little over to spare that.
+        self.positions = remaining.start..end.min(remaining.end).min(remaining.start + len + len / 8);
         Ok(())
     }
 
@@ -160,7 +163,8 @@ impl Wave {
 
         // Each thread's slice and those that wait for their turn must be a small part of the wave.
         let threads = rayon::current_num_threads();
-        let slice_len = context.pace.features_with(plan.pairs / (8 * threads)).clamp(16, SLICE) / 16 * 16;
+        let slice_len =
+            context.pace.features_with(PAIRS_IN_SLICE.min(plan.pairs / (8 * threads))).clamp(16, SLICE) / 16 * 16;
         let max_pairs = 2 * plan.pairs;
         let keys = context.keys.map(|_| &self.keys);
         let search_slice = |worker: &mut Worker, offsets, deliver: Deliver<_>| {

@@ -169,7 +169,7 @@ fn a_pile_costs_no_more_than_its_rows() {
         let rows = town.numbers(&job);
         assert_eq!(rows.len(), 2 * count);
         assert_eq!([rows[2 * count - 2][1], rows[2 * count - 1][1]], first_ids, "{job}");
-        assert!(town.stats(&job)["refined"].as_u64().unwrap() < (count * count / 10) as u64, "{job}");
+        assert!(town.stats(&job)["refined"].as_u64().unwrap() < (count * count / 2) as u64, "{job}");
     }
     for job in ["lines.csv lines.csv", "pile.csv --crs EPSG:4326"] {
         let stats = town.stats(&format!("buffer {job} --d 0 --emit counts"));

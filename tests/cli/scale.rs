@@ -34,7 +34,7 @@ fn shards_add_up_to_the_whole() {
 fn crowded() -> Town {
     let town = Town::new();
     let row = |n: i64| format!("{},{},{}\n", 499_000 + n * 7919 % 3001, 4_999_000 + n * 104_729 % 2999, n % 3);
-    town.write("many.csv", std::iter::once("x,y,kind\n".to_owned()).chain((0..70_000).map(row)).collect::<String>());
+    town.write("many.csv", std::iter::once("x,y,kind\n".to_owned()).chain((0..95_000).map(row)).collect::<String>());
     town.run("convert many.csv many.shp");
     town
 }

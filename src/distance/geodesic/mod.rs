@@ -23,6 +23,10 @@ use self::ellipsoid::{DegreeRange, SHORTEST_DEGREE};
 use super::{Frame, Reach};
 use crate::geometry::{Point, Rect};
 
+/// An edge from another CRS strays by at most half of this once it is in degrees, in metres. So features that
+/// touch in their own coordinates are no farther apart.
+pub const REDRAWN_TOUCH: f64 = 4e-4;
+
 /// The solver's own error is within half of this, as a fraction and in metres.
 const MARGIN: f64 = 1e-6;
 

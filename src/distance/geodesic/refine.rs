@@ -32,7 +32,7 @@ impl Refiner {
             return Link::at(vertex);
         }
         let any_will_do = goal == Goal::AnyWithinReach;
-        let is_local = Metric::Geodesic.is_local(reach, &a.bounds, &b.bounds);
+        let is_local = Metric::GEODESIC.is_local(reach, &a.bounds, &b.bounds);
         if is_local {
             // The true distance lies between the frame's and that times the stretch, which settles most pairs.
             let enough = if any_will_do { reach.accept.max(0.0) } else { 0.0 };

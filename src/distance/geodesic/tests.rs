@@ -66,7 +66,7 @@ fn features_get_the_bits_of_their_closest_edges_whatever_the_limit() {
         let place = |at: geo::Coord| geo::Coord { x: x + at.x * degrees, y: y + at.y * degrees };
         let geometries: Vec<_> = awkward_geometries(14, 7).iter().map(|shape| shape.map_coords(place)).collect();
         let batch = batch_of(&geometries);
-        let mut refiner = Refiner::new(Metric::Geodesic, Refine::Auto, true);
+        let mut refiner = Refiner::new(Metric::GEODESIC, Refine::Auto, true);
         for (a, b) in batch.shapes().zip(batch.shapes().skip(1)) {
             let mut exact = f64::INFINITY;
             for one in a.segments() {

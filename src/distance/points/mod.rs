@@ -82,7 +82,7 @@ impl PointMeter {
     /// Must be called before anything is measured.
     pub fn prepare(&mut self, metric: Metric, boundary: bool) {
         self.boundary = boundary;
-        self.is_on_globe = metric == Metric::Geodesic;
+        self.is_on_globe = metric.is_geodesic();
         self.edges.segment_pairs = 0;
     }
 

@@ -134,7 +134,7 @@ impl Descent<'_> {
     fn reach_from(&self, bounds: &Rect) -> Reach {
         match self.scope.metric {
             Metric::Planar { .. } => self.reach,
-            Metric::Geodesic => self.scope.metric.reach(bounds, self.query.distance),
+            Metric::Geodesic { .. } => self.scope.metric.reach(bounds, self.query.distance),
         }
     }
 

@@ -79,7 +79,7 @@ impl NearestSearch {
         let mut search = LeafSearch {
             query,
             scope,
-            needs_tight_radius: scope.metric == Metric::Geodesic || scope.right.index.kind() != IndexKind::Rtree,
+            needs_tight_radius: scope.metric.is_geodesic() || scope.right.index.kind() != IndexKind::Rtree,
             radius_hint: &mut self.radius_hint,
             pending: Vec::new(),
             memory: &mut self.memory,
@@ -218,7 +218,7 @@ fn radius_of_whole_layer(scope: &Scope, bounds: &Rect) -> f64 {
     match scope.metric {
         // No two points of a box are farther apart than its width plus its height.
         Metric::Planar { unit } => (1.01 * unit * bounds.union(&scope.right.bounds).half_perimeter()).min(f64::MAX),
-        Metric::Geodesic => HALF_WAY_ROUND,
+        Metric::Geodesic { .. } => HALF_WAY_ROUND,
     }
 }
 
@@ -296,7 +296,7 @@ impl Round<'_> {
                 Metric::Planar { unit } => {
                     self.reach.frame.min_dist(&self.leaf.boxes.get(lane), entry.bounds()).sqrt() * unit
                 }
-                Metric::Geodesic => 0.0,
+                Metric::Geodesic { .. } => 0.0,
             };
             lanes &= !(Mask::from(self.memory.rankings[lane].loses(at_least, first_id)) << lane);
         }

@@ -155,7 +155,7 @@ impl Round<'_> {
             counters.refined += 1;
             let distance = match scope.metric {
                 Metric::Planar { unit } => Some(squared.sqrt() * unit),
-                Metric::Geodesic => {
+                Metric::Geodesic { .. } => {
                     refiner.distance(&scope.left_shape(leaf, lane), &scope.right.shape(right), reach, reach.limit)
                 }
             };

@@ -10,7 +10,7 @@ impl LeafJoin<'_, '_> {
     /// Settles every pair of one of `lanes`, which are points, and one of the right leaf's `entries`.
     pub(super) fn measure_points(&mut self, right: &Node, entries: Mask, lanes: Mask) {
         let scope = self.scope;
-        let keeps_distances = scope.want >= Want::Distances && scope.metric != Metric::Geodesic;
+        let keeps_distances = scope.want >= Want::Distances && !scope.metric.is_geodesic();
         for entry in each_lane(entries) {
             let id = right.ids[entry];
             let rect = right.boxes.get(entry);
