@@ -4,7 +4,6 @@ use std::str::FromStr;
 
 use super::Space;
 use crate::crs::Crs;
-use crate::distance::Metric;
 use crate::error::{Error, Result};
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
@@ -117,7 +116,7 @@ mod tests {
         let converter =
             || Converter { name: String::new(), crs_setting: Setting::Crs, conversion: Conversion::CheckDegrees };
         let space = Space {
-            metric: Metric::Geodesic,
+            metric: crate::distance::Metric::GEODESIC,
             boundary: false,
             left: converter(),
             right: converter(),

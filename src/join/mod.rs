@@ -56,7 +56,6 @@ use self::schedule::Pace;
 use self::scope::{Interruption, Scope};
 use self::target::TargetOptions;
 use self::worker::TaskContext;
-use crate::distance::Metric;
 use crate::error::Result;
 use crate::geometry::Rect;
 use crate::layer::{Features, Layer, Shard, with_sidecar_fallback};

@@ -1,7 +1,7 @@
 //! The points of a left leaf meet a right leaf. They are measured exactly, as that is no dearer than a filter.
 
 use super::{Candidate, LeafJoin};
-use crate::distance::{FilterVerdict, LANES, Mask, Metric, PointSet, ShapeId, each_lane};
+use crate::distance::{FilterVerdict, LANES, Mask, PointSet, ShapeId, each_lane};
 use crate::geometry::Rect;
 use crate::index::Node;
 use crate::join::Want;
