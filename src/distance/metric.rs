@@ -75,8 +75,8 @@ impl Metric {
     pub fn rival_limit(self, reach: &Reach) -> (f64, f64) {
         match self {
             Self::Planar { .. } => (1.0 + 1e-14, 0.0),
-            // The margins add 4e-6 of a distance and 2e-6 m, and (a + b)² is at most (1 + ε)a² + (1 + 1/ε)b².
-            Self::Geodesic { .. } => (reach.stretch * reach.stretch * (1.0 + 1e-4), 1e-7),
+            // The margins add 4e-6 of a distance and 1.2e-3 m, and (a + b)² is at most (1 + ε)a² + (1 + 1/ε)b².
+            Self::Geodesic { .. } => (reach.stretch * reach.stretch * (1.0 + 1e-4), 0.02),
         }
     }
 

@@ -1,6 +1,6 @@
 //! The exact step, which the paper calls refinement, under either metric.
 
-use super::geodesic::{self, Goal};
+use super::geodesic::{self, GlobeSearch, Goal};
 use super::{Metric, Reach, Refine};
 use crate::geometry::{Point, Shape};
 
@@ -32,7 +32,7 @@ impl Link {
 }
 
 /// One thread's exact step.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Refiner {
     pub metric: Metric,
     pub method: Refine,
@@ -40,11 +40,12 @@ pub struct Refiner {
     pub boundary: bool,
     /// How many distances between two segments have been computed so far.
     pub segment_pairs: u64,
+    pub(super) globe: GlobeSearch,
 }
 
 impl Refiner {
     pub fn new(metric: Metric, method: Refine, boundary: bool) -> Self {
-        Self { metric, method, boundary, segment_pairs: 0 }
+        Self { metric, method, boundary, segment_pairs: 0, globe: GlobeSearch::default() }
     }
 
     /// Whether two features are within reach. It stops at the first pair of segments that is.

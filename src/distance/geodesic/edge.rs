@@ -3,7 +3,7 @@
 //! The result depends on the two edges alone, never on a limit or on what was found before, so a
 //! pair of features gets the same bits however it is reached.
 
-use super::ellipsoid::{FLAT_DEGREES, course, degree_at, longest_diagonal};
+use super::ellipsoid::{FLAT_DEGREES, degree_at, distance_between, longest_diagonal, quick_course};
 use super::{turned, turns};
 use crate::distance::{Frame, Link, segment};
 use crate::geometry::{Point, Rect, Segment};
@@ -13,14 +13,14 @@ use crate::geometry::{Point, Rect, Segment};
 const ONE_MINIMUM_DEGREES: f64 = 1.0;
 /// If an edge spans no more degrees than this, a link between the insides of two edges is shorter
 /// than the best one from an end by less than 1e-7 of its length.
-const SHORT_EDGE_DEGREES: f64 = 0.04;
+pub const SHORT_EDGE_DEGREES: f64 = 0.04;
 /// Within this many degrees of longitude from a point, the plane at that point is good enough to find a foot.
 const NEAR_FOOT_DEGREES: f64 = 0.015;
 /// The most steps taken towards one minimum.
 const MAX_STEPS: usize = 40;
 
 /// The degrees that an edge spans, along the axis where that is more.
-fn extent((a, b): Segment) -> f64 {
+pub fn extent((a, b): Segment) -> f64 {
     (b.x - a.x).abs().max((b.y - a.y).abs())
 }
 
@@ -42,22 +42,21 @@ pub fn closest(one: Segment, other: Segment) -> Link {
         return from_point(one.0, other);
     }
     // Unlike segments in a plane, two long edges can be closest between their insides.
-    let from_one = if extent(one) > SHORT_EDGE_DEGREES {
-        minimise(one, |point| from_point(point, other))
-    } else {
-        from_point(one.0, other).or_shorter(from_point(one.1, other))
-    };
+    let mut from_one = from_point(one.0, other).or_shorter(from_point(one.1, other));
+    if extent(one) > SHORT_EDGE_DEGREES {
+        from_one = from_one.or_shorter(minimise(one, |point| from_point(point, other)));
+    }
     let to_start = from_point(other.0, one).reversed();
     let to_end = from_point(other.1, one).reversed();
     from_one.or_shorter(to_start).or_shorter(to_end)
 }
 
 fn between(left: Point, right: Point) -> Link {
-    Link { distance: course(left, right).distance, left, right }
+    Link { distance: distance_between(left, right), left, right }
 }
 
-/// The shortest link from a point to an edge.
-fn from_point(point: Point, edge: Segment) -> Link {
+/// The shortest link from a point to an edge. It is not always 0 for a point that is exactly on the edge.
+pub fn from_point(point: Point, edge: Segment) -> Link {
     if edge.0 == edge.1 {
         return between(point, edge.0);
     }
@@ -117,14 +116,14 @@ impl<F: Fn(Point) -> Link> EdgeSearch<F> {
     fn sample(&mut self, fraction: f64) -> EdgeSample {
         let (from, to) = self.edge;
         let ends = (self.link_from)(from.towards(to, fraction));
-        let course = course(ends.left, ends.right);
+        let course = quick_course(ends.left, ends.right);
         let link = Link { distance: course.distance, ..ends };
         self.best = self.best.or_shorter(link);
 
         let scale = degree_at(link.left.y);
         let edge_east = (to.x - from.x) * scale.x;
         let edge_north = (to.y - from.y) * scale.y;
-        let edge_length = edge_east.hypot(edge_north) + f64::MIN_POSITIVE;
+        let edge_length = (edge_east * edge_east + edge_north * edge_north).sqrt() + f64::MIN_POSITIVE;
         let ahead = (course.east * edge_east + course.north * edge_north) / edge_length;
         EdgeSample { fraction, link, ahead }
     }

@@ -4,12 +4,16 @@ use std::sync::LazyLock;
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
+use super::sine::{cos, sin};
 use crate::geometry::{Point, Rect};
 
-const RADIUS: f64 = 6_378_137.0;
+pub const RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
-const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
-/// The least radius of curvature anywhere, so a sphere this large understates every distance.
+pub const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
+const SECOND_ECCENTRICITY_SQUARED: f64 = ECCENTRICITY_SQUARED / (1.0 - ECCENTRICITY_SQUARED);
+/// The greatest radius of curvature anywhere, which is at the poles.
+pub const GREATEST_RADIUS: f64 = RADIUS / (1.0 - FLATTENING);
+/// The least radius of curvature anywhere, which is along a meridian at the equator.
 const LEAST_RADIUS: f64 = RADIUS * (1.0 - ECCENTRICITY_SQUARED);
 
 /// A degree of latitude at the equator.
@@ -18,13 +22,17 @@ pub const SHORTEST_DEGREE: f64 = LEAST_RADIUS.to_radians();
 pub const HALF_WAY_ROUND: f64 = 20_004_000.0;
 /// A line that spans fewer degrees than this is flat to 1e-8 of its length.
 pub const FLAT_DEGREES: f64 = 0.02;
+/// Up to this chord, the closed form's distance is within 3e-8 of itself, and its direction within 6e-7 radians.
+const CLOSED_FORM_CHORD: f64 = 1e6;
+/// Up to this chord, its direction is within 1e-9 radians, and so is fit to be printed.
+const PRECISE_CHORD: f64 = 1e5;
 
 static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
 /// The length of a degree of longitude, as x, and of a degree of latitude, as y.
 #[inline]
 pub fn degree_at(latitude: f64) -> Point {
-    let cos = if latitude.abs() < 90.0 { latitude.to_radians().cos() } else { 0.0 };
+    let cos = cos(latitude);
     let w_squared = 1.0 - ECCENTRICITY_SQUARED * (1.0 - cos * cos);
     let on_prime_vertical = RADIUS.to_radians() / w_squared.sqrt();
     let on_parallel = on_prime_vertical * cos;
@@ -65,25 +73,92 @@ pub struct GeodesicCourse {
     pub north: f64,
 }
 
-/// The shortest way from one point to another.
+/// The shortest way from one point to another, with a direction that is fit to be printed.
 pub fn course(from: Point, to: Point) -> GeodesicCourse {
+    course_with(from, to, PRECISE_CHORD)
+}
+
+/// As [`course`], but with a rougher direction.
+#[inline]
+pub fn quick_course(from: Point, to: Point) -> GeodesicCourse {
+    course_with(from, to, CLOSED_FORM_CHORD)
+}
+
+/// The distance of [`quick_course`]. It has the same bits from either end.
+pub fn distance_between(from: Point, to: Point) -> f64 {
+    course_with(from, to, CLOSED_FORM_CHORD).distance
+}
+
+/// The cheapest of three methods that is good enough. A caller that drops the direction does not pay for it.
+#[inline(always)]
+fn course_with(from: Point, to: Point, longest_chord: f64) -> GeodesicCourse {
     let longitudes = wrapped(to.x - from.x);
-    let latitudes = to.y - from.y;
-    if longitudes.abs().max(latitudes.abs()) < FLAT_DEGREES {
-        let middle = from.y + latitudes / 2.0;
-        let scale = degree_at(middle);
-        let east = longitudes * scale.x;
-        let north = latitudes * scale.y;
-        // That is the direction at the middle. The meridians converge, so at the start it is turned by this angle.
-        let convergence = longitudes.to_radians() / 2.0 * middle.to_radians().sin();
-        return GeodesicCourse {
-            distance: (east * east + north * north).sqrt(),
-            east: east - convergence * north,
-            north: north + convergence * east,
-        };
+    if longitudes.abs().max((to.y - from.y).abs()) < FLAT_DEGREES {
+        return flat_course(from.y, to.y, longitudes);
     }
-    let latitude = |point: Point| point.y.clamp(-90.0, 90.0);
-    let (distance, azimuth, _, _): (f64, f64, f64, f64) = WGS84.inverse(latitude(from), 0.0, latitude(to), longitudes);
+    let start = from.y.clamp(-90.0, 90.0);
+    let end = to.y.clamp(-90.0, 90.0);
+    course_by_chord(start, end, longitudes, longest_chord).unwrap_or_else(|| solved_course(start, end, longitudes))
+}
+
+/// In the plane at the middle latitude.
+#[inline(always)]
+fn flat_course(start: f64, end: f64, longitudes: f64) -> GeodesicCourse {
+    let middle = (start + end) / 2.0;
+    let scale = degree_at(middle);
+    let east = longitudes * scale.x;
+    let north = (end - start) * scale.y;
+    // That is the direction at the middle. The meridians converge, so at the start it is turned by this angle.
+    let convergence = longitudes.to_radians() / 2.0 * sin(middle);
+    GeodesicCourse {
+        distance: (east * east + north * north).sqrt(),
+        east: east - convergence * north,
+        north: north + convergence * east,
+    }
+}
+
+/// The arc over the chord, on a circle that curves as the ellipsoid does at its middle and in its direction.
+#[inline(always)]
+fn course_by_chord(start: f64, end: f64, longitudes: f64, longest_chord: f64) -> Option<GeodesicCourse> {
+    // A latitude's distance from the axis, and from the equator's plane.
+    let place = |latitude: f64| {
+        let sin = sin(latitude);
+        let normal = RADIUS / (1.0 - ECCENTRICITY_SQUARED * sin * sin).sqrt();
+        (normal * cos(latitude), normal * (1.0 - ECCENTRICITY_SQUARED) * sin)
+    };
+    let (start_radius, start_height) = place(start);
+    let (end_radius, end_height) = place(end);
+    let half_sin = sin(longitudes / 2.0);
+    let across = start_radius * end_radius * half_sin * half_sin;
+    let rise = end_height - start_height;
+    let squared_chord = (end_radius - start_radius).powi(2) + rise * rise + 4.0 * across;
+    if squared_chord > longest_chord * longest_chord {
+        return None;
+    }
+
+    // The normal curvature of a quadric is its form on the direction, over the length of its gradient.
+    let stretch = 1.0 + SECOND_ECCENTRICITY_SQUARED;
+    let middle_radius = ((start_radius + end_radius) / 2.0).powi(2) - across;
+    let middle_height = ((start_height + end_height) / 2.0).powi(2);
+    let form = squared_chord + SECOND_ECCENTRICITY_SQUARED * rise * rise;
+    let gradient = (middle_radius + middle_height * stretch * stretch) * 4.0 * RADIUS * RADIUS;
+    // The squared sine of half the arc's angle. The series is that of asin(x) / x.
+    let x = form * form * (middle_radius + middle_height * stretch) / (gradient * squared_chord + f64::MIN_POSITIVE);
+    let distance = squared_chord.sqrt() * (1.0 + x * (1.0 / 6.0 + x * (3.0 / 40.0 + x * (15.0 / 336.0))));
+
+    // The chord gives the normal section's direction, from which the geodesic turns by a known small angle.
+    let east = 2.0 * end_radius * half_sin * cos(longitudes / 2.0);
+    let outward = end_radius * (1.0 - 2.0 * half_sin * half_sin) - start_radius;
+    let north = cos(start) * rise - sin(start) * outward;
+    let turn = SECOND_ECCENTRICITY_SQUARED / 6.0 * cos(start).powi(2) * east * north / (RADIUS * RADIUS);
+    let scale = distance / ((east * east + north * north).sqrt() + 1e-100);
+    Some(GeodesicCourse { distance, east: (east - turn * north) * scale, north: (north + turn * east) * scale })
+}
+
+/// By Karney's iteration.
+#[inline(never)]
+fn solved_course(start: f64, end: f64, longitudes: f64) -> GeodesicCourse {
+    let (distance, azimuth, _, _): (f64, f64, f64, f64) = WGS84.inverse(start, 0.0, end, longitudes);
     let (sin, cos) = azimuth.to_radians().sin_cos();
     GeodesicCourse { distance, east: distance * sin, north: distance * cos }
 }
@@ -91,28 +166,5 @@ pub fn course(from: Point, to: Point) -> GeodesicCourse {
 /// No path within the box that is straight in degrees is longer.
 pub fn longest_diagonal(bounds: &Rect) -> f64 {
     let scale = DegreeRange::of_band(bounds.south, bounds.north).longest;
-    (bounds.width() * scale.x).hypot(bounds.height() * scale.y)
-}
-
-/// A lower bound on the distance between anything in two boxes, wherever on the globe they are.
-pub fn min_dist_on_globe(a: &Rect, b: &Rect) -> f64 {
-    let on_sphere = min_dist_on_sphere(a, b);
-    // The sphere is up to 1% short, which matters only where that is more than the boxes' size.
-    if on_sphere < 100.0 * SHORTEST_DEGREE * (a.half_perimeter() + b.half_perimeter()) {
-        return on_sphere;
-    }
-    // No point of a box is over half a diagonal from its centre, so the triangle inequality gives a bound too.
-    let between_centres = course(a.centre(), b.centre()).distance;
-    on_sphere.max(between_centres - (longest_diagonal(a) + longest_diagonal(b)) / 2.0)
-}
-
-/// The haversine formula on a sphere that is too small, with each term at its least over the two boxes.
-#[inline]
-fn min_dist_on_sphere(a: &Rect, b: &Rect) -> f64 {
-    let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-    let least_cos = |rect: &Rect| rect.north.max(-rect.south).to_radians().cos().max(0.0);
-    let longitudes = (wrapped(a.centre().x - b.centre().x).abs() - (a.width() + b.width()) / 2.0).max(0.0);
-    let (_, latitudes) = a.gaps(b);
-    let of_angle = haversine(latitudes) + least_cos(a) * least_cos(b) * haversine(longitudes);
-    2.0 * LEAST_RADIUS * of_angle.sqrt().min(1.0).asin()
+    ((bounds.width() * scale.x).powi(2) + (bounds.height() * scale.y).powi(2)).sqrt()
 }

@@ -2,21 +2,30 @@
 //!
 //! Such edges stay straight when each axis is scaled, so within a band of latitude the planar code
 //! gives proven bounds, and settles all but the pairs in a thin margin. Only those, and distances
-//! that are printed, reach the solver in [`edge`].
+//! that are printed, reach the solver in [`edge`]. Where no band is narrow enough, the [`chord`] through the Earth
+//! gives the bounds.
 //!
 //! A longitude can be written a whole turn of 360 degrees away, as -179 or as 181. A search near the
 //! antimeridian is therefore repeated for each of the [`turns`] that could find something.
 
+mod best;
+mod chord;
 mod edge;
 mod ellipsoid;
 mod polygon;
 mod refine;
+mod scan;
+mod search;
+mod side_by_side;
+mod sine;
 mod unproject;
 
 use std::ops::RangeInclusive;
 
-pub use ellipsoid::{HALF_WAY_ROUND, course, min_dist_on_globe};
+pub use chord::{longest_chord, min_chord};
+pub use ellipsoid::{HALF_WAY_ROUND, course};
 pub use refine::Goal;
+pub use search::GlobeSearch;
 pub use unproject::Unprojector;
 
 use self::ellipsoid::{DegreeRange, SHORTEST_DEGREE};
@@ -27,18 +36,20 @@ use crate::geometry::{Point, Rect};
 /// touch in their own coordinates are no farther apart.
 pub const REDRAWN_TOUCH: f64 = 4e-4;
 
-/// The solver's own error is within half of this, as a fraction and in metres.
+/// The solver's own error is within this fraction of a distance, plus [`MARGIN_METRES`].
 const MARGIN: f64 = 1e-6;
+/// It also covers what counts as a touch.
+const MARGIN_METRES: f64 = 6e-4;
 
 /// The most that a bound may be, for a pair whose computed distance is `distance`.
 pub fn with_margin(distance: f64) -> f64 {
-    distance * (1.0 + 2.0 * MARGIN) + MARGIN
+    distance * (1.0 + 2.0 * MARGIN) + MARGIN_METRES
 }
 
 /// The least that a bound may be, for a pair whose computed distance is `distance`.
 #[inline]
 fn less_margin(distance: f64) -> f64 {
-    distance * (1.0 - 2.0 * MARGIN) - MARGIN
+    distance * (1.0 - 2.0 * MARGIN) - MARGIN_METRES
 }
 
 /// A frame for features within `bounds`, and what `limit` metres mean in it.
@@ -81,5 +92,7 @@ fn turned(point: Point, turns: i32) -> Point {
     Point::new(point.x + 360.0 * f64::from(turns), point.y)
 }
 
+#[cfg(test)]
+mod bound_tests;
 #[cfg(test)]
 mod tests;

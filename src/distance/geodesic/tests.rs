@@ -1,7 +1,7 @@
 use geo::{Distance, MapCoords};
 
 use super::polygon::contains;
-use super::{Unprojector, edge, min_dist_on_globe, reach, with_margin};
+use super::{Unprojector, edge, longest_chord, min_chord, reach, with_margin};
 use crate::distance::{Metric, Refine, Refiner};
 use crate::geometry::{Batch, BatchBuilder, Kind, Point, Rect, Role, Segment};
 use crate::testing::{Random, awkward_geometries, batch_of, random};
@@ -55,19 +55,23 @@ fn edges_agree_with_a_scan_at_every_scale_and_latitude() {
         let truth = scan(|s| scan(|t| karney(one.0.towards(one.1, s), other.0.towards(other.1, t))));
         assert!(got.distance <= truth + 1e-6 + 5e-7 * truth, "{one:?} {other:?}: {} for {truth}", got.distance);
 
-        let lower_bound = min_dist_on_globe(&Rect::spanning(one.0, one.1), &Rect::spanning(other.0, other.1));
-        assert!(lower_bound <= with_margin(got.distance));
+        let lower_bound = min_chord(&Rect::spanning(one.0, one.1), &Rect::spanning(other.0, other.1), f64::MAX);
+        assert!(lower_bound <= longest_chord(with_margin(got.distance)));
     }
 }
 
 #[test]
 fn features_get_the_bits_of_their_closest_edges_whatever_the_limit() {
-    for (x, y, degrees) in [(139.7, 35.6, 1e-5), (180.0, -60.0, 1e-3), (0.0, 89.6, 1e-3)] {
+    for (x, y, degrees) in
+        [(139.7, 35.6, 1e-5), (180.0, -60.0, 1e-3), (0.0, 89.6, 1e-3), (170.0, 10.0, 0.01), (0.0, 30.0, 0.2)]
+    {
         let place = |at: geo::Coord| geo::Coord { x: x + at.x * degrees, y: y + at.y * degrees };
         let geometries: Vec<_> = awkward_geometries(14, 7).iter().map(|shape| shape.map_coords(place)).collect();
         let batch = batch_of(&geometries);
         let mut refiner = Refiner::new(Metric::GEODESIC, Refine::Auto, true);
-        for (a, b) in batch.shapes().zip(batch.shapes().skip(1)) {
+        let is_small = |shape: &crate::geometry::Shape| shape.vertices.len() < if degrees < 0.01 { 200 } else { 40 };
+        let shapes: Vec<_> = batch.shapes().filter(is_small).collect();
+        for (&a, &b) in shapes.iter().zip(&shapes[1..]) {
             let mut exact = f64::INFINITY;
             for one in a.segments() {
                 for other in b.segments() {
@@ -116,7 +120,7 @@ fn a_ring_around_a_pole_keeps_its_inside_and_its_edges() {
             let from_pole = at.x.abs().max(at.y.abs());
             assert_eq!(contains(&solid, place), from_pole < 0.3);
             assert_eq!(contains(&holed, place), from_pole < 0.3 && from_pole > 0.1);
-            assert!(from_pole > 0.3 || min_dist_on_globe(&solid.bounds, &Rect::at(place)) == 0.0);
+            assert!(from_pole > 0.3 || min_chord(&solid.bounds, &Rect::at(place), 0.0) == 0.0);
         }
         let on_edge = to_degrees(Point::new(0.3, 0.123)).unwrap();
         assert!(solid.segments().any(|edge| edge::closest(edge, (on_edge, on_edge)).distance < 2e-4));

@@ -160,6 +160,11 @@ impl LeafSearch<'_> {
             return Ok(());
         }
 
+        if !is_local && radius < last_radius && scope.right.index.kind() == IndexKind::Rtree {
+            // A global search of one tree gains nothing from a radius.
+            return self.run_round(leaf, PendingRound { radius: last_radius, ..pending }, last_radius);
+        }
+
         let mut round = Round {
             scope,
             leaf,

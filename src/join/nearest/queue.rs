@@ -33,7 +33,7 @@ impl QueuedNode {
 
 /// An entry in a `BinaryHeap`, which the one with the least minDist leaves first.
 pub struct Queued {
-    /// Squared in a local search, and in metres in a global one. It is never negative, so its bits order as it does.
+    /// Squared, and a chord in a global search. It is never negative, so its bits order as it does.
     pub min_dist: f64,
     pub entry: QueuedNode,
 }

@@ -1,0 +1,69 @@
+//! The shortest link that a search of two features has found, and what it can rule out.
+
+use std::ops::ControlFlow;
+
+use super::chord::longest_chord;
+use super::{edge, with_margin};
+use crate::distance::Link;
+use crate::geometry::{Point, Segment};
+
+/// Measures what a search brings it, and keeps the shortest link.
+pub struct Shortest {
+    pub link: Link,
+    /// A link longer than this is of no use to the caller.
+    limit: f64,
+    /// A link no longer than this ends the search.
+    enough: f64,
+    /// Nothing with a longer squared chord can improve the result.
+    pub chord_bound: f64,
+    /// The latest pairs of long edges, which a search may meet many times and are dear to measure.
+    measured: Vec<(Segment, Segment)>,
+    /// How many links have been measured.
+    pub measurements: u64,
+}
+
+impl Shortest {
+    /// How many pairs of long edges are remembered.
+    const REMEMBERED: usize = 32;
+
+    pub fn new(limit: f64, enough: f64) -> Self {
+        let chord_bound = longest_chord(with_margin(limit));
+        Self { link: Link::NONE, limit, enough, chord_bound, measured: Vec::new(), measurements: 0 }
+    }
+
+    /// In metres. The margin keeps any pair of edges that the solver's error could make the shortest.
+    #[inline]
+    pub fn bound(&self) -> f64 {
+        with_margin(self.link.distance.min(self.limit))
+    }
+
+    #[inline]
+    pub fn offer(&mut self, link: Link) -> ControlFlow<()> {
+        self.measurements += 1;
+        if link.distance < self.link.distance {
+            self.link = link;
+            self.chord_bound = longest_chord(self.bound());
+        }
+        if self.link.distance <= self.enough { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// Measures an edge of the left feature and one of the right.
+    pub fn measure_edges(&mut self, one: Segment, other: Segment) -> ControlFlow<()> {
+        if edge::extent(one).max(edge::extent(other)) > edge::SHORT_EDGE_DEGREES {
+            if self.measured.contains(&(one, other)) {
+                return ControlFlow::Continue(());
+            }
+            self.measured.truncate(Self::REMEMBERED - 1);
+            self.measured.insert(0, (one, other));
+        }
+        self.offer(edge::closest(one, other))
+    }
+
+    /// Measures a vertex to an edge of the other feature. Unless they touch, two edges of which one is short are
+    /// as far apart as the best of their four such links.
+    #[inline]
+    pub fn measure_vertex(&mut self, vertex: Point, to: Segment, is_vertex_left: bool) -> ControlFlow<()> {
+        let link = edge::from_point(vertex, to);
+        self.offer(if is_vertex_left { link } else { link.reversed() })
+    }
+}

@@ -1,0 +1,53 @@
+//! Sines of angles from -90 to 90 degrees, by Taylor's series. With no range to reduce, they are several times
+//! faster than the system's, and have the same bits on every machine.
+
+use fearless_simd::prelude::*;
+
+use crate::distance::lanes::{Lanes, splat};
+
+/// The coefficients of x, x³ and so on, for x in radians.
+const TERMS: [f64; 11] = {
+    let mut terms = [1.0; 11];
+    let mut n = 1;
+    while n < terms.len() {
+        terms[n] = -terms[n - 1] / ((2 * n) * (2 * n + 1)) as f64;
+        n += 1;
+    }
+    terms
+};
+/// So many terms leave the sine and its slope within 1e-8 of themselves, which is enough for a bound.
+const ROUGH_TERMS: usize = 7;
+
+/// Good to a few roundings.
+#[inline(always)]
+pub fn sin(degrees: f64) -> f64 {
+    let x = degrees.to_radians();
+    let square = x * x;
+    let fourth = square * square;
+    // The even and the odd terms are summed side by side, which halves the wait for each step's result.
+    let even = TERMS.iter().step_by(2).rev().fold(0.0, |sum, term| sum * fourth + term);
+    let odd = TERMS[1..].iter().step_by(2).rev().fold(0.0, |sum, term| sum * fourth + term);
+    x * (even + odd * square)
+}
+
+/// It keeps its relative precision near 90 degrees, and is 0 past that.
+#[inline(always)]
+pub fn cos(degrees: f64) -> f64 {
+    sin((90.0 - degrees.abs()).max(0.0))
+}
+
+#[inline(always)]
+pub fn rough_sin<S: Simd>(simd: S, degrees: Lanes<S>) -> Lanes<S> {
+    let x = degrees * 1f64.to_radians();
+    let square = x * x;
+    let mut sum = splat(simd, TERMS[ROUGH_TERMS - 1]);
+    for &term in TERMS[..ROUGH_TERMS - 1].iter().rev() {
+        sum = sum * square + term;
+    }
+    x * sum
+}
+
+#[inline(always)]
+pub fn rough_cos<S: Simd>(simd: S, degrees: Lanes<S>) -> Lanes<S> {
+    rough_sin(simd, (splat(simd, 90.0) - degrees.abs()).max(0.0))
+}
