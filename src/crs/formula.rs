@@ -1,5 +1,7 @@
 //! Hands a projection to proj-core, which has the formulas.
 
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
+
 use proj_core::{
     CrsDef, Datum, DatumToWgs84, Ellipsoid, GeographicCrsDef, HelmertParams, LinearUnit, ProjectedCrsDef,
     ProjectionMethod,
@@ -17,11 +19,15 @@ pub struct Formula {
     forward: proj_core::Transform,
     inverse: proj_core::Transform,
     /// Metres in a unit; negative where the axes point west and south.
-    unit: f64,
+    pub unit: f64,
     /// Whether the first coordinate runs along the meridian.
     is_swapped: bool,
     /// The centre and squared radius of the disc that an azimuthal map fills. proj-core clamps what lies beyond.
     disc: Option<(Point, f64)>,
+    /// Whether it is a kind of map that layers of the whole world come in.
+    pub is_world_map: bool,
+    /// The sphere's radius, if this is the usual Web Mercator. proj-core's formulas are for an ellipsoid, and slower.
+    web_mercator: Option<f64>,
 }
 
 impl Formula {
@@ -43,21 +49,42 @@ impl Formula {
         let is_turned = matches!(method, Method::SouthOrientated | Method::KrovakSouthWest);
         let disc_radius = match method {
             Method::EqualArea | Method::SphericalEqualArea => Some(2.0 * radius),
-            Method::Equidistant => Some(std::f64::consts::PI * radius),
+            Method::Equidistant => Some(PI * radius),
             _ => None,
         };
         let centre = Point::new(projection.get(Slot::Easting), projection.get(Slot::Northing));
+        let is_plain = [Slot::Longitude, Slot::Parallel1, Slot::Easting, Slot::Northing]
+            .into_iter()
+            .all(|slot| projection.get(slot) == 0.0);
         Ok(Self {
             forward: proj_core::Transform::from_crs_defs(&degrees, &grid).map_err(Error::data)?,
             inverse: proj_core::Transform::from_crs_defs(&grid, &degrees).map_err(Error::data)?,
             unit: if is_turned { -crs.length } else { crs.length },
             is_swapped: method == Method::KrovakSouthWest,
             disc: disc_radius.map(|radius| (centre, radius * radius)),
+            is_world_map: matches!(
+                method,
+                Method::MercatorA
+                    | Method::MercatorB
+                    | Method::WebMercator
+                    | Method::Equirectangular
+                    | Method::EqualEarth
+                    | Method::Equidistant
+            ),
+            web_mercator: (method == Method::WebMercator && is_plain).then_some(radius * projection.get(Slot::Scale)),
         })
     }
 
     /// From degrees to the grid. `None` outside the projection's domain.
     pub fn project(&self, point: Point) -> Option<Point> {
+        if let Some(radius) = self.web_mercator
+            && point.x.abs() < 180.0
+            && point.y.abs() < 89.0
+        {
+            let x = radius * point.x.to_radians();
+            let y = radius * (FRAC_PI_4 + point.y.to_radians() / 2.0).tan().ln();
+            return Some(Point::new(x / self.unit, y / self.unit));
+        }
         let (x, y) = self.forward.convert((wrap(point.x), point.y)).ok()?;
         let (x, y) = if self.is_swapped { (y, x) } else { (x, y) };
         Some(Point::new(x / self.unit, y / self.unit))
@@ -67,6 +94,12 @@ impl Formula {
     pub fn unproject(&self, point: Point) -> Option<Point> {
         let x = point.x * self.unit;
         let y = point.y * self.unit;
+        if let Some(radius) = self.web_mercator
+            && x.abs().max(y.abs()) < PI * radius
+        {
+            let latitude = FRAC_PI_2 - 2.0 * (-y / radius).exp().atan();
+            return Some(Point::new((x / radius).to_degrees(), latitude.to_degrees()));
+        }
         if self.disc.is_some_and(|(centre, limit)| (x - centre.x).powi(2) + (y - centre.y).powi(2) > limit) {
             return None;
         }

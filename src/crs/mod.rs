@@ -10,6 +10,8 @@ mod registry;
 mod shift;
 #[cfg(test)]
 mod tests;
+mod tile;
+mod tiling;
 mod transform;
 mod wkt;
 mod wkt_node;
@@ -20,6 +22,7 @@ use std::sync::{Arc, OnceLock};
 
 use definition::{CrsKind, Definition};
 use method::Method;
+pub use tiling::TiledTransform;
 pub use transform::Transform;
 use wkt_node::WktNode;
 

@@ -5,6 +5,7 @@ use super::datum::Datum;
 use super::definition::CrsKind;
 use super::formula::Formula;
 use super::shift::Shift;
+use super::tiling::TileCache;
 use crate::error::{Context, Result, bail};
 use crate::geometry::Point;
 use crate::notes::Notes;
@@ -13,11 +14,14 @@ use crate::notes::Notes;
 const ROUGH_SHIFT: f64 = 5.0;
 /// Rounding in a file can put a pole this many degrees past 90.
 const POLE_SLACK: f64 = 1e-9;
+/// No degree is longer, in metres.
+const LONGEST_DEGREE: f64 = 111_700.0;
 
 /// One function for all points, with x east and y north in each side's own units.
 pub struct Transform {
     /// `None` between two spellings of one CRS.
     sides: Option<Box<[Side; 2]>>,
+    pub(super) tiles: TileCache,
 }
 
 /// The steps between one CRS and the longitudes and latitudes that both share.
@@ -36,7 +40,7 @@ impl Transform {
     /// Fails if a projection is unsupported, and warns of a datum shift that is unknown or rough.
     pub fn new(from: &Crs, to: &Crs, notes: &Notes) -> Result<Self> {
         if from.same_as(to) {
-            return Ok(Self { sides: None });
+            return Ok(Self { sides: None, tiles: TileCache::default() });
         }
         let mut source = Side::new(from).at(from)?;
         let mut target = Side::new(to).at(to)?;
@@ -46,7 +50,7 @@ impl Transform {
             source.shift = shift_to_wgs84(source_datum, notes);
             target.shift = shift_to_wgs84(target_datum, notes);
         }
-        Ok(Self { sides: Some(Box::new([source, target])) })
+        Ok(Self { sides: Some(Box::new([source, target])), tiles: TileCache::default() })
     }
 
     /// `None` outside a projection's domain.
@@ -55,6 +59,39 @@ impl Transform {
         let Some([from, to]) = self.sides.as_deref() else { return Some(point) };
         let lonlat = from.unproject(point)?;
         to.project(lonlat).filter(|point| point.is_finite())
+    }
+
+    /// Whether it leaves all coordinates as they are, as between two datums with no shift.
+    pub fn changes_nothing(&self) -> bool {
+        let is_plain =
+            |side: &Side| side.formula.is_none() && side.shift.is_none() && side.angle == 1.0 && side.meridian == 0.0;
+        self.sides().iter().all(is_plain)
+    }
+
+    /// Whether it is costly and made for one region, so that even scattered points share tiles and repay them.
+    pub fn is_regional(&self) -> bool {
+        let is_regional =
+            |side: &Side| side.shift.is_some() || side.formula.as_ref().is_some_and(|formula| !formula.is_world_map);
+        self.sides().iter().any(is_regional)
+    }
+
+    /// Metres in a unit of the source CRS; for an angle, the most that there can be.
+    pub fn source_unit(&self) -> f64 {
+        self.sides().first().map_or(1.0, Side::unit)
+    }
+
+    /// As [`Self::source_unit`], for the target.
+    pub(super) fn target_unit(&self) -> f64 {
+        self.sides().last().map_or(1.0, Side::unit)
+    }
+
+    /// Whether the target is longitude and latitude in degrees.
+    pub(super) fn gives_degrees(&self) -> bool {
+        self.sides().last().is_some_and(|side| side.formula.is_none() && side.angle == 1.0)
+    }
+
+    fn sides(&self) -> &[Side] {
+        self.sides.as_deref().map_or(&[], |sides| sides)
     }
 }
 
@@ -67,6 +104,10 @@ impl Side {
             CrsKind::Local => bail!("a local system has no known place on the Earth"),
         };
         Ok(Self { formula, angle: crs.angle, meridian: crs.meridian, shift: None })
+    }
+
+    fn unit(&self) -> f64 {
+        self.formula.as_ref().map_or(self.angle * LONGEST_DEGREE, |formula| formula.unit.abs())
     }
 
     /// From this CRS to the shared longitude and latitude.

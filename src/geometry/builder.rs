@@ -204,6 +204,18 @@ impl BatchBuilder {
         self.push_record(kind, bounds, self.first_vertex, first_run, 0);
     }
 
+    /// A whole feature that is `shape` with each vertex moved.
+    #[inline(always)]
+    pub fn moved_feature(&mut self, shape: &Shape, moved: impl Fn(Point) -> Point) {
+        self.vertices.extend(shape.vertices.iter().map(|&vertex| moved(vertex)));
+        match shape.parts {
+            // Most features have one part, which is not worth a call to copy memory.
+            &[part] => self.parts.push(part),
+            parts => self.parts.extend_from_slice(parts),
+        }
+        self.end_feature(shape.kind);
+    }
+
     /// Lets [`borrowed_feature`](Self::borrowed_feature) point into these bytes.
     pub fn borrow_from(&mut self, source: &Bytes) {
         self.source = Some(source.clone());

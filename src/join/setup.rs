@@ -98,6 +98,9 @@ impl<'a> JoinSide<'a> {
             return Ok(Conversion::CheckDegrees);
         }
         let transform = self.transform(crs, &Crs::wgs84())?;
+        if transform.changes_nothing() {
+            return Ok(Conversion::CheckDegrees);
+        }
         Ok(Conversion::Unproject { transform, areas: !boundary })
     }
 

@@ -107,7 +107,7 @@ fn check_on_globe(batch: &Batch) -> Result<()> {
 }
 
 fn unproject(batch: &Batch, transform: &Transform, areas: bool) -> Result<Batch> {
-    let mut unprojector = Unprojector::new(|point| transform.apply(point), areas);
+    let mut unprojector = Unprojector::new(transform, areas);
     let mut out = BatchBuilder::new(batch.first);
     out.reserve(batch.len());
     for (position, shape) in batch.positions().zip(batch.shapes()) {

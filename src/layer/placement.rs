@@ -1,7 +1,7 @@
 //! Where a layer lies: its CRS and its bounds.
 
 use super::Layer;
-use crate::crs::{Crs, Transform};
+use crate::crs::{Crs, TiledTransform, Transform};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::DeclaredCrs;
 use crate::geometry::{Batch, BatchBuilder, Point, Rect};
@@ -44,11 +44,19 @@ impl Layer {
 pub fn reproject(batch: &Batch, transform: &Transform) -> Result<Batch> {
     let mut out = BatchBuilder::new(batch.first);
     out.reserve(batch.len());
+    // The choice is the same for every feature, so that vertices which coincide still do.
+    let is_tiled = transform.is_regional();
+    let mut tiled = TiledTransform::new(transform);
     for (position, shape) in batch.positions().zip(batch.shapes()) {
+        if is_tiled && let Some(polynomial) = tiled.polynomial_over(&shape.bounds) {
+            out.moved_feature(&shape, |vertex| polynomial.apply(vertex));
+            continue;
+        }
         for (role, vertices) in shape.paths() {
             for &vertex @ Point { x, y } in vertices {
                 let lost = || Error::data(format_args!("feature {position}: ({x}, {y}) has no place in the other CRS"));
-                out.vertex(transform.apply(vertex).filter(|moved| moved.is_finite()).ok_or_else(lost)?);
+                let moved = if is_tiled { tiled.apply(vertex) } else { transform.apply(vertex) };
+                out.vertex(moved.filter(|moved| moved.is_finite()).ok_or_else(lost)?);
             }
             out.end_part(role);
         }

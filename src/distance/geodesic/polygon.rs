@@ -1,4 +1,8 @@
 //! Whether a point lies inside a polygon on the globe, where a ring may wind around a pole.
+//!
+//! A feature whose rings are all closed is a planar one, and holds a point if it does so on any turn.
+//! With an open ring, the crossings of a ray to the north are counted over all turns together. A polygon that
+//! covers the north pole has an open ring along latitude 90, which every such ray crosses once.
 
 use std::ops::ControlFlow;
 
@@ -8,14 +12,13 @@ use crate::geometry::{Point, Rect, Shape};
 
 /// As [`contain::contains`], for a point that may be written a turn away.
 pub fn contains(shape: &Shape, point: Point) -> bool {
-    let mut places = turns(&Rect::at(point), &shape.bounds).map(|turn| turned(point, turn));
+    let places = |point: Point| turns(&Rect::at(point), &shape.bounds).map(move |turn| turned(point, turn));
     // A ring around a pole spans a whole turn, so a narrower shape has none.
     if shape.bounds.width() < 359.0 || !shape.has_open_ring() {
-        return places.any(|place| contain::contains(shape, place));
+        return places(point).any(|place| contain::contains(shape, place));
     }
-    // A ray to the north ends outside every ring but those around that pole, so each of those counts once more.
-    let mut crossed: Vec<u32> = around_pole(shape, 90.0).collect();
-    for place in places {
+    let mut crossed = Vec::new();
+    for place in places(Point::new(snapped(point.x), point.y)) {
         let _ = contain::crossings::<()>(shape, place, |polygon| {
             crossed.push(polygon);
             ControlFlow::Continue(())
@@ -24,24 +27,14 @@ pub fn contains(shape: &Shape, point: Point) -> bool {
     any_odd(crossed)
 }
 
-/// Whether some polygon's number occurs an odd number of times.
-pub fn any_odd(mut polygons: Vec<u32>) -> bool {
-    polygons.sort_unstable();
-    polygons.chunk_by(u32::eq).any(|same| same.len() % 2 == 1)
+/// A longitude within 0.1 micrometres of this one, to which turns can be added with no rounding.
+/// With rounding, a ray could slip between the two ends of an open ring, or cross both.
+pub fn snapped(longitude: f64) -> f64 {
+    (longitude + 6144.0) - 6144.0
 }
 
-/// The polygon's number, for each ring that winds around the pole at this latitude.
-fn around_pole(shape: &Shape, pole: f64) -> impl Iterator<Item = u32> {
-    let rings = (0..shape.parts.len()).filter(|&part| shape.parts[part].is_ring());
-    let winding = rings.filter(move |&part| pole_inside(shape.part_vertices(part)) == Some(pole));
-    winding.map(|part| shape.parts[part].group)
-}
-
-/// The latitude of the pole that a ring winds around, if it ends a turn from its start.
-/// Such a ring encloses the smaller of the two caps.
-pub fn pole_inside(ring: &[Point]) -> Option<f64> {
-    let winding = ring.last()?.x - ring.first()?.x;
-    // In proportion to the area between the ring and the equator. It has the winding's sign in the north.
-    let swept = || ring.windows(2).map(|edge| (edge[1].x - edge[0].x) * edge[0].y.to_radians().sin()).sum::<f64>();
-    (winding.abs() > 180.0).then(|| 90f64.copysign(swept() * winding))
+/// Whether some number occurs an odd number of times.
+pub fn any_odd<T: Ord>(mut numbers: Vec<T>) -> bool {
+    numbers.sort_unstable();
+    numbers.chunk_by(T::eq).any(|same| same.len() % 2 == 1)
 }

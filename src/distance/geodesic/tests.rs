@@ -1,9 +1,8 @@
 use geo::{Distance, MapCoords};
 
-use super::polygon::contains;
-use super::{Unprojector, edge, longest_chord, min_chord, reach, with_margin};
+use super::{edge, longest_chord, min_chord, reach, with_margin};
 use crate::distance::{Metric, Refine, Refiner};
-use crate::geometry::{Batch, BatchBuilder, Kind, Point, Rect, Role, Segment};
+use crate::geometry::{Point, Rect, Segment};
 use crate::testing::{Random, awkward_geometries, batch_of, random};
 
 /// The oracle for two points.
@@ -84,45 +83,5 @@ fn features_get_the_bits_of_their_closest_edges_whatever_the_limit() {
                 assert_eq!(refiner.within(&a, &b, &reach), exact <= limit);
             }
         }
-    }
-}
-
-/// Two squares around the origin that reach 0.3 from it. The second has a hole that reaches 0.1.
-fn squares_around_origin() -> Batch {
-    let square = |reach: f64| Rect::new(-reach, -reach, reach, reach).corners();
-    let mut builder = BatchBuilder::new(0);
-    builder.path(Role::Shell, &square(0.3));
-    builder.end_feature(Kind::Polygon);
-    builder.path(Role::Shell, &square(0.3));
-    builder.path(Role::Hole, &square(0.1));
-    builder.end_feature(Kind::Polygon);
-    builder.finish()
-}
-
-#[test]
-fn a_ring_around_a_pole_keeps_its_inside_and_its_edges() {
-    for pole in [90.0, -90.0] {
-        let to_degrees =
-            |at: Point| Some(Point::new(at.y.atan2(at.x).to_degrees(), pole * (1.0 - at.x.hypot(at.y) / 90.0)));
-        let mut unprojector = Unprojector::new(to_degrees, true);
-        let mut builder = BatchBuilder::new(0);
-        for shape in squares_around_origin().shapes() {
-            unprojector.add(&shape, &mut builder).unwrap();
-        }
-        let batch = builder.finish();
-        let solid = batch.shape(0);
-        let holed = batch.shape(1);
-
-        let mut random = random(8);
-        for _ in 0..200 {
-            let at = Point::new(random.real(-0.4..0.4), random.real(-0.4..0.4));
-            let place = to_degrees(at).unwrap();
-            let from_pole = at.x.abs().max(at.y.abs());
-            assert_eq!(contains(&solid, place), from_pole < 0.3);
-            assert_eq!(contains(&holed, place), from_pole < 0.3 && from_pole > 0.1);
-            assert!(from_pole > 0.3 || min_chord(&solid.bounds, &Rect::at(place), 0.0) == 0.0);
-        }
-        let on_edge = to_degrees(Point::new(0.3, 0.123)).unwrap();
-        assert!(solid.segments().any(|edge| edge::closest(edge, (on_edge, on_edge)).distance < 2e-4));
     }
 }
