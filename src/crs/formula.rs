@@ -14,6 +14,9 @@ use super::shift::wrap;
 use crate::error::{Error, Result, bail};
 use crate::geometry::Point;
 
+/// A world map repeats to the east and west. An x of more metres than this, about six turns, is a mistake.
+const FARTHEST_EAST: f64 = 2.5e8;
+
 /// Between a grid's coordinates and degrees from its own meridian on its own datum.
 pub struct Formula {
     forward: proj_core::Transform,
@@ -99,6 +102,9 @@ impl Formula {
         {
             let latitude = FRAC_PI_2 - 2.0 * (-y / radius).exp().atan();
             return Some(Point::new((x / radius).to_degrees(), latitude.to_degrees()));
+        }
+        if self.is_world_map && x.abs() > FARTHEST_EAST {
+            return None;
         }
         if self.disc.is_some_and(|(centre, limit)| (x - centre.x).powi(2) + (y - centre.y).powi(2) > limit) {
             return None;

@@ -130,6 +130,14 @@ fn edges_round_the_world_and_past_a_pole_gain_no_more_vertices_than_they_need() 
     }
 }
 
+#[test]
+fn an_edge_that_goes_round_the_world_without_end_is_refused() {
+    let far = Point::new(1e15, 1e6);
+    let line = feature(Kind::Line, &[vec![Point::new(0.0, 0.0), far]]);
+    let added = Unprojector::new(&transform(3857, 4326), true).add(&line.shape(0), &mut BatchBuilder::new(0));
+    assert_eq!(added, Err(far));
+}
+
 fn rectangle(west: f64, south: f64, east: f64, north: f64) -> Vec<Point> {
     Rect::new(west, south, east, north).corners().to_vec()
 }
