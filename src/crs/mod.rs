@@ -1,5 +1,6 @@
 //! Coordinate reference systems: reading, comparing, naming, and transforming between them.
 
+mod axes;
 mod datum;
 mod definition;
 mod formula;
@@ -7,6 +8,7 @@ mod method;
 mod projection;
 mod projjson;
 mod registry;
+mod repeat;
 mod shift;
 #[cfg(test)]
 mod tests;
@@ -20,8 +22,10 @@ use std::fmt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
+pub use axes::Axes;
 use definition::{CrsKind, Definition};
 use method::Method;
+pub use repeat::Repeat;
 pub use tiling::TiledTransform;
 pub use transform::Transform;
 use wkt_node::WktNode;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::axes::Axes;
 use super::method::Slot::{Azimuth, Latitude, Parallel1, Parallel2, Scale, Skew};
 use super::method::{Method, Quantity, Slot};
 use super::wkt_node::{WktNode, key};
@@ -17,6 +18,8 @@ const KROVAK_AXIS: f64 = 30.288_139_752_777_8;
 pub struct Projection {
     /// The method, or the name of one that is not supported.
     pub method: Result<Method, String>,
+    /// As the text names them.
+    pub axes: Axes,
     /// In degrees and metres.
     values: BTreeMap<Slot, f64>,
     /// Parameters that no supported method takes.
@@ -28,7 +31,11 @@ impl Projection {
     pub fn read(crs: &WktNode, angle: f64, length: f64) -> Result<Self> {
         let conversion = crs.child(&["CONVERSION"]).unwrap_or(crs);
         let name = conversion.required(&["PROJECTION", "METHOD"])?.name();
-        let mut projection = Self { method: Err(name.to_owned()), values: BTreeMap::new(), others: BTreeMap::new() };
+        let directions: Vec<_> = crs.all("AXIS").take(2).map(|axis| key(axis.value(1))).collect();
+        let directions = directions.join(" ");
+        let axes = Axes::named(&directions);
+        let mut projection =
+            Self { method: Err(name.to_owned()), axes, values: BTreeMap::new(), others: BTreeMap::new() };
         for parameter in conversion.all("PARAMETER") {
             projection.read_parameter(parameter, name, angle, length)?;
         }
@@ -36,8 +43,7 @@ impl Projection {
             projection.values.insert(Azimuth, KROVAK_AXIS);
         }
         projection.identify_method(crs, name);
-        let directions: Vec<_> = crs.all("AXIS").take(2).map(|axis| key(axis.value(1))).collect();
-        projection.orient(&directions.join(" "));
+        projection.orient(&directions);
         projection.refuse_unused_parameters();
         Ok(projection)
     }

@@ -109,6 +109,7 @@ fn note_if_not_in_metres(crs: &Crs, value: f64, setting: Setting, notes: &Notes)
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::crs::Repeat;
     use crate::error::ErrorKind;
     use crate::join::space::{Conversion, Converter};
 
@@ -122,6 +123,7 @@ mod tests {
             right: converter(),
             crs: [Some(Crs::wgs84()), Some(Crs::wgs84())],
             back: None,
+            repeat: Repeat::Never,
         };
         space.length(length, Setting::Distance, &Notes::default())
     }

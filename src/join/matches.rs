@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Space, Target};
-use crate::distance::{Refine, Refiner};
-use crate::geometry::{Batch, Point};
+use super::{ClosestPoints, Target};
+use crate::geometry::Batch;
 
 /// How much a join must find out. Each step down costs more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,15 +18,6 @@ pub enum Want {
     Distances,
     /// The closest points and the bearing too.
     Links,
-}
-
-/// Where a pair's two features are closest.
-#[derive(Clone, Copy, Default)]
-pub struct ClosestPoints {
-    /// The left feature's and the right one's, in the left layer's CRS. `None` for a point that has no place in it.
-    pub points: [Option<Point>; 2],
-    /// From left to right, in degrees clockwise from north. `None` at distance 0.
-    pub bearing: Option<f64>,
 }
 
 /// The matches of a range's left features, which are numbered from its start.
@@ -68,7 +58,7 @@ impl Matches {
 
     /// Where a feature's pairs are.
     #[inline]
-    fn pairs_of(&self, feature: usize) -> Range<usize> {
+    pub(super) fn pairs_of(&self, feature: usize) -> Range<usize> {
         self.starts[feature]..self.starts[feature] + self.counts[feature] as usize
     }
 
@@ -110,23 +100,6 @@ impl Matches {
         gather(&whole.rights, starts, &self.counts, &mut self.rights);
         if !whole.distances.is_empty() {
             gather(&whole.distances, starts, &self.counts, &mut self.distances);
-        }
-    }
-
-    /// Finds the closest points of every pair. The features are those of `left` from index `first` on.
-    pub fn add_links(&mut self, left: &Batch, first: usize, right: &Target, space: &Space) {
-        let mut refiner = Refiner::new(space.metric, Refine::Auto, space.boundary);
-        self.links.resize(self.rights.len(), ClosestPoints::default());
-        for feature in 0..self.counts.len() {
-            for pair in self.pairs_of(feature) {
-                let left = left.shape(first + feature);
-                let right = right.shape(self.rights[pair]);
-                let link = refiner.link(&left, &right, self.distances[pair]);
-                self.links[pair] = ClosestPoints {
-                    points: [space.in_left_crs(link.left), space.in_left_crs(link.right)],
-                    bearing: space.metric.bearing(&link),
-                };
-            }
         }
     }
 

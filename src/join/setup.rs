@@ -2,7 +2,7 @@
 
 use super::crs_checks::{borrow_crs, warn_of_scale};
 use super::space::{Conversion, Converter, Space};
-use crate::crs::{Crs, Transform};
+use crate::crs::{Crs, Repeat, Transform};
 use crate::distance::{Metric, REDRAWN_TOUCH};
 use crate::error::{Context, Error, Result};
 use crate::layer::Layer;
@@ -33,6 +33,7 @@ impl Space {
             right: right.unchanged(),
             crs: crs.clone(),
             back: None,
+            repeat: Repeat::Never,
         };
         let [Some(left_crs), Some(right_crs)] = &crs else {
             if choice == MetricChoice::Geodesic {
@@ -49,6 +50,7 @@ impl Space {
         };
 
         if is_geodesic {
+            space.repeat = Repeat::of(left_crs);
             space.left.conversion = left.conversion_to_degrees(left_crs, boundary)?;
             space.right.conversion = right.conversion_to_degrees(right_crs, boundary)?;
             let is_redrawn = space.left.changes_coordinates() || space.right.changes_coordinates();

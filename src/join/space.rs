@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::crs::{Crs, Transform};
+use crate::crs::{Crs, Repeat, Transform};
 use crate::distance::{Metric, Unprojector};
 use crate::error::{Error, Result};
 use crate::geometry::{Batch, BatchBuilder, Point};
@@ -22,6 +22,8 @@ pub struct Space {
     pub crs: [Option<Crs>; 2],
     /// From the working coordinates to the left layer's, where they differ.
     pub back: Option<Transform>,
+    /// Where the left layer's CRS has further copies of a place. They count only in a geodesic join.
+    pub repeat: Repeat,
 }
 
 impl Space {

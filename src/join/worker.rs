@@ -105,7 +105,7 @@ impl Worker {
     ) -> Result<()> {
         let &TaskContext { join, right, rows_in_piece, .. } = context;
         if join.want == Want::Links {
-            self.matches.add_links(&chunk.working, start, right, join.space);
+            self.matches.add_links(chunk, start, right, join.space);
         }
         counters.pairs = self.matches.total();
         for part in self.matches.parts(0..self.matches.counts.len(), rows_in_piece) {

@@ -3,6 +3,7 @@
 mod columns;
 mod convert;
 mod join_rows;
+mod link_lines;
 mod number_text;
 mod output;
 mod pairs_csv;

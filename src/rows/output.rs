@@ -119,7 +119,8 @@ impl Output {
     }
 }
 
-fn transform(from: Option<&Crs>, to: Option<&Crs>, notes: &Notes) -> Result<Option<Transform>> {
+/// `None` where coordinates stay as they are.
+pub(super) fn transform(from: Option<&Crs>, to: Option<&Crs>, notes: &Notes) -> Result<Option<Transform>> {
     match (from, to) {
         (None, Some(_)) => Err(Error::usage("the layer's own CRS is unknown")
             .advise("{} needs it, so give it with {}", &[Setting::OutCrs, Setting::Crs])),

@@ -6,6 +6,7 @@ mod failures;
 mod formats;
 mod formats_kept;
 mod generate;
+mod links;
 mod manual;
 mod metres;
 mod nearest;
