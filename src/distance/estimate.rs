@@ -21,27 +21,17 @@ impl Boxes {
     /// All of these are squared.
     #[inline]
     pub fn within_limits(&self, rect: &Rect, limits: &[f64; LANES], frame: &Frame) -> (Mask, f64) {
-        dispatch!(frame.level, simd => self.within_limits_with(simd, rect, limits, frame))
-    }
-
-    /// As [`within_limits`](Self::within_limits), for a caller that has already chosen its vector instructions.
-    #[inline(always)]
-    pub(super) fn within_limits_with<S: Simd>(
-        &self,
-        simd: S,
-        rect: &Rect,
-        limits: &[f64; LANES],
-        frame: &Frame,
-    ) -> (Mask, f64) {
-        let mut mask = 0;
-        let mut least = splat(simd, f64::INFINITY);
-        for half in 0..2 {
-            let min_dist = self.half(simd, half).min_dist(rect, frame);
-            let is_near = min_dist.simd_le(Lanes::from_slice(simd, &limits[half * WIDTH..][..WIDTH]));
-            mask |= bits(is_near, half);
-            least = is_near.select(least.min(min_dist), least);
-        }
-        (mask, least.reduce_min())
+        dispatch!(frame.level, simd => {
+            let mut mask = 0;
+            let mut least = splat(simd, f64::INFINITY);
+            for half in 0..2 {
+                let min_dist = self.half(simd, half).min_dist(rect, frame);
+                let is_near = min_dist.simd_le(Lanes::from_slice(simd, &limits[half * WIDTH..][..WIDTH]));
+                mask |= bits(is_near, half);
+                least = is_near.select(least.min(min_dist), least);
+            }
+            (mask, least.reduce_min())
+        })
     }
 
     /// The two 1-object bounds on the distance to `shape`, for the boxes in `lanes`, all of which lie in `around`.

@@ -29,6 +29,12 @@ impl Metric {
         matches!(self, Self::Geodesic { .. })
     }
 
+    /// A pair that measures no more than this is at distance 0.
+    #[inline]
+    pub fn touch(self) -> f64 {
+        if let Self::Geodesic { touch } = self { touch } else { 0.0 }
+    }
+
     /// What `limit` means for features within `bounds`.
     #[inline]
     pub fn reach(self, bounds: &Rect, limit: f64) -> Reach {

@@ -47,7 +47,7 @@ pub use bounds::Boxes;
 pub use contain::ring_holds;
 pub use filter::{FilterVerdict, Filters};
 pub use frame::{Frame, Reach};
-pub use geodesic::{HALF_WAY_ROUND, REDRAWN_TOUCH, Unprojector, course, longest_chord, min_chord};
+pub use geodesic::{HALF_WAY_ROUND, REDRAWN_TOUCH, Unprojector, course, longest_chord};
 pub use lanes::{LANES, Mask, each_lane, lane_bit};
 pub use metric::Metric;
 pub use planar::Refine;

@@ -3,9 +3,15 @@
 use std::ops::ControlFlow;
 
 use super::chord::longest_chord;
-use super::{edge, with_margin};
+use super::edge;
 use crate::distance::Link;
 use crate::geometry::{Point, Segment};
+
+/// The most that a link can truly be, if it is measured as this long.
+#[inline]
+fn most_true(distance: f64) -> f64 {
+    distance * (1.0 + 5e-8) + 1e-6
+}
 
 /// Measures what a search brings it, and keeps the shortest link.
 pub struct Shortest {
@@ -27,14 +33,14 @@ impl Shortest {
     const REMEMBERED: usize = 32;
 
     pub fn new(limit: f64, enough: f64) -> Self {
-        let chord_bound = longest_chord(with_margin(limit));
+        let chord_bound = longest_chord(most_true(limit));
         Self { link: Link::NONE, limit, enough, chord_bound, measured: Vec::new(), measurements: 0 }
     }
 
-    /// In metres. The margin keeps any pair of edges that the solver's error could make the shortest.
+    /// Nothing that is truly farther can improve the result.
     #[inline]
     pub fn bound(&self) -> f64 {
-        with_margin(self.link.distance.min(self.limit))
+        most_true(self.link.distance.min(self.limit))
     }
 
     #[inline]

@@ -7,7 +7,8 @@
 use fearless_simd::{dispatch, prelude::*};
 
 use super::ellipsoid::{
-    ECCENTRICITY_SQUARED, GREATEST_RADIUS, HALF_WAY_ROUND, RADIUS, SHORTEST_DEGREE, distance_between, longest_diagonal,
+    ECCENTRICITY_SQUARED, GREATEST_RADIUS, HALF_WAY_ROUND, LEAST_RADIUS, RADIUS, SHORTEST_DEGREE, distance_between,
+    longest_diagonal,
 };
 use super::sine::{cos, rough_cos, rough_sin, sin};
 use crate::distance::bounds::EightBoxes;
@@ -24,6 +25,14 @@ const FAR: f64 = 1e6;
 #[inline]
 pub fn longest_chord(distance: f64) -> f64 {
     (chord_of_arc(distance.min(HALF_WAY_ROUND)) * ROUGHNESS).powi(2)
+}
+
+/// No two points with this chord, which is not squared, are farther apart. No geodesic curves more than a circle
+/// of the least radius of curvature.
+#[inline]
+pub fn longest_arc(chord: f64) -> f64 {
+    let sine = chord * ROUGHNESS / (2.0 * LEAST_RADIUS);
+    if sine < 1.0 { 2.0 * LEAST_RADIUS * sine.asin() } else { HALF_WAY_ROUND }
 }
 
 /// Not squared.
@@ -51,16 +60,16 @@ pub fn sag_of(across: f64, along: f64, widest_parallel: f64) -> f64 {
 
 /// Eight latitudes as points of a meridian's ellipse.
 #[derive(Clone, Copy)]
-struct OnMeridian<S: Simd> {
+pub struct OnMeridian<S: Simd> {
     /// From the Earth's axis.
-    radius: Lanes<S>,
+    pub radius: Lanes<S>,
     /// From the equator's plane.
-    height: Lanes<S>,
+    pub height: Lanes<S>,
 }
 
 impl<S: Simd> OnMeridian<S> {
     #[inline(always)]
-    fn at(simd: S, latitude: Lanes<S>) -> Self {
+    pub fn at(simd: S, latitude: Lanes<S>) -> Self {
         let cos = rough_cos(simd, latitude);
         // The series of 1 / sqrt(1 - u).
         let u = (splat(simd, 1.0) - cos * cos) * ECCENTRICITY_SQUARED;
@@ -71,7 +80,7 @@ impl<S: Simd> OnMeridian<S> {
 
 /// A difference of longitudes, taken the short way round.
 #[inline(always)]
-fn wrapped<S: Simd>(degrees: Lanes<S>) -> Lanes<S> {
+pub fn wrapped<S: Simd>(degrees: Lanes<S>) -> Lanes<S> {
     degrees - (degrees * (1.0 / 360.0)).round_ties_even() * 360.0
 }
 

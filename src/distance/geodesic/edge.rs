@@ -3,7 +3,9 @@
 //! The result depends on the two edges alone, never on a limit or on what was found before, so a
 //! pair of features gets the same bits however it is reached.
 
+use super::chord::{longest_chord, sag};
 use super::ellipsoid::{FLAT_DEGREES, degree_at, distance_between, longest_diagonal, quick_course};
+use super::vector::{Vector, place, to_segment};
 use super::{turned, turns};
 use crate::distance::{Frame, Link, segment};
 use crate::geometry::{Point, Rect, Segment};
@@ -63,7 +65,14 @@ pub fn from_point(point: Point, edge: Segment) -> Link {
     if let Some(foot) = near_foot(point, edge) {
         return between(point, foot);
     }
-    minimise(edge, |on_edge| Link { distance: f64::NAN, left: on_edge, right: point }).reversed()
+    let mut search = EdgeSearch::new(edge, |on_edge| Link { distance: f64::NAN, left: on_edge, right: point });
+    if extent(edge) <= ONE_MINIMUM_DEGREES {
+        search.search_between(0.0, 1.0);
+    } else {
+        let ends = [(0.0, place(edge.0, point.x)), (1.0, place(edge.1, point.x))];
+        search.bisect_by_chords(point, place(point, point.x), ends);
+    }
+    search.best.reversed()
 }
 
 /// The edge's point nearest to `point`, if it is so near that a plane finds it.
@@ -87,10 +96,8 @@ fn near_foot(point: Point, edge: Segment) -> Option<Point> {
 /// The shortest of the links that `link_from` gives for the points of an edge.
 /// Only their ends count, as each is measured here.
 fn minimise(edge: Segment, link_from: impl Fn(Point) -> Link) -> Link {
-    let mut search = EdgeSearch { edge, link_from, best: Link::NONE };
-    let start = search.sample(0.0);
-    let end = search.sample(1.0);
-    search.bisect(start, end);
+    let mut search = EdgeSearch::new(edge, link_from);
+    search.search_between(0.0, 1.0);
     search.best
 }
 
@@ -113,6 +120,41 @@ struct EdgeSearch<F> {
 }
 
 impl<F: Fn(Point) -> Link> EdgeSearch<F> {
+    fn new(edge: Segment, link_from: F) -> Self {
+        Self { edge, link_from, best: Link::NONE }
+    }
+
+    /// Searches the stretch between two fractions of the edge.
+    fn search_between(&mut self, start: f64, end: f64) {
+        let start = self.sample(start);
+        let end = self.sample(end);
+        self.bisect(start, end);
+    }
+
+    /// Narrows the search from one point down to short stretches, with no call to the solver. Each of `ends` is a
+    /// fraction of the edge and its place in space. A stretch lies within its sag of the line between those.
+    fn bisect_by_chords(&mut self, point: Point, in_space: Vector, ends: [(f64, Vector); 2]) {
+        let [(start, _), (end, _)] = ends;
+        if (end - start) * extent(self.edge) <= ONE_MINIMUM_DEGREES {
+            return self.search_between(start, end);
+        }
+        let (from, to) = self.edge;
+        let fraction = (start + end) / 2.0;
+        let middle = (fraction, place(from.towards(to, fraction), point.x));
+        let mut halves = [[ends[0], middle], [middle, ends[1]]].map(|half @ [(start, one), (end, other)]| {
+            let sag = sag((from.towards(to, start), from.towards(to, end)));
+            (to_segment(in_space, [one, other]).sqrt() - sag, half)
+        });
+        if halves[1].0 < halves[0].0 {
+            halves.swap(0, 1);
+        }
+        for (min_chord, half) in halves {
+            if min_chord <= longest_chord(self.best.distance).sqrt() {
+                self.bisect_by_chords(point, in_space, half);
+            }
+        }
+    }
+
     fn sample(&mut self, fraction: f64) -> EdgeSample {
         let (from, to) = self.edge;
         let ends = (self.link_from)(from.towards(to, fraction));

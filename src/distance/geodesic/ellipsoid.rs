@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use geographiclib_rs::{Geodesic, InverseGeodesic};
 
-use super::sine::{cos, sin};
+use super::sine::{cos, sin, sines};
 use crate::geometry::{Point, Rect};
 
 pub const RADIUS: f64 = 6_378_137.0;
@@ -14,7 +14,7 @@ const SECOND_ECCENTRICITY_SQUARED: f64 = ECCENTRICITY_SQUARED / (1.0 - ECCENTRIC
 /// The greatest radius of curvature anywhere, which is at the poles.
 pub const GREATEST_RADIUS: f64 = RADIUS / (1.0 - FLATTENING);
 /// The least radius of curvature anywhere, which is along a meridian at the equator.
-const LEAST_RADIUS: f64 = RADIUS * (1.0 - ECCENTRICITY_SQUARED);
+pub const LEAST_RADIUS: f64 = RADIUS * (1.0 - ECCENTRICITY_SQUARED);
 
 /// A degree of latitude at the equator.
 pub const SHORTEST_DEGREE: f64 = LEAST_RADIUS.to_radians();
@@ -120,15 +120,10 @@ fn flat_course(start: f64, end: f64, longitudes: f64) -> GeodesicCourse {
 /// The arc over the chord, on a circle that curves as the ellipsoid does at its middle and in its direction.
 #[inline(always)]
 fn course_by_chord(start: f64, end: f64, longitudes: f64, longest_chord: f64) -> Option<GeodesicCourse> {
-    // A latitude's distance from the axis, and from the equator's plane.
-    let place = |latitude: f64| {
-        let sin = sin(latitude);
-        let normal = RADIUS / (1.0 - ECCENTRICITY_SQUARED * sin * sin).sqrt();
-        (normal * cos(latitude), normal * (1.0 - ECCENTRICITY_SQUARED) * sin)
-    };
-    let (start_radius, start_height) = place(start);
-    let (end_radius, end_height) = place(end);
-    let half_sin = sin(longitudes / 2.0);
+    let [start_sin, end_sin, start_cos, end_cos, half_sin, half_cos] =
+        sines([start, end, 90.0 - start.abs(), 90.0 - end.abs(), longitudes / 2.0, 90.0 - longitudes.abs() / 2.0]);
+    let (start_radius, start_height) = on_meridian(start_sin, start_cos);
+    let (end_radius, end_height) = on_meridian(end_sin, end_cos);
     let across = start_radius * end_radius * half_sin * half_sin;
     let rise = end_height - start_height;
     let squared_chord = (end_radius - start_radius).powi(2) + rise * rise + 4.0 * across;
@@ -147,12 +142,22 @@ fn course_by_chord(start: f64, end: f64, longitudes: f64, longest_chord: f64) ->
     let distance = squared_chord.sqrt() * (1.0 + x * (1.0 / 6.0 + x * (3.0 / 40.0 + x * (15.0 / 336.0))));
 
     // The chord gives the normal section's direction, from which the geodesic turns by a known small angle.
-    let east = 2.0 * end_radius * half_sin * cos(longitudes / 2.0);
+    let east = 2.0 * end_radius * half_sin * half_cos;
     let outward = end_radius * (1.0 - 2.0 * half_sin * half_sin) - start_radius;
-    let north = cos(start) * rise - sin(start) * outward;
-    let turn = SECOND_ECCENTRICITY_SQUARED / 6.0 * cos(start).powi(2) * east * north / (RADIUS * RADIUS);
+    let north = start_cos * rise - start_sin * outward;
+    let turn = SECOND_ECCENTRICITY_SQUARED / 6.0 * start_cos * start_cos * east * north / (RADIUS * RADIUS);
     let scale = distance / ((east * east + north * north).sqrt() + 1e-100);
     Some(GeodesicCourse { distance, east: (east - turn * north) * scale, north: (north + turn * east) * scale })
+}
+
+/// The distance from the axis and from the equator's plane, at the latitude that has this sine and cosine.
+#[inline(always)]
+pub fn on_meridian(sin: f64, cos: f64) -> (f64, f64) {
+    // The series of 1 / sqrt(1 - u), which is quicker than the root and the division.
+    let u = ECCENTRICITY_SQUARED * sin * sin;
+    let tail = 5.0 / 16.0 + u * (35.0 / 128.0) + u * u * (63.0 / 256.0 + u * (231.0 / 1024.0));
+    let normal = RADIUS * (1.0 + u * 0.5 + u * u * (3.0 / 8.0 + u * tail));
+    (normal * cos, normal * (1.0 - ECCENTRICITY_SQUARED) * sin)
 }
 
 /// By Karney's iteration.

@@ -12,6 +12,7 @@ mod best;
 mod chord;
 mod edge;
 mod ellipsoid;
+mod from_points;
 mod polygon;
 mod refine;
 mod scan;
@@ -19,11 +20,14 @@ mod search;
 mod side_by_side;
 mod sine;
 mod unproject;
+mod vector;
 
 use std::ops::RangeInclusive;
 
-pub use chord::{longest_chord, min_chord};
+pub use chord::longest_chord;
 pub use ellipsoid::{HALF_WAY_ROUND, course};
+pub use from_points::GlobeLanes;
+pub use polygon::contains;
 pub use refine::Goal;
 pub use search::GlobeSearch;
 pub use unproject::Unprojector;

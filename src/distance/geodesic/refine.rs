@@ -10,7 +10,7 @@ use super::chord::min_chord;
 use super::ellipsoid::distance_between;
 use super::{edge, less_margin, polygon, side_by_side, with_margin};
 use crate::distance::descent::{self, Probe};
-use crate::distance::{Frame, Link, Metric, Reach, Refiner, contain, segment};
+use crate::distance::{Frame, Link, Reach, Refiner, contain, segment};
 use crate::geometry::{Point, Rect, Shape, segments_of};
 
 /// Within this stretch, a frame leaves so few edges to be measured that it is faster than chords.
@@ -51,7 +51,7 @@ impl Refiner {
         {
             return Link::at(vertex);
         }
-        let touch = if let Metric::Geodesic { touch } = self.metric { touch } else { 0.0 };
+        let touch = self.metric.touch();
         let link = self.between_outlines(a, b, reach, Wanted { limit: limit.max(touch), touch, goal });
         if link.distance <= touch { Link { distance: 0.0, ..link } } else { link }
     }
@@ -101,7 +101,7 @@ impl Refiner {
         // A search that any link well within the limit ends can often spare the full one.
         if is_any_enough || !is_near {
             let enough = if is_any_enough { less_margin(limit) } else { with_margin(limit) };
-            let mut first_look = Shortest::new(limit, enough);
+            let mut first_look = Shortest::new(with_margin(limit), enough);
             let has_ended = self.globe.run([a, b], usual_work(a, b), &mut first_look).is_ok();
             let link = self.finish(first_look);
             let is_certain = link.distance > with_margin(limit) || (is_any_enough && link.distance <= enough);

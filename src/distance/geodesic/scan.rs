@@ -29,11 +29,11 @@ pub struct Chain<'a> {
 
 impl Chain<'_> {
     /// A point counts as one edge.
-    fn edges(&self) -> usize {
+    pub fn edges(&self) -> usize {
         (self.vertices.len() - 1).max(1)
     }
 
-    fn edge(&self, number: usize) -> Segment {
+    pub fn edge(&self, number: usize) -> Segment {
         self.whole.unwrap_or((self.vertices[number], self.vertices[(number + 1).min(self.vertices.len() - 1)]))
     }
 
@@ -44,17 +44,17 @@ impl Chain<'_> {
 }
 
 /// A chain in space.
-struct ChainInSpace {
+pub struct ChainInSpace {
     /// The vertices' x, y and z, with the last repeated.
     axes: [[f64; MAX_EDGES + WIDTH]; 3],
     /// The greatest of its edges' sags.
-    sag: f64,
+    pub sag: f64,
     has_long_edge: bool,
 }
 
 impl ChainInSpace {
     #[inline(always)]
-    fn new<S: Simd>(simd: S, chain: &Chain, meridian: f64) -> Self {
+    pub fn new<S: Simd>(simd: S, chain: &Chain, meridian: f64) -> Self {
         let vertices = chain.vertices;
         let mut axes = [[0.0; MAX_EDGES + WIDTH]; 3];
         for first in (0..vertices.len()).step_by(WIDTH) {
@@ -94,7 +94,7 @@ impl ChainInSpace {
     }
 
     #[inline(always)]
-    fn vertex(&self, number: usize) -> [f64; 3] {
+    pub fn vertex(&self, number: usize) -> [f64; 3] {
         [self.axes[0][number], self.axes[1][number], self.axes[2][number]]
     }
 }
@@ -125,7 +125,7 @@ fn eight<S: Simd>(simd: S, values: &[f64], first: usize) -> Lanes<S> {
 }
 
 #[inline(always)]
-fn dot<S: Simd>(a: [Lanes<S>; 3], b: [Lanes<S>; 3]) -> Lanes<S> {
+pub fn dot<S: Simd>(a: [Lanes<S>; 3], b: [Lanes<S>; 3]) -> Lanes<S> {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 

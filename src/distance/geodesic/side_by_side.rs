@@ -11,14 +11,13 @@ use fearless_simd::{dispatch, prelude::*};
 use super::best::Shortest;
 use super::chord::{in_space, longest_chord, sag};
 use super::edge;
+use super::vector::{Vector, between_segments, to_segment};
 use crate::distance::Frame;
 use crate::distance::lanes::WIDTH;
 use crate::geometry::{Segment, Shape};
 
 /// Under this distance nothing is approximated, so that features that touch are at 0.
 const NEARLY_TOUCHING: f64 = 2e-3;
-
-type Vector = [f64; 3];
 
 /// All the edges between two vertices of a feature.
 #[derive(Clone, Copy)]
@@ -183,36 +182,4 @@ impl CapsuleSearch<'_> {
         }
         ControlFlow::Continue(())
     }
-}
-
-fn minus(a: Vector, b: Vector) -> Vector {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-fn dot(a: Vector, b: Vector) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-fn cross(a: Vector, b: Vector) -> Vector {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
-/// Squared.
-fn to_segment(point: Vector, [from, to]: [Vector; 2]) -> f64 {
-    let step = minus(to, from);
-    let offset = minus(point, from);
-    let along = (dot(offset, step) / (dot(step, step) + 1e-200)).clamp(0.0, 1.0);
-    let rest = minus(offset, step.map(|part| part * along));
-    dot(rest, rest)
-}
-
-/// Squared. Two segments are closest at an end of one, or where their lines are closest.
-fn between_segments(one: [Vector; 2], other: [Vector; 2]) -> f64 {
-    let from_ends = |ends: [Vector; 2], to| to_segment(ends[0], to).min(to_segment(ends[1], to));
-    let step = minus(one[1], one[0]);
-    let other_step = minus(other[1], other[0]);
-    let normal = cross(step, other_step);
-    let along = dot(cross(minus(other[0], one[0]), other_step), normal) / (dot(normal, normal) + 1e-200);
-    let inside = minus(one[0], step.map(|part| -part * along.clamp(0.0, 1.0)));
-    from_ends(one, other).min(from_ends(other, one)).min(to_segment(inside, other))
 }

@@ -18,16 +18,26 @@ const TERMS: [f64; 11] = {
 /// So many terms leave the sine and its slope within 1e-8 of themselves, which is enough for a bound.
 const ROUGH_TERMS: usize = 7;
 
-/// Good to a few roundings.
+/// Several at once, which the compiler puts in vector lanes. Each is good to a few roundings.
+#[inline(always)]
+pub fn sines<const N: usize>(degrees: [f64; N]) -> [f64; N] {
+    let t = &TERMS;
+    let mut sines = [0.0; N];
+    for (sine, degrees) in sines.iter_mut().zip(degrees) {
+        let x = degrees.to_radians();
+        let square = x * x;
+        let fourth = square * square;
+        // The even and the odd terms are summed side by side, which halves the wait for each step's result.
+        let even = t[0] + fourth * (t[2] + fourth * (t[4] + fourth * (t[6] + fourth * (t[8] + fourth * t[10]))));
+        let odd = t[1] + fourth * (t[3] + fourth * (t[5] + fourth * (t[7] + fourth * t[9])));
+        *sine = x * (even + odd * square);
+    }
+    sines
+}
+
 #[inline(always)]
 pub fn sin(degrees: f64) -> f64 {
-    let x = degrees.to_radians();
-    let square = x * x;
-    let fourth = square * square;
-    // The even and the odd terms are summed side by side, which halves the wait for each step's result.
-    let even = TERMS.iter().step_by(2).rev().fold(0.0, |sum, term| sum * fourth + term);
-    let odd = TERMS[1..].iter().step_by(2).rev().fold(0.0, |sum, term| sum * fourth + term);
-    x * (even + odd * square)
+    sines([degrees])[0]
 }
 
 /// It keeps its relative precision near 90 degrees, and is 0 past that.

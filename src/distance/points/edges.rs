@@ -4,37 +4,20 @@ use std::ops::Range;
 
 use fearless_simd::{dispatch, prelude::*};
 
+use super::walk::{FAN_OUT, Gauge, Walk};
 use super::{PointSet, load, store};
 use crate::distance::Frame;
 use crate::distance::lanes::{LANES, Mask, bits, each_lane, half_of, lane_bit, splat};
 use crate::distance::segment::{EightPoints, to_segments, touch};
-use crate::geometry::{PartTree, Point, Rect, SegmentRun, Shape, segments_of};
+use crate::geometry::{PartTree, Point, Rect, Shape, segments_of};
 
 /// A point that is exactly on a segment is computed as no farther from it than this share of its length.
 const TOUCHING_SHARE: f64 = 1e-14;
 
-/// Some of a shape's segments, which are still to be searched.
-#[derive(Clone)]
-enum Segments {
-    /// Those under a node of the part tree.
-    Parts(usize),
-    /// Those of a run that start at these vertices.
-    Run(SegmentRun, Range<usize>),
-}
-
-/// An entry in the search's stack.
-#[derive(Clone)]
-struct Waiting {
-    segments: Segments,
-    bounds: Rect,
-    /// From the nearest point that wants it.
-    min_dist: f64,
-}
-
-/// Branch and bound over a shape's run boxes, the nearest first, with a bound for each lane.
+/// The search's working memory.
 #[derive(Default)]
 pub struct EdgeSearch {
-    stack: Vec<Waiting>,
+    pub walk: Walk,
     pub segment_pairs: u64,
 }
 
@@ -67,89 +50,48 @@ impl EdgeSearch {
                 self.segment_pairs += measurement.scan(simd, 0..shape.vertices.len(), points.lanes);
             });
         } else {
-            self.descend(&mut measurement, tree, limits, enough);
+            let bounds =
+                std::array::from_fn(|lane| if lane_bit(points.lanes, lane) == 1 { limits[lane] } else { -1.0 });
+            let mut gauge =
+                Bounded { measurement: &mut measurement, bounds, enough, segment_pairs: &mut self.segment_pairs };
+            dispatch!(frame.level, simd => self.walk.run(simd, shape, tree, &mut gauge));
         }
         measurement.least
     }
+}
 
-    #[inline(never)]
-    fn descend(&mut self, measurement: &mut Measurement, tree: Option<&PartTree>, limits: &[f64; LANES], enough: f64) {
-        let Measurement { points, shape, frame, .. } = *measurement;
-        let nodes = tree.map_or(&[][..], |tree| &tree.nodes);
-        let all = match tree {
-            Some(_) => Segments::Parts(0),
-            None => Segments::Run(shape.whole_run(), 0..shape.vertices.len()),
-        };
-        // A lane that wants nothing more has a negative bound.
-        let mut bounds =
-            std::array::from_fn(|lane| if lane_bit(points.lanes, lane) == 1 { limits[lane] } else { -1.0 });
-        self.stack.push(Waiting { segments: all, bounds: shape.bounds, min_dist: 0.0 });
-        dispatch!(frame.level, simd => {
-            while let Some(waiting) = self.stack.pop() {
-                // The bounds may have fallen since this entry was pushed.
-                let (lanes, _) = points.boxes.within_limits_with(simd, &waiting.bounds, &bounds, frame);
-                if lanes == 0 {
-                    continue;
-                }
-                let first_child = self.stack.len();
-                match waiting.segments {
-                    Segments::Run(run, starts) if run.is_leaf() => {
-                        self.segment_pairs += measurement.scan(simd, starts, lanes);
-                        for half in 0..2 {
-                            let least = load(simd, &measurement.least, half);
-                            let lowered = least.min(load(simd, &bounds, half));
-                            store(least.simd_le(enough).select(splat(simd, -1.0), lowered), &mut bounds, half);
-                        }
-                        continue;
-                    }
-                    Segments::Run(run, starts) => self.push_children(shape, &run, starts),
-                    Segments::Parts(number) => match nodes[number].part() {
-                        Some(part) => {
-                            let starts = shape.part_range(part);
-                            let segments = Segments::Run(shape.run_around(&starts), starts);
-                            self.stack.push(Waiting { segments, ..waiting });
-                            continue;
-                        }
-                        None => {
-                            for child in nodes[number].children() {
-                                let bounds = nodes[child].bounds;
-                                self.stack.push(Waiting { segments: Segments::Parts(child), bounds, min_dist: 0.0 });
-                            }
-                        }
-                    },
-                }
-                for child in &mut self.stack[first_child..] {
-                    (_, child.min_dist) = points.boxes.within_limits_with(simd, &child.bounds, &bounds, frame);
-                }
-                self.order_from(first_child);
-            }
-        });
+/// A measurement of a large shape, with a bound for each lane.
+struct Bounded<'a, 'm> {
+    measurement: &'a mut Measurement<'m>,
+    bounds: [f64; LANES],
+    enough: f64,
+    segment_pairs: &'a mut u64,
+}
+
+impl Gauge for Bounded<'_, '_> {
+    #[inline(always)]
+    fn bounds(&self) -> &[f64; LANES] {
+        &self.bounds
     }
 
     #[inline(always)]
-    fn push_children(&mut self, shape: &Shape, run: &SegmentRun, starts: Range<usize>) {
-        for child in shape.split(run) {
-            let own = shape.starts(&child);
-            let starts = own.start.max(starts.start)..own.end.min(starts.end);
-            if !starts.is_empty() {
-                self.stack.push(Waiting {
-                    bounds: child.bounds,
-                    segments: Segments::Run(child, starts),
-                    min_dist: 0.0,
-                });
+    fn min_dists<S: Simd>(&self, simd: S, rects: &[Rect], out: &mut [[f64; LANES]; FAN_OUT]) {
+        let Measurement { points, frame, .. } = *self.measurement;
+        for (rect, out) in rects.iter().zip(out) {
+            for half in 0..2 {
+                store(points.boxes.half(simd, half).min_dist(rect, frame), out, half);
             }
         }
     }
 
-    /// Drops the entries from `first` on that no lane wants, and puts the nearest of the rest on top.
     #[inline(always)]
-    fn order_from(&mut self, first: usize) {
-        for at in (first..self.stack.len()).rev() {
-            if self.stack[at].min_dist == f64::INFINITY {
-                self.stack.swap_remove(at);
-            }
+    fn scan<S: Simd>(&mut self, simd: S, starts: Range<usize>, lanes: Mask) {
+        *self.segment_pairs += self.measurement.scan(simd, starts, lanes);
+        for half in 0..2 {
+            let least = load(simd, &self.measurement.least, half);
+            let lowered = least.min(load(simd, &self.bounds, half));
+            store(least.simd_le(self.enough).select(splat(simd, -1.0), lowered), &mut self.bounds, half);
         }
-        self.stack[first..].sort_unstable_by(|a, b| b.min_dist.total_cmp(&a.min_dist));
     }
 }
 

@@ -8,16 +8,19 @@ mod rough;
 mod shortlist;
 #[cfg(test)]
 mod tests;
+mod walk;
 
 use std::sync::Arc;
 
 use fearless_simd::{dispatch, prelude::*};
 use rustc_hash::FxHashMap;
 pub use shortlist::Shortlist;
+pub(super) use walk::{FAN_OUT, Gauge, Walk};
 
 use self::edges::EdgeSearch;
 use self::inside::InsideTest;
-use super::lanes::{LANES, Lanes, Mask, WIDTH, bits};
+use super::geodesic::{self, GlobeLanes};
+use super::lanes::{LANES, Lanes, Mask, WIDTH, bits, each_lane};
 use super::segment::EightPoints;
 use super::{Boxes, FilterVerdict, Frame, Metric, Reach};
 use crate::geometry::{PartTree, Point, Rect, Shape};
@@ -40,7 +43,7 @@ pub struct PointSet<'a> {
 impl PointSet<'_> {
     /// The points of half 0 or half 1.
     #[inline(always)]
-    fn half<S: Simd>(&self, simd: S, half: usize) -> EightPoints<S> {
+    pub(super) fn half<S: Simd>(&self, simd: S, half: usize) -> EightPoints<S> {
         let boxes = self.boxes.half(simd, half);
         EightPoints { x: boxes.west, y: boxes.south }
     }
@@ -76,6 +79,7 @@ pub struct PointMeter {
     tree_nodes: usize,
     inside: InsideTest,
     edges: EdgeSearch,
+    pub globe: GlobeLanes,
 }
 
 impl PointMeter {
@@ -84,11 +88,12 @@ impl PointMeter {
         self.boundary = boundary;
         self.is_on_globe = metric.is_geodesic();
         self.edges.segment_pairs = 0;
+        self.globe.measurements = 0;
     }
 
     /// How many distances from a point to a segment have been computed since [`prepare`](Self::prepare).
     pub fn segment_pairs(&self) -> u64 {
-        self.edges.segment_pairs
+        self.edges.segment_pairs + self.globe.measurements
     }
 
     /// Which points are within reach of a feature. In a plane, none is left undecided.
@@ -146,10 +151,37 @@ impl PointMeter {
         }
         let outside = PointSet { lanes: points.lanes & !inside, ..points };
         let mut squared = self.edges.run(outside, shape, tree, frame, limits, 0.0);
-        for lane in super::each_lane(inside) {
+        for lane in each_lane(inside) {
             squared[lane] = 0.0;
         }
         Some(squared)
+    }
+
+    /// The first pass of [`GlobeLanes`] over a right feature. Returns the points that are inside it, and an upper
+    /// bound on the distance from each of the others.
+    pub fn approach(
+        &mut self,
+        points: PointSet,
+        shape: &Shape,
+        right: u32,
+        cutoffs: &[f64; LANES],
+    ) -> (Mask, [f64; LANES]) {
+        let tree = self.tree_of(shape, ShapeId::Right(right));
+        let tree = tree.as_deref();
+        let mut inside: Mask = 0;
+        if shape.has_area && !self.boundary {
+            if geodesic::turns(points.around, &shape.bounds) == (0..=0) && !self.winds_around_pole(shape, tree) {
+                inside = self.inside.run(points, shape, tree, Point::default(), &Frame::unit()).inside;
+            } else {
+                let is_inside = |&lane: &usize| geodesic::contains(shape, points.boxes.corner(lane));
+                inside = each_lane(points.lanes).filter(is_inside).map(|lane| 1 << lane).sum();
+            }
+        }
+        let outside = PointSet { lanes: points.lanes & !inside, ..points };
+        if outside.lanes == 0 {
+            return (inside, [f64::INFINITY; LANES]);
+        }
+        (inside, self.globe.approach(&mut self.edges.walk, outside, (shape, tree), right, cutoffs))
     }
 
     /// Whether a box lies inside a feature's area, provided that no part of the feature is within reach of it.
@@ -216,11 +248,11 @@ impl FilterVerdict {
 
 /// Half 0 or half 1 of a number for each lane.
 #[inline(always)]
-fn load<S: Simd>(simd: S, numbers: &[f64; LANES], half: usize) -> Lanes<S> {
+pub(super) fn load<S: Simd>(simd: S, numbers: &[f64; LANES], half: usize) -> Lanes<S> {
     Lanes::from_slice(simd, &numbers[half * WIDTH..][..WIDTH])
 }
 
 #[inline(always)]
-fn store<S: Simd>(values: Lanes<S>, numbers: &mut [f64; LANES], half: usize) {
+pub(super) fn store<S: Simd>(values: Lanes<S>, numbers: &mut [f64; LANES], half: usize) {
     values.store_slice(&mut numbers[half * WIDTH..][..WIDTH]);
 }

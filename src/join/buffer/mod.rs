@@ -64,7 +64,7 @@ struct Descent<'a> {
     branches: &'a mut Vec<Branch>,
     /// Those of the leaf in hand.
     candidates: &'a mut Vec<Candidate>,
-    /// The squared distances of those candidates that have been measured in lanes.
+    /// The distances of those candidates that have been measured in lanes.
     measured: &'a mut Vec<[f64; LANES]>,
     /// The right features that the leaf in hand has met, where the index can give one twice.
     seen: &'a mut FxHashSet<u32>,

@@ -1,55 +1,130 @@
-//! Best-first search for one feature where no plane will do: far from its neighbours, near a pole, or
-//! across the antimeridian. Its only bound is the chord through the Earth, which holds all over the globe.
+//! Best-first search where no plane will do: far from the neighbours, near a pole, or across the antimeridian.
+//! Its only bound is the chord through the Earth, which holds all over the globe.
 
 use super::Round;
 use super::queue::{Queued, QueuedNode};
-use crate::distance::{each_lane, longest_chord, min_chord};
+use crate::distance::{LANES, Mask, PointSet, each_lane, longest_chord};
+use crate::geometry::{greater, lesser};
+
+/// Past this squared chord, its bound is so loose that points gain nothing from being measured together.
+const FAR: f64 = 3e6 * 3e6;
+
+/// Each lane's [`Round::cutoff`], as a squared chord. It only falls, so what no lane wants now will never be wanted.
+type Cutoffs = [f64; LANES];
 
 impl Round<'_> {
-    /// Ranks the neighbours of the round's one lane.
+    /// Ranks the neighbours of the round's lanes, which are points unless there is only one.
     pub fn search_global(&mut self) {
-        let lane = self.lanes.trailing_zeros() as usize;
-        // It only falls, so an entry that is past it now will never be wanted.
-        let mut cutoff = longest_chord(self.cutoff(lane));
+        let mut cutoffs: Cutoffs = [-1.0; LANES];
+        self.update_chords(&mut cutoffs, self.lanes);
+        self.memory.meter.globe.clear();
 
         // Several turns can name the same branch.
         self.memory.branches.sort_unstable_by_key(|branch| branch.node);
         self.memory.branches.dedup_by_key(|branch| branch.node);
-        for at in 0..self.memory.branches.len() {
-            let branch = self.memory.branches[at];
-            self.push(min_chord(&branch.bounds, &self.bounds, cutoff), QueuedNode::Branch(branch));
-        }
+        self.memory
+            .queue
+            .extend(self.memory.branches.iter().map(|&branch| Queued::new(0.0, 0, QueuedNode::Branch(branch))));
 
         while let Some(Queued { min_dist, entry }) = self.memory.queue.pop() {
-            // All that is still queued is at least as far.
-            if min_dist > cutoff {
+            let widest = cutoffs.into_iter().fold(0.0, greater);
+            // All that is still queued is at least this far from every lane that ever wanted it.
+            if min_dist > widest {
                 break;
             }
+            let lanes = if self.lanes.is_power_of_two() { self.lanes } else { self.lanes_wanting(&entry, &cutoffs).0 };
+            let lanes = self.lanes_not_losing_ties(lanes, &entry);
             match entry {
-                _ if self.lanes_not_losing_ties(self.lanes, &entry) == 0 => {}
+                _ if lanes == 0 => {}
                 QueuedNode::Branch(branch) => {
                     let node = self.scope.right.node(&branch);
                     let children = node.boxes.used();
-                    let chords = node.boxes.min_chords(children, &self.bounds, cutoff, &self.reach.frame);
-                    for child in each_lane(children).filter(|&child| chords[child] <= cutoff) {
-                        self.push(chords[child], QueuedNode::under(&branch, node, child));
+                    let chords =
+                        node.boxes.min_chords(children, &self.leaf.boxes.bounds(lanes), widest, &self.reach.frame);
+                    for number in each_lane(children).filter(|&number| chords[number] <= widest) {
+                        let child = QueuedNode::under(&branch, node, number);
+                        let is_alone = lanes.is_power_of_two();
+                        let chord = if is_alone { chords[number] } else { self.lanes_wanting(&child, &cutoffs).1 };
+                        if chord <= widest {
+                            self.memory.queue.push(Queued::new(chord, self.first_id(&child), child));
+                        }
                     }
                 }
                 QueuedNode::Feature(id, _) => {
-                    let may_pair = (self.scope.excluded_lanes(self.leaf, self.key, id) & self.lanes) == 0;
-                    if may_pair && (!self.scope.right.index.repeats() || self.memory.seen.insert(id)) {
-                        self.counters.candidates += 1;
-                        self.features_met += 1;
-                        self.measure(lane, id);
-                        cutoff = longest_chord(self.cutoff(lane));
+                    let lanes = lanes & !self.scope.excluded_lanes(self.leaf, self.key, id);
+                    if lanes != 0 && (!self.scope.right.index.repeats() || self.memory.seen.insert(id)) {
+                        self.consider_on_globe(id, lanes, min_dist, &cutoffs);
+                        self.update_chords(&mut cutoffs, lanes);
                     }
                 }
+            }
+        }
+        self.measure_approaches();
+    }
+
+    fn update_chords(&self, cutoffs: &mut Cutoffs, lanes: Mask) {
+        for lane in each_lane(lanes) {
+            cutoffs[lane] = longest_chord(self.cutoff(lane));
+        }
+    }
+
+    /// The lanes that could want anything under an entry, and the least chord from those.
+    #[inline]
+    fn lanes_wanting(&self, entry: &QueuedNode, cutoffs: &Cutoffs) -> (Mask, f64) {
+        let widest = cutoffs.iter().copied().fold(0.0, greater);
+        let chords = self.leaf.boxes.min_chords(self.lanes, entry.bounds(), widest, &self.reach.frame);
+        let mut wanting: Mask = 0;
+        let mut least = f64::INFINITY;
+        for lane in each_lane(self.lanes).filter(|&lane| chords[lane] <= cutoffs[lane]) {
+            wanting |= 1 << lane;
+            least = lesser(chords[lane], least);
+        }
+        (wanting, least)
+    }
+
+    /// Ranks a right feature for each of `lanes`. A large one is only bounded for now, if they are points.
+    fn consider_on_globe(&mut self, right: u32, lanes: Mask, min_chord: f64, cutoffs: &Cutoffs) {
+        self.counters.candidates += u64::from(lanes.count_ones());
+        self.features_met += 1;
+        let shape = self.scope.right.shape(right);
+        let are_points = lanes & !self.leaf.boxes.points() == 0;
+        if shape.runs.is_empty() || shape.bounds.is_point() || !are_points || min_chord > FAR || self.is_crowded() {
+            for lane in each_lane(lanes) {
+                self.measure(lane, right);
+            }
+            return;
+        }
+        let points = PointSet { boxes: &self.leaf.boxes, lanes, around: &self.bounds };
+        let (inside, upper_bounds) = self.memory.meter.approach(points, &shape, right, cutoffs);
+        for lane in each_lane(lanes) {
+            let ranking = &mut self.memory.rankings[lane];
+            if inside & (1 << lane) != 0 {
+                ranking.add(0.0, right);
+            } else {
+                ranking.add_upper_bound(upper_bounds[lane]);
             }
         }
     }
 
-    #[inline]
-    fn push(&mut self, chord: f64, entry: QueuedNode) {
-        self.memory.queue.push(Queued::new(chord, self.first_id(&entry), entry));
+    /// Measures the features that were only bounded, where they are still wanted.
+    fn measure_approaches(&mut self) {
+        let scope = self.scope;
+        for lane in each_lane(self.lanes) {
+            let ranking = &mut self.memory.rankings[lane];
+            let point = (lane, self.leaf.boxes.corner(lane));
+            let shape_of = |right| scope.right.shape(right);
+            self.memory.meter.globe.measure(
+                point,
+                ranking.limit(),
+                scope.metric.touch(),
+                shape_of,
+                |right, distance| {
+                    self.counters.refined += 1;
+                    if distance <= ranking.limit() {
+                        ranking.add(distance, right);
+                    }
+                },
+            );
+        }
     }
 }

@@ -147,23 +147,20 @@ impl LeafSearch<'_> {
     /// Runs one round, and adds any that must follow it. No radius need be larger than `last_radius`.
     #[inline]
     fn run_round(&mut self, leaf: &Node, pending: PendingRound, last_radius: f64) -> Result<(), Interruption> {
-        let PendingRound { lanes, key, radius } = pending;
+        let PendingRound { lanes, key, mut radius } = pending;
         let scope = self.scope;
         let bounds = leaf.boxes.bounds(lanes);
         let reach = scope.metric.reach(&bounds, radius);
         let is_local = scope.metric.is_local(&reach, &bounds, &scope.right.bounds);
-        if !is_local && lanes.count_ones() > 1 {
+        let are_points = lanes & !leaf.boxes.points() == 0;
+        if !is_local && !are_points && lanes.count_ones() > 1 {
             // No one frame suits all these features, though each may have its own.
             for lane in each_lane(lanes) {
                 self.pending.push(PendingRound { lanes: 1 << lane, key, radius });
             }
             return Ok(());
         }
-
-        if !is_local && radius < last_radius && scope.right.index.kind() == IndexKind::Rtree {
-            // A global search of one tree gains nothing from a radius.
-            return self.run_round(leaf, PendingRound { radius: last_radius, ..pending }, last_radius);
-        }
+        let is_tree = scope.right.index.kind() == IndexKind::Rtree;
 
         let mut round = Round {
             scope,
@@ -180,11 +177,24 @@ impl LeafSearch<'_> {
             farthest_written: 0.0,
             features_met: 0,
         };
-        round.start(self.query);
-        if !is_local {
+        let mut is_global = !is_local;
+        if is_local {
+            round.start(self.query);
+            if !round.search_from_points(self.query) {
+                is_global = are_points && scope.metric.is_geodesic();
+                if !is_global {
+                    round.search_local();
+                }
+            }
+        }
+        if is_global {
+            if is_tree {
+                // A global search of one tree gains nothing from a radius.
+                radius = last_radius;
+                round.reach = scope.metric.reach(&bounds, radius);
+            }
+            round.start(self.query);
             round.search_global();
-        } else if !round.search_from_points(self.query) {
-            round.search_local();
         }
         let lanes = lanes & !round.written;
         *self.radius_hint = greater(*self.radius_hint, HINT_MARGIN * round.farthest_written);

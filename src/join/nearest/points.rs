@@ -11,6 +11,8 @@ use crate::join::Matches;
 
 /// Ranking in lanes takes k steps for each feature, so past this a heap is faster.
 const MAX_K: usize = 400;
+/// On the globe, a feature with more vertices than this is better searched by chords than twice in a frame.
+const LARGE: usize = 500;
 
 /// Why the search must be left to the general method.
 struct Unsuited;
@@ -94,6 +96,9 @@ impl Round<'_> {
             self.counters.candidates += u64::from(lanes.count_ones());
             let id = leaf.ids[entry];
             let shape = scope.right.shape(id);
+            if shape.vertices.len() > LARGE && scope.metric.is_geodesic() {
+                return Err(Unsuited);
+            }
             let squared =
                 meter.distances(PointSet { lanes, ..points }, &shape, ShapeId::Right(id), frame, shortlist.cutoffs());
             shortlist.offer(id, lanes, &squared.ok_or(Unsuited)?, frame);
@@ -148,6 +153,7 @@ impl Round<'_> {
         let Self { scope, leaf, reach, refiner, counters, .. } = self;
         let RoundMemory { rankings, shortlist, .. } = self.memory;
         let ranking = &mut rankings[lane];
+        let mut limit = reach.limit;
         shortlist.each_within_cutoff(lane, |right, squared| {
             if right as usize == own {
                 return;
@@ -156,11 +162,11 @@ impl Round<'_> {
             let distance = match scope.metric {
                 Metric::Planar { unit } => Some(squared.sqrt() * unit),
                 Metric::Geodesic { .. } => {
-                    refiner.distance(&scope.left_shape(leaf, lane), &scope.right.shape(right), reach, reach.limit)
+                    refiner.distance(&scope.left_shape(leaf, lane), &scope.right.shape(right), reach, limit)
                 }
             };
             if let Some(distance) = distance {
-                ranking.add_listed(distance, right);
+                limit = ranking.add_listed(distance, right);
             }
         });
         ranking.end_list();

@@ -95,8 +95,9 @@ impl Ranking {
     }
 
     /// Adds one of a complete list of the possible neighbours. Call [`end_list`](Self::end_list) after the last.
+    /// Returns a distance past which no later one is wanted.
     #[inline]
-    pub fn add_listed(&mut self, distance: f64, right: u32) {
+    pub fn add_listed(&mut self, distance: f64, right: u32) -> f64 {
         // They come nearly in order, so this seldom moves any.
         let mut at = self.neighbours.len();
         self.neighbours.push(Neighbour { distance, right });
@@ -104,6 +105,8 @@ impl Ranking {
             self.neighbours.swap(at, at - 1);
             at -= 1;
         }
+        let is_in_order = self.neighbours.len() < PILE;
+        self.neighbours.get(self.k - 1).filter(|_| is_in_order).map_or(self.limit, |kth| kth.distance)
     }
 
     #[inline]

@@ -1,10 +1,16 @@
 //! The points of a left leaf meet a right leaf. They are measured exactly, as that is no dearer than a filter.
 
-use super::{Candidate, LeafJoin};
-use crate::distance::{FilterVerdict, LANES, Mask, PointSet, ShapeId, each_lane};
+use std::borrow::Cow;
+
+use super::{Candidate, Descent, LeafJoin};
+use crate::distance::{FilterVerdict, LANES, Mask, PointSet, ShapeId, each_lane, longest_chord};
 use crate::geometry::Rect;
 use crate::index::Node;
 use crate::join::Want;
+
+/// On the globe, points are measured together to a feature with more vertices than this, up to so many metres.
+const LARGE: usize = 200;
+const FAR: f64 = 3e6;
 
 impl LeafJoin<'_, '_> {
     /// Settles every pair of one of `lanes`, which are points, and one of the right leaf's `entries`.
@@ -23,7 +29,7 @@ impl LeafJoin<'_, '_> {
             self.descent.counters.candidates += u64::from(candidates.count_ones());
             if keeps_distances {
                 self.keep_distances(id, &rect, candidates);
-            } else {
+            } else if !(scope.want >= Want::Distances && self.keep_distances_on_globe(id, &rect, candidates)) {
                 let verdict = self.settle(id, &rect, by_box.accepted & candidates, by_box.undecided & candidates);
                 self.record(id, verdict);
             }
@@ -69,7 +75,50 @@ impl LeafJoin<'_, '_> {
         let verdict = FilterVerdict::of_distances(&squared, lanes, &self.reach);
         if verdict.accepted != 0 {
             self.descent.candidates.push(Candidate { right, verdict, measured: self.descent.measured.len() as u32 });
-            self.descent.measured.push(squared);
+            let unit = self.scope.metric.most_distance(1.0, &self.reach);
+            self.descent.measured.push(squared.map(|squared| squared.sqrt() * unit));
         }
+    }
+
+    /// As [`keep_distances`](Self::keep_distances), on the globe. Returns false for a feature that is better
+    /// measured pair by pair.
+    fn keep_distances_on_globe(&mut self, right: u32, rect: &Rect, lanes: Mask) -> bool {
+        // Candidates from several turns are merged, and only one of their distances would be kept.
+        if rect.is_point() || self.has_several_turns || matches!(self.boxes, Cow::Owned(_)) || self.reach.limit > FAR {
+            return false;
+        }
+        let shape = self.scope.right.shape(right);
+        if shape.vertices.len() <= LARGE {
+            return false;
+        }
+        let Descent { meter, candidates, measured, counters, .. } = self.descent;
+        let points = PointSet { boxes: &self.boxes, lanes, around: &self.bounds };
+        let cutoff = longest_chord(self.scope.metric.most_in_frame(self.reach.limit));
+        meter.globe.clear();
+        let (mut accepted, _) = meter.approach(points, &shape, right, &[cutoff; LANES]);
+        let mut distances = [0.0; LANES];
+        for lane in each_lane(lanes & !accepted) {
+            let point = (lane, self.boxes.corner(lane));
+            meter.globe.measure(
+                point,
+                self.reach.limit,
+                self.scope.metric.touch(),
+                |_| shape,
+                |_, distance| {
+                    accepted |= 1 << lane;
+                    distances[lane] = distance;
+                },
+            );
+        }
+        counters.refined += u64::from(lanes.count_ones());
+        if accepted != 0 {
+            candidates.push(Candidate {
+                right,
+                verdict: FilterVerdict { accepted, undecided: 0 },
+                measured: measured.len() as u32,
+            });
+            measured.push(distances);
+        }
+        true
     }
 }

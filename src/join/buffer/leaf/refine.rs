@@ -77,14 +77,13 @@ impl LeafJoin<'_, '_> {
     fn write_distances(&mut self) {
         let Descent { candidates, measured, matches, refiner, counters, .. } = self.descent;
         candidates.sort_unstable_by_key(|candidate| candidate.right);
-        let unit = self.scope.metric.most_distance(1.0, &self.reach);
         for lane in each_lane(self.searching) {
             let left_shape = self.scope.left_shape(self.leaf, lane);
             let start = matches.rights.len();
             for candidate in candidates.iter() {
                 let mut distance = None;
                 if lane_bit(candidate.verdict.accepted, lane) == 1 {
-                    distance = Some(measured[candidate.measured as usize][lane].sqrt() * unit);
+                    distance = Some(measured[candidate.measured as usize][lane]);
                 } else if lane_bit(candidate.verdict.undecided, lane) == 1 {
                     counters.refined += 1;
                     let right_shape = self.scope.right.shape(candidate.right);
