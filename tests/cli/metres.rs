@@ -108,3 +108,26 @@ fn one_unsupported_projection_joins_with_itself_only() {
     town.write("lines.prj", &odd);
     assert_eq!(town.out("buffer houses.shp lines.shp --d 50"), expected);
 }
+
+#[test]
+fn features_that_touch_in_their_own_crs_are_at_zero() {
+    let town = Town::new();
+    for (crs, x, y, unit) in [(3857, 1e6, 6e6, 1.0), (32633, 3e5, 5e6, 1.0), (4230, 2.0, 41.0, 1.0 / 65536.0)] {
+        let at = |east: f64, north: f64| format!("{} {}", x + east * unit, y + north * unit);
+        town.write("line.wkt", format!("LINESTRING({},{})", at(0.0, 0.0), at(7000.0, 3500.0)));
+        let on_and_off = |n: i32| {
+            [0.0, 1.0 / 64.0].map(|off| format!("POINT({})\n", at(f64::from(n) * 34.0, f64::from(n) * 17.0 + off)))
+        };
+        town.write("points.wkt", (1..200).flat_map(on_and_off).collect::<String>());
+        let options = format!("--crs EPSG:{crs} --metric geodesic --d 0");
+        let touching = (0..199).map(|n| f64::from(2 * n));
+        assert!(
+            town.numbers(&format!("buffer points.wkt line.wkt {options}"))
+                .iter()
+                .map(|row| row[0])
+                .eq(touching.clone())
+        );
+        let rows = town.numbers(&format!("buffer line.wkt points.wkt {options} --with distance"));
+        assert!(rows.iter().map(|row| (row[1], row[2])).eq(touching.map(|id| (id, 0.0))));
+    }
+}

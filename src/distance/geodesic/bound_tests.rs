@@ -2,10 +2,10 @@
 
 use geo::{Bearing, Destination, Distance};
 
-use super::chord::{longest_chord, min_chord};
+use super::chord::{longest_arc, longest_chord, min_chord};
 use super::ellipsoid::{course, distance_between};
 use super::{REDRAWN_TOUCH, edge, reach};
-use crate::distance::{Metric, Refine, Refiner};
+use crate::distance::{Boxes, LANES, Metric, PointMeter, PointSet, Refine, Refiner, lane_bit};
 use crate::geometry::{Batch, BatchBuilder, Kind, Point, Rect, Role};
 use crate::testing::{Random, random};
 
@@ -53,6 +53,7 @@ fn the_chord_between_boxes_is_sound_and_tight_for_points() {
         let chord = min_chord(&a, &b, f64::MAX);
         assert!(chord <= longest_chord(truth + 1e-6), "{a:?} {b:?}");
         assert!(size > 0.0 || chord >= longest_chord(truth * 0.999), "{a:?} {b:?}");
+        assert!(size > 0.0 || longest_arc(min_chord(&a, &b, 0.0).sqrt()) + 1e-6 >= truth, "{a:?} {b:?}");
     }
 }
 
@@ -92,6 +93,58 @@ fn outlines_that_run_side_by_side_are_measured_within_the_tolerance_in_few_steps
         assert_eq!(refiner.distance(&b, &a, &reach(&b.bounds, distance), distance), Some(distance));
         for limit in [distance, distance.next_down()] {
             assert_eq!(refiner.within(&a, &b, &reach(&a.bounds, limit)), limit == distance);
+        }
+    }
+}
+
+/// A ring of many vertices around a place, with a few long edges among its short ones.
+fn any_island(random: &mut Random, centre: Point, size: f64) -> Batch {
+    let mut builder = BatchBuilder::new(0);
+    let mut angle: f64 = 0.0;
+    while angle < std::f64::consts::TAU {
+        let radius = size * random.real(0.98..1.0);
+        builder
+            .vertex(Point::new(centre.x + radius * angle.cos(), (centre.y + radius * angle.sin()).clamp(-90.0, 90.0)));
+        angle += if random.whole(0..40) == 0.0 { 0.6 } else { 0.02 };
+    }
+    builder.end_part(Role::Shell);
+    builder.end_feature(Kind::Polygon);
+    builder.finish()
+}
+
+#[test]
+fn points_in_lanes_get_the_bits_of_their_nearest_edge() {
+    let mut random = random(15);
+    let mut meter = PointMeter::default();
+    for round in 0..40 {
+        let size: f64 = [1e-3, 0.2, 5.0, 60.0][round % 4];
+        let latitude = if round % 3 == 0 { 90.0 - size } else { random.real(-80.0..80.0) };
+        let batch = any_island(&mut random, Point::new(180.0, latitude), size);
+        let shape = batch.shape(0);
+        let spread = size * [1.5, 20.0][round % 5 / 4];
+        let mut boxes = Boxes::EMPTY;
+        for lane in 0..LANES {
+            let x = random.real(-1.0..1.0) * spread.min(180.0) + if round % 2 == 0 { 180.0 } else { -180.0 };
+            let y = (latitude + random.real(-1.0..1.0) * spread).clamp(-90.0, 90.0);
+            boxes.set(lane, &Rect::at(if lane == 0 { shape.vertices[7] } else { Point::new(x, y) }));
+        }
+        let points = PointSet { boxes: &boxes, lanes: u16::MAX, around: &boxes.bounds(u16::MAX) };
+        let boundary = round % 7 < 4;
+        meter.prepare(Metric::GEODESIC, boundary);
+        meter.globe.clear();
+        let (inside, upper_bounds) = meter.approach(points, &shape, round as u32, &[f64::MAX; LANES]);
+        for (lane, upper_bound) in upper_bounds.into_iter().enumerate() {
+            let point = boxes.corner(lane);
+            let to_edges = shape.segments().map(|other| edge::closest((point, point), other).distance);
+            let exact =
+                if !boundary && super::contains(&shape, point) { 0.0 } else { to_edges.fold(f64::MAX, f64::min) };
+            let mut measured = (lane_bit(inside, lane) == 1).then_some(0.0);
+            meter.globe.measure((lane, point), upper_bound, 0.0, |_| shape, |_, distance| measured = Some(distance));
+            assert_eq!(measured, Some(exact), "{round} {point:?}");
+
+            let own = crate::geometry::Shape::of_point(&point);
+            let mut refiner = Refiner::new(Metric::GEODESIC, Refine::Auto, boundary);
+            assert_eq!(refiner.distance(&own, &shape, &reach(&own.bounds, exact), exact), Some(exact));
         }
     }
 }

@@ -1,6 +1,7 @@
 use geo::{Distance, MapCoords};
 
-use super::{edge, longest_chord, min_chord, reach, with_margin};
+use super::chord::{longest_chord, min_chord};
+use super::{edge, reach, with_margin};
 use crate::distance::{Metric, Refine, Refiner};
 use crate::geometry::{Point, Rect, Segment};
 use crate::testing::{Random, awkward_geometries, batch_of, random};

@@ -32,7 +32,9 @@ impl Round<'_> {
             if min_dist > widest {
                 break;
             }
-            let lanes = if self.lanes.is_power_of_two() { self.lanes } else { self.lanes_wanting(&entry, &cutoffs).0 };
+            // Only now is a far entry's bound made tight, which takes the solver.
+            let is_known = self.lanes.is_power_of_two() && min_dist < FAR;
+            let lanes = if is_known { self.lanes } else { self.lanes_wanting(&entry, &cutoffs, widest).0 };
             let lanes = self.lanes_not_losing_ties(lanes, &entry);
             match entry {
                 _ if lanes == 0 => {}
@@ -40,11 +42,11 @@ impl Round<'_> {
                     let node = self.scope.right.node(&branch);
                     let children = node.boxes.used();
                     let chords =
-                        node.boxes.min_chords(children, &self.leaf.boxes.bounds(lanes), widest, &self.reach.frame);
+                        node.boxes.min_chords(children, &self.leaf.boxes.bounds(lanes), 0.0, &self.reach.frame);
                     for number in each_lane(children).filter(|&number| chords[number] <= widest) {
                         let child = QueuedNode::under(&branch, node, number);
                         let is_alone = lanes.is_power_of_two();
-                        let chord = if is_alone { chords[number] } else { self.lanes_wanting(&child, &cutoffs).1 };
+                        let chord = if is_alone { chords[number] } else { self.lanes_wanting(&child, &cutoffs, 0.0).1 };
                         if chord <= widest {
                             self.memory.queue.push(Queued::new(chord, self.first_id(&child), child));
                         }
@@ -70,9 +72,8 @@ impl Round<'_> {
 
     /// The lanes that could want anything under an entry, and the least chord from those.
     #[inline]
-    fn lanes_wanting(&self, entry: &QueuedNode, cutoffs: &Cutoffs) -> (Mask, f64) {
-        let widest = cutoffs.iter().copied().fold(0.0, greater);
-        let chords = self.leaf.boxes.min_chords(self.lanes, entry.bounds(), widest, &self.reach.frame);
+    fn lanes_wanting(&self, entry: &QueuedNode, cutoffs: &Cutoffs, enough: f64) -> (Mask, f64) {
+        let chords = self.leaf.boxes.min_chords(self.lanes, entry.bounds(), enough, &self.reach.frame);
         let mut wanting: Mask = 0;
         let mut least = f64::INFINITY;
         for lane in each_lane(self.lanes).filter(|&lane| chords[lane] <= cutoffs[lane]) {

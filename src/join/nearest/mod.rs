@@ -188,8 +188,9 @@ impl LeafSearch<'_> {
             }
         }
         if is_global {
-            if is_tree {
-                // A global search of one tree gains nothing from a radius.
+            if is_tree && !are_points {
+                // A wide feature's first neighbour is found as soon with no radius. Points save much by one, as the
+                // large features whose boxes hold them would otherwise each be searched to the end.
                 radius = last_radius;
                 round.reach = scope.metric.reach(&bounds, radius);
             }
