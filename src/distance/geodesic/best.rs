@@ -4,8 +4,12 @@ use std::ops::ControlFlow;
 
 use super::chord::longest_chord;
 use super::edge;
+use super::ellipsoid::{least_long_distance, longest_diagonal};
 use crate::distance::Link;
-use crate::geometry::{Point, Segment};
+use crate::geometry::{Point, Rect, Segment};
+
+/// Past this many metres a measurement takes the solver, and chords let many edges through.
+const FAR: f64 = 1e6;
 
 /// The most that a link can truly be, if it is measured as this long.
 #[inline]
@@ -65,10 +69,19 @@ impl Shortest {
         self.offer(edge::closest(one, other))
     }
 
+    /// By the triangle inequality, from the edge's two ends.
+    fn is_too_far(&self, vertex: Point, (from, to): Segment) -> bool {
+        let length = longest_diagonal(&Rect::spanning(from, to));
+        least_long_distance(vertex, from) + least_long_distance(vertex, to) - length > 2.0 * self.bound()
+    }
+
     /// Measures a vertex to an edge of the other feature. Unless they touch, two edges of which one is short are
     /// as far apart as the best of their four such links.
     #[inline]
     pub fn measure_vertex(&mut self, vertex: Point, to: Segment, is_vertex_left: bool) -> ControlFlow<()> {
+        if self.link.distance.min(self.limit) > FAR && self.is_too_far(vertex, to) {
+            return ControlFlow::Continue(());
+        }
         let link = edge::from_point(vertex, to);
         self.offer(if is_vertex_left { link } else { link.reversed() })
     }

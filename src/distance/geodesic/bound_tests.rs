@@ -3,9 +3,9 @@
 use geo::{Bearing, Destination, Distance};
 
 use super::chord::{longest_arc, longest_chord, min_chord};
-use super::ellipsoid::{course, distance_between};
+use super::ellipsoid::{course, distance_between, least_long_distance};
 use super::{REDRAWN_TOUCH, edge, reach};
-use crate::distance::{Boxes, LANES, Metric, PointMeter, PointSet, Refine, Refiner, lane_bit};
+use crate::distance::{Boxes, LANES, Metric, PointMeter, PointSet, Refine, Refiner, ShapeId, lane_bit};
 use crate::geometry::{Batch, BatchBuilder, Kind, Point, Rect, Role};
 use crate::testing::{Random, random};
 
@@ -30,6 +30,8 @@ fn the_closed_form_agrees_with_the_solver_from_either_end() {
         let truth = geo::Geodesic.distance(from, to);
         let distance = distance_between(own(from), own(to));
         assert!((distance - truth).abs() <= 1e-7 + 4e-8 * truth, "{from:?} {to:?}");
+        let least = least_long_distance(own(from), own(to));
+        assert!(least <= truth && (least > truth * 0.9999 || !(2e4..1.9e7).contains(&truth)), "{from:?} {to:?}");
         assert_eq!(distance, distance_between(own(to), own(from)));
 
         let course = course(own(from), own(to));
@@ -132,7 +134,7 @@ fn points_in_lanes_get_the_bits_of_their_nearest_edge() {
         let boundary = round % 7 < 4;
         meter.prepare(Metric::GEODESIC, boundary);
         meter.globe.clear();
-        let (inside, upper_bounds) = meter.approach(points, &shape, round as u32, &[f64::MAX; LANES]);
+        let (inside, upper_bounds) = meter.approach(points, &shape, ShapeId::Right(round as u32), &[f64::MAX; LANES]);
         for (lane, upper_bound) in upper_bounds.into_iter().enumerate() {
             let point = boxes.corner(lane);
             let to_edges = shape.segments().map(|other| edge::closest((point, point), other).distance);

@@ -7,7 +7,7 @@
 use fearless_simd::{dispatch, prelude::*};
 
 use super::ellipsoid::{
-    ECCENTRICITY_SQUARED, GREATEST_RADIUS, HALF_WAY_ROUND, LEAST_RADIUS, RADIUS, SHORTEST_DEGREE, distance_between,
+    ECCENTRICITY_SQUARED, GREATEST_RADIUS, HALF_WAY_ROUND, LEAST_RADIUS, RADIUS, SHORTEST_DEGREE, least_long_distance,
     longest_diagonal,
 };
 use super::sine::{cos, rough_cos, rough_sin, sin};
@@ -149,7 +149,7 @@ fn tightened(chord: f64, a: &Rect, b: &Rect) -> f64 {
         return chord;
     }
     // No point of a box is over half a diagonal from its centre, so the triangle inequality gives a bound.
-    let between_centres = distance_between(a.centre(), b.centre()) / ROUGHNESS;
+    let between_centres = least_long_distance(a.centre(), b.centre());
     let distance = between_centres - (longest_diagonal(a) + longest_diagonal(b)) / 2.0;
     chord.max(chord_of_arc(distance.max(0.0)).powi(2))
 }

@@ -160,6 +160,33 @@ pub fn on_meridian(sin: f64, cos: f64) -> (f64, f64) {
     (normal * cos, normal * (1.0 - ECCENTRICITY_SQUARED) * sin)
 }
 
+/// A lower bound on a long distance that is close, and costs a tenth of the solver's time.
+///
+/// It is Lambert's formula, less its error. That is of the second order in the flattening, and grows towards the antipode.
+pub fn least_long_distance(from: Point, to: Point) -> f64 {
+    let half_longitudes = wrapped(to.x - from.x) / 2.0;
+    let [start_sin, end_sin, start_cos, end_cos, half_sin] =
+        sines([from.y, to.y, 90.0 - from.y.abs(), 90.0 - to.y.abs(), half_longitudes]);
+    // The sine and cosine of a reduced latitude.
+    let reduced = |sin: f64, cos: f64| {
+        let scale = 1.0 / (1.0 - ECCENTRICITY_SQUARED * sin * sin).sqrt();
+        ((1.0 - FLATTENING) * sin * scale, cos * scale)
+    };
+    let (start_sin, start_cos) = reduced(start_sin, start_cos);
+    let (end_sin, end_cos) = reduced(end_sin, end_cos);
+    let rise = (end_sin - start_sin).powi(2) / 4.0;
+    let haversine = rise + (end_cos - start_cos).powi(2) / 4.0 + start_cos * end_cos * half_sin * half_sin;
+    if !(1e-6..=0.9999).contains(&haversine) {
+        return 0.0;
+    }
+    let half_cos = (1.0 - haversine).sqrt();
+    let angle = 2.0 * haversine.sqrt().asin();
+    let sin = 2.0 * haversine.sqrt() * half_cos;
+    let correction =
+        (angle - sin) * (start_sin + end_sin).powi(2) / 4.0 / (1.0 - haversine) + (angle + sin) * rise / haversine;
+    RADIUS * (angle - FLATTENING / 2.0 * correction) * (1.0 - 5e-6 / half_cos)
+}
+
 /// By Karney's iteration.
 #[inline(never)]
 fn solved_course(start: f64, end: f64, longitudes: f64) -> GeodesicCourse {
@@ -170,6 +197,9 @@ fn solved_course(start: f64, end: f64, longitudes: f64) -> GeodesicCourse {
 
 /// No path within the box that is straight in degrees is longer.
 pub fn longest_diagonal(bounds: &Rect) -> f64 {
+    if bounds.is_point() {
+        return 0.0;
+    }
     let scale = DegreeRange::of_band(bounds.south, bounds.north).longest;
     ((bounds.width() * scale.x).powi(2) + (bounds.height() * scale.y).powi(2)).sqrt()
 }

@@ -157,16 +157,16 @@ impl PointMeter {
         Some(squared)
     }
 
-    /// The first pass of [`GlobeLanes`] over a right feature. Returns the points that are inside it, and an upper
+    /// The first pass of [`GlobeLanes`] over a feature. Returns the points that are inside it, and an upper
     /// bound on the distance from each of the others.
     pub fn approach(
         &mut self,
         points: PointSet,
         shape: &Shape,
-        right: u32,
+        id: ShapeId,
         cutoffs: &[f64; LANES],
     ) -> (Mask, [f64; LANES]) {
-        let tree = self.tree_of(shape, ShapeId::Right(right));
+        let tree = self.tree_of(shape, id);
         let tree = tree.as_deref();
         let mut inside: Mask = 0;
         if shape.has_area && !self.boundary {
@@ -181,7 +181,32 @@ impl PointMeter {
         if outside.lanes == 0 {
             return (inside, [f64::INFINITY; LANES]);
         }
-        (inside, self.globe.approach(&mut self.edges.walk, outside, (shape, tree), right, cutoffs))
+        let feature = if let ShapeId::Right(right) = id { right } else { 0 };
+        (inside, self.globe.approach(&mut self.edges.walk, outside, (shape, tree), feature, cutoffs))
+    }
+
+    /// Those of `points` that are within `limit` metres of a feature on the globe, and their distances.
+    pub fn distances_on_globe(
+        &mut self,
+        points: PointSet,
+        shape: &Shape,
+        id: ShapeId,
+        metric: Metric,
+        limit: f64,
+    ) -> (Mask, [f64; LANES]) {
+        self.globe.clear();
+        let cutoff = geodesic::longest_chord(metric.most_in_frame(limit));
+        let (mut within, _) = self.approach(points, shape, id, &[cutoff; LANES]);
+        let mut distances = [0.0; LANES];
+        for lane in each_lane(points.lanes & !within) {
+            let take = |_, distance| {
+                within |= 1 << lane;
+                distances[lane] = distance;
+            };
+            self.globe.measure((lane, points.boxes.corner(lane)), limit, metric.touch(), |_| *shape, take);
+        }
+        self.globe.clear();
+        (within, distances)
     }
 
     /// Whether a box lies inside a feature's area, provided that no part of the feature is within reach of it.

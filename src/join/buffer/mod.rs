@@ -21,6 +21,9 @@ use crate::index::{BatchTree, Branch, IndexKind, Node};
 
 /// A leaf's features always share a frame that stretches distances by no more than this.
 const MAX_SHARED_STRETCH: f64 = 1.05;
+/// On the globe, points are measured together to a feature with more vertices than this, up to so many metres.
+const LARGE: usize = 200;
+const FAR: f64 = 3e6;
 
 /// A search for every pair of features within a distance.
 #[derive(Clone, Debug)]

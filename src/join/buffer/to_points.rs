@@ -2,7 +2,7 @@
 //!
 //! On the globe a feature may span more latitude than any frame suits, so frames come from the points' side.
 
-use super::{Descent, MAX_SHARED_STRETCH};
+use super::{Descent, FAR, LARGE, MAX_SHARED_STRETCH};
 use crate::distance::{Boxes, FilterVerdict, LANES, Mask, Metric, PointSet, Reach, ShapeId, each_lane};
 use crate::geometry::{Rect, Shape};
 use crate::index::{Branch, Node};
@@ -166,6 +166,14 @@ impl<'a, 'd> ToPoints<'a, 'd> {
         let entries = self.with_own_key(leaf, near);
         self.descent.counters.candidates += u64::from(entries.count_ones());
         self.descent.counters.refined += u64::from(entries.count_ones());
+        let is_by_chords =
+            scope.want >= Want::Distances && scope.metric.is_geodesic() && self.shape.vertices.len() > LARGE;
+        if is_by_chords && entries & !leaf.boxes.points() == 0 && reach.limit < FAR {
+            let points = PointSet { boxes: &leaf.boxes, lanes: entries, around: bounds };
+            let (within, distances) =
+                self.descent.meter.distances_on_globe(points, &self.shape, self.id, scope.metric, reach.limit);
+            return self.record(leaf, within, &distances);
+        }
         // A frame that ignores longitude can measure nothing.
         let lanes = if reach.frame.x > 0.0 { entries & leaf.boxes.points() } else { 0 };
         let mut verdict = FilterVerdict { accepted: 0, undecided: entries & !lanes };

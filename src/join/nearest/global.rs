@@ -3,11 +3,14 @@
 
 use super::Round;
 use super::queue::{Queued, QueuedNode};
-use crate::distance::{LANES, Mask, PointSet, each_lane, longest_chord};
+use crate::distance::{LANES, Mask, PointSet, ShapeId, each_lane, longest_chord};
 use crate::geometry::{greater, lesser};
+use crate::index::Branch;
 
-/// Past this squared chord, its bound is so loose that points gain nothing from being measured together.
-const FAR: f64 = 3e6 * 3e6;
+/// Past this distance, a chord's bound is so loose that points gain nothing from being searched together.
+pub const FAR_METRES: f64 = 4e6;
+/// The same, as a squared chord.
+const FAR: f64 = FAR_METRES * FAR_METRES;
 
 /// Each lane's [`Round::cutoff`], as a squared chord. It only falls, so what no lane wants now will never be wanted.
 type Cutoffs = [f64; LANES];
@@ -32,21 +35,22 @@ impl Round<'_> {
             if min_dist > widest {
                 break;
             }
-            // Only now is a far entry's bound made tight, which takes the solver.
-            let is_known = self.lanes.is_power_of_two() && min_dist < FAR;
-            let lanes = if is_known { self.lanes } else { self.lanes_wanting(&entry, &cutoffs, widest).0 };
+            let lanes = if self.lanes.is_power_of_two() { self.lanes } else { self.lanes_wanting(&entry, &cutoffs).0 };
             let lanes = self.lanes_not_losing_ties(lanes, &entry);
             match entry {
                 _ if lanes == 0 => {}
+                QueuedNode::Branch(branch) if branch.height == 0 && min_dist < FAR && self.measure_leaf(&branch) => {
+                    self.update_chords(&mut cutoffs, lanes);
+                }
                 QueuedNode::Branch(branch) => {
                     let node = self.scope.right.node(&branch);
                     let children = node.boxes.used();
                     let chords =
-                        node.boxes.min_chords(children, &self.leaf.boxes.bounds(lanes), 0.0, &self.reach.frame);
+                        node.boxes.min_chords(children, &self.leaf.boxes.bounds(lanes), widest, &self.reach.frame);
                     for number in each_lane(children).filter(|&number| chords[number] <= widest) {
                         let child = QueuedNode::under(&branch, node, number);
                         let is_alone = lanes.is_power_of_two();
-                        let chord = if is_alone { chords[number] } else { self.lanes_wanting(&child, &cutoffs, 0.0).1 };
+                        let chord = if is_alone { chords[number] } else { self.lanes_wanting(&child, &cutoffs).1 };
                         if chord <= widest {
                             self.memory.queue.push(Queued::new(chord, self.first_id(&child), child));
                         }
@@ -72,8 +76,8 @@ impl Round<'_> {
 
     /// The lanes that could want anything under an entry, and the least chord from those.
     #[inline]
-    fn lanes_wanting(&self, entry: &QueuedNode, cutoffs: &Cutoffs, enough: f64) -> (Mask, f64) {
-        let chords = self.leaf.boxes.min_chords(self.lanes, entry.bounds(), enough, &self.reach.frame);
+    fn lanes_wanting(&self, entry: &QueuedNode, cutoffs: &Cutoffs) -> (Mask, f64) {
+        let chords = self.leaf.boxes.min_chords(self.lanes, entry.bounds(), 0.0, &self.reach.frame);
         let mut wanting: Mask = 0;
         let mut least = f64::INFINITY;
         for lane in each_lane(self.lanes).filter(|&lane| chords[lane] <= cutoffs[lane]) {
@@ -96,7 +100,7 @@ impl Round<'_> {
             return;
         }
         let points = PointSet { boxes: &self.leaf.boxes, lanes, around: &self.bounds };
-        let (inside, upper_bounds) = self.memory.meter.approach(points, &shape, right, cutoffs);
+        let (inside, upper_bounds) = self.memory.meter.approach(points, &shape, ShapeId::Right(right), cutoffs);
         for lane in each_lane(lanes) {
             let ranking = &mut self.memory.rankings[lane];
             if inside & (1 << lane) != 0 {
@@ -105,6 +109,37 @@ impl Round<'_> {
                 ranking.add_upper_bound(upper_bounds[lane]);
             }
         }
+    }
+
+    /// Ranks a whole right leaf at once, if it holds only points and the round's one feature is large.
+    fn measure_leaf(&mut self, branch: &Branch) -> bool {
+        let scope = self.scope;
+        let lane = self.lanes.trailing_zeros() as usize;
+        let node = scope.right.node(branch);
+        let entries = node.boxes.used();
+        if self.leaf.boxes.get(lane).is_point() || node.boxes.points() != entries || scope.right.index.repeats() {
+            return false;
+        }
+        let shape = scope.left_shape(self.leaf, lane);
+        if shape.runs.is_empty() {
+            return false;
+        }
+        let may_pair = |&entry: &usize| scope.excluded_lanes(self.leaf, self.key, node.ids[entry]) & self.lanes == 0;
+        let lanes: Mask = each_lane(entries).filter(may_pair).map(|entry| 1 << entry).sum();
+        self.features_met += lanes.count_ones() as usize;
+        self.counters.candidates += u64::from(lanes.count_ones());
+        self.counters.refined += u64::from(lanes.count_ones());
+        let ranking = &mut self.memory.rankings[lane];
+        let points = PointSet { boxes: &node.boxes, lanes, around: &branch.bounds };
+        let id = ShapeId::Left(scope.position(self.leaf.ids[lane]));
+        let (within, distances) =
+            self.memory.meter.distances_on_globe(points, &shape, id, scope.metric, ranking.limit());
+        for entry in each_lane(within) {
+            if distances[entry] <= ranking.limit() {
+                ranking.add(distances[entry], node.ids[entry]);
+            }
+        }
+        true
     }
 
     /// Measures the features that were only bounded, where they are still wanted.

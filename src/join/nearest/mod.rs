@@ -153,7 +153,8 @@ impl LeafSearch<'_> {
         let reach = scope.metric.reach(&bounds, radius);
         let is_local = scope.metric.is_local(&reach, &bounds, &scope.right.bounds);
         let are_points = lanes & !leaf.boxes.points() == 0;
-        if !is_local && !are_points && lanes.count_ones() > 1 {
+        let shares_search = are_points && radius < global::FAR_METRES;
+        if !is_local && !shares_search && lanes.count_ones() > 1 {
             // No one frame suits all these features, though each may have its own.
             for lane in each_lane(lanes) {
                 self.pending.push(PendingRound { lanes: 1 << lane, key, radius });
@@ -188,7 +189,7 @@ impl LeafSearch<'_> {
             }
         }
         if is_global {
-            if is_tree && !are_points {
+            if is_tree && !shares_search {
                 // A wide feature's first neighbour is found as soon with no radius. Points save much by one, as the
                 // large features whose boxes hold them would otherwise each be searched to the end.
                 radius = last_radius;

@@ -3,14 +3,11 @@
 use std::borrow::Cow;
 
 use super::{Candidate, Descent, LeafJoin};
-use crate::distance::{FilterVerdict, LANES, Mask, PointSet, ShapeId, each_lane, longest_chord};
+use crate::distance::{FilterVerdict, LANES, Mask, PointSet, ShapeId, each_lane};
 use crate::geometry::Rect;
 use crate::index::Node;
 use crate::join::Want;
-
-/// On the globe, points are measured together to a feature with more vertices than this, up to so many metres.
-const LARGE: usize = 200;
-const FAR: f64 = 3e6;
+use crate::join::buffer::{FAR, LARGE};
 
 impl LeafJoin<'_, '_> {
     /// Settles every pair of one of `lanes`, which are points, and one of the right leaf's `entries`.
@@ -93,23 +90,8 @@ impl LeafJoin<'_, '_> {
         }
         let Descent { meter, candidates, measured, counters, .. } = self.descent;
         let points = PointSet { boxes: &self.boxes, lanes, around: &self.bounds };
-        let cutoff = longest_chord(self.scope.metric.most_in_frame(self.reach.limit));
-        meter.globe.clear();
-        let (mut accepted, _) = meter.approach(points, &shape, right, &[cutoff; LANES]);
-        let mut distances = [0.0; LANES];
-        for lane in each_lane(lanes & !accepted) {
-            let point = (lane, self.boxes.corner(lane));
-            meter.globe.measure(
-                point,
-                self.reach.limit,
-                self.scope.metric.touch(),
-                |_| shape,
-                |_, distance| {
-                    accepted |= 1 << lane;
-                    distances[lane] = distance;
-                },
-            );
-        }
+        let (accepted, distances) =
+            meter.distances_on_globe(points, &shape, ShapeId::Right(right), self.scope.metric, self.reach.limit);
         counters.refined += u64::from(lanes.count_ones());
         if accepted != 0 {
             candidates.push(Candidate {
