@@ -48,6 +48,7 @@ mod storage;
 mod table;
 #[cfg(test)]
 mod testing;
+mod topology;
 
 pub use api::{
     Batches, JoinOptions, Layer, Observer, OpenOptions, Operation, Pair, PairColumn, Pairs, Report, Request, Source,
@@ -64,3 +65,4 @@ pub use layer::Shard;
 pub use message::{Message, Setting};
 pub use notes::Note;
 pub use rows::{Emit, RowGeometry};
+pub use topology::Predicate;

@@ -81,7 +81,9 @@ impl<'a> Job<'a> {
         let crs = self.request.out_crs.as_deref().map(Crs::from_argument).transpose()?;
         let output = OutputOptions { sink, crs, notes: self.notes.clone() };
         let mut stats = match &self.request.operation {
-            Operation::Buffer { .. } | Operation::Nearest { .. } => self.write_join(&output)?,
+            Operation::Buffer { .. } | Operation::Nearest { .. } | Operation::Predicate { .. } => {
+                self.write_join(&output)?
+            }
             Operation::Range { windows } => self.write_range(windows, &output)?,
             Operation::Convert => self.convert(&output)?,
         };
@@ -113,6 +115,9 @@ impl<'a> Job<'a> {
 
     pub fn space(&self) -> Result<Space> {
         let right = self.right.as_ref().map(|right| &*right.0);
+        if let Operation::Predicate { .. } = self.request.operation {
+            return Space::for_predicate(&self.left.0, right, self.request.metric);
+        }
         Space::new(&self.left.0, right, self.request.metric, self.request.boundary)
     }
 
@@ -124,7 +129,13 @@ impl<'a> Job<'a> {
             space,
             query: self.query(space)?,
             on: self.request.on.clone(),
+            predicate: match self.request.operation {
+                Operation::Predicate { predicate } => Some(predicate),
+                _ => None,
+            },
             want: columns.want(),
+            needs_overlap: columns.measures.overlap,
+            needs_along: columns.measures.along,
             needs_right_shapes: columns.geometry == RowGeometry::Right,
             shard: self.request.shard,
         })
@@ -136,6 +147,9 @@ impl<'a> Job<'a> {
             Operation::Buffer { distance } => {
                 let distance = space.length(distance, Setting::Distance, &self.notes)?;
                 Ok(Query::Buffer(Buffer { distance, filters: request.filters, refine: request.refine }))
+            }
+            Operation::Predicate { .. } => {
+                Ok(Query::Buffer(Buffer { distance: 0.0, filters: request.filters, refine: request.refine }))
             }
             Operation::Nearest { k: 0 } => Err(Error::usage("k must be at least 1")),
             Operation::Nearest { k } => {
@@ -196,6 +210,8 @@ impl Request {
             distance: rank || self.with.contains(&PairColumn::Distance),
             points: self.with.contains(&PairColumn::Points),
             bearing: self.with.contains(&PairColumn::Bearing),
+            overlap: self.with.contains(&PairColumn::Overlap),
+            along: self.with.contains(&PairColumn::Along),
         };
         let usual_geometry = match (is_spatial, is_pairs) {
             (false, _) => RowGeometry::None,

@@ -5,6 +5,7 @@ use crate::distance::{Filters, Refine};
 use crate::join::{Length, MetricChoice};
 use crate::layer::Shard;
 use crate::rows::{Emit, RowGeometry};
+use crate::topology::Predicate;
 
 /// The question that a [`Request`] asks. The request's constructors make these.
 #[derive(Clone, Debug)]
@@ -21,6 +22,12 @@ pub enum Operation {
     Nearest {
         /// How many, which is at least 1.
         k: usize,
+    },
+    /// The pairs of features for which a predicate holds.
+    #[non_exhaustive]
+    Predicate {
+        /// It is decided in the left layer's coordinates.
+        predicate: Predicate,
     },
     /// The features that meet a window.
     #[non_exhaustive]
@@ -42,6 +49,10 @@ pub enum PairColumn {
     Points,
     /// `bearing`: degrees clockwise from north, from the left point to the right one.
     Bearing,
+    /// `overlap`, `left_share` and `right_share`: the area or length that the two share, and its part of each.
+    Overlap,
+    /// `along`: the distance along the right line, from its start to the closest point.
+    Along,
 }
 
 /// A job: what to read, what to ask of it, and which columns to give. Make one with [`buffer`](Self::buffer),
@@ -112,6 +123,11 @@ impl Request {
     /// `left_id`, `right_id`, `rank`, `distance`.
     pub fn nearest(left: Source, right: Option<Source>, k: usize) -> Self {
         Self::new(Operation::Nearest { k }, left, right)
+    }
+
+    /// The pairs for which "left `predicate` right" holds, by left position and then right: `left_id`, `right_id`.
+    pub fn predicate(left: Source, right: Option<Source>, predicate: Predicate) -> Self {
+        Self::new(Operation::Predicate { predicate }, left, right)
     }
 
     /// The features that meet each window, by position: `id`, after `window` unless there is just [`Windows::One`].

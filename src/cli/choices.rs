@@ -73,6 +73,8 @@ pub fn pair_column() -> impl TypedValueParser<Value = PairColumn> {
         (word("distance", "The distance"), PairColumn::Distance),
         (word("points", "The closest points, in the left CRS"), PairColumn::Points),
         (word("bearing", "Degrees clockwise from north, from the left point to the right one"), PairColumn::Bearing),
+        (word("overlap", "The area or length that the two share, and its share of each"), PairColumn::Overlap),
+        (word("along", "The distance along the right line to the closest point"), PairColumn::Along),
     ])
 }
 

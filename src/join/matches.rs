@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::{ClosestPoints, Target};
 use crate::geometry::Batch;
+use crate::topology::Overlap;
 
 /// How much a join must find out. Each step down costs more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,6 +37,10 @@ pub struct Matches {
     pub distances: Vec<f64>,
     /// For each pair, its closest points, if links are wanted.
     pub links: Vec<ClosestPoints>,
+    /// For each pair, what its features share, if that is needed.
+    pub overlaps: Vec<Overlap>,
+    /// For each pair, how far along the right line its closest point is, if that is needed.
+    pub alongs: Vec<Option<f64>>,
 }
 
 impl Matches {

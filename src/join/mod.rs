@@ -62,6 +62,7 @@ use crate::error::Result;
 use crate::geometry::Rect;
 use crate::layer::{Features, Layer, Shard, with_sidecar_fallback};
 use crate::parallel::map_in_order;
+use crate::topology::Predicate;
 
 /// What a join looks for.
 #[derive(Clone, Debug)]
@@ -89,7 +90,13 @@ pub struct Join<'a> {
     pub query: Query,
     /// The left and the right field that must be equal.
     pub on: Option<[String; 2]>,
+    /// What must hold for a pair that the query has found.
+    pub predicate: Option<Predicate>,
     pub want: Want,
+    /// Whether to fill [`Matches::overlaps`].
+    pub needs_overlap: bool,
+    /// Whether to fill [`Matches::alongs`].
+    pub needs_along: bool,
     /// Whether [`Target::own_shape`] will be called.
     pub needs_right_shapes: bool,
     /// The share of the left layer to join.
@@ -110,6 +117,17 @@ impl<'a> Join<'a> {
     /// The left and the right layer, which are the same one in a self-join.
     pub fn layers(&self) -> [&'a Layer; 2] {
         [self.left, self.right.unwrap_or(self.left)]
+    }
+
+    /// What the search must find out, for the caller and for the steps that follow the search.
+    fn search_want(&self) -> Want {
+        if self.needs_along {
+            Want::Links
+        } else if self.needs_overlap || self.predicate.is_some() {
+            self.want.max(Want::Pairs)
+        } else {
+            self.want
+        }
     }
 
     /// Gives `write` each piece in order, with the left position now reached.

@@ -26,22 +26,8 @@ impl Space {
     pub fn new(left: &Layer, right: Option<&Layer>, choice: MetricChoice, boundary: bool) -> Result<Self> {
         let [left, right] = JoinSide::both(left, right);
         let crs = crs_of_both(left, right)?;
-        let mut space = Self {
-            metric: Metric::Planar { unit: 1.0 },
-            boundary,
-            left: left.unchanged(),
-            right: right.unchanged(),
-            crs: crs.clone(),
-            back: None,
-            repeat: Repeat::Never,
-        };
-        let [Some(left_crs), Some(right_crs)] = &crs else {
-            if choice == MetricChoice::Geodesic {
-                return Err(Error::usage("the layers' CRS is unknown")
-                    .advise("{=geodesic} needs it, so give it with {}", &[Setting::Metric, Setting::Crs]));
-            }
-            return Ok(space);
-        };
+        let mut space = Self::unchanged([left, right], &crs, choice, boundary)?;
+        let [Some(left_crs), Some(right_crs)] = &crs else { return Ok(space) };
         let is_same_crs = left_crs.same_as(right_crs);
         let is_geodesic = match choice {
             MetricChoice::Auto => left_crs.is_geographic() || left_crs.is_mercator() || !is_same_crs,
@@ -72,6 +58,43 @@ impl Space {
             }
         }
         Ok(space)
+    }
+
+    /// The left layer's own coordinates, in which a predicate is decided. `choice` is for what is then measured.
+    pub fn for_predicate(left: &Layer, right: Option<&Layer>, choice: MetricChoice) -> Result<Self> {
+        let [left, right] = JoinSide::both(left, right);
+        let crs = crs_of_both(left, right)?;
+        let mut space = Self::unchanged([left, right], &crs, choice, false)?;
+        let [Some(left_crs), Some(right_crs)] = &crs else { return Ok(space) };
+        let is_same_crs = left_crs.same_as(right_crs);
+        if left_crs.is_geographic() && left_crs.unit() == 1.0 {
+            // The search on the globe finds candidates whose longitudes are a turn apart.
+            space.metric = Metric::GEODESIC;
+            space.repeat = Repeat::of(left_crs);
+            space.left.conversion = Conversion::CheckDegrees;
+            space.right.conversion = Conversion::CheckDegrees;
+        }
+        if !is_same_crs {
+            space.right.conversion = Conversion::Reproject(right.transform(right_crs, left_crs)?);
+        }
+        Ok(space)
+    }
+
+    /// A plane in which neither layer is converted.
+    fn unchanged(sides: [JoinSide; 2], crs: &[Option<Crs>; 2], choice: MetricChoice, boundary: bool) -> Result<Self> {
+        if choice == MetricChoice::Geodesic && crs[0].is_none() {
+            return Err(Error::usage("the layers' CRS is unknown")
+                .advise("{=geodesic} needs it, so give it with {}", &[Setting::Metric, Setting::Crs]));
+        }
+        Ok(Self {
+            metric: Metric::Planar { unit: 1.0 },
+            boundary,
+            left: sides[0].unchanged(),
+            right: sides[1].unchanged(),
+            crs: crs.clone(),
+            back: None,
+            repeat: Repeat::Never,
+        })
     }
 }
 

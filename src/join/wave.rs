@@ -57,7 +57,7 @@ impl WavePlan {
         } else {
             ((budget.spare() / 5).min(256 * MEGABYTE), (budget.spare() / 20).min(64 * MEGABYTE))
         };
-        let has_distances = join.want >= Want::Distances || matches!(join.query, Query::Nearest(_));
+        let has_distances = join.search_want() >= Want::Distances || matches!(join.query, Query::Nearest(_));
         let pair_bytes = size_of::<u32>() + if has_distances { size_of::<f64>() } else { 0 };
         // Once a wave has a feature for each right vertex, a shorter one gains more from the cache than it loses.
         let right_bytes: usize = right.shapes.batches.iter().map(|batch| batch.resident_bytes()).sum();

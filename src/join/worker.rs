@@ -84,7 +84,7 @@ impl Worker {
             metric: join.space.metric,
             boundary: join.space.boundary,
             is_self_join: join.right.is_none(),
-            want: join.want,
+            want: join.search_want(),
             max_pairs,
         };
         self.matches.reset(len);
@@ -104,7 +104,7 @@ impl Worker {
         emit: Emit,
     ) -> Result<()> {
         let &TaskContext { join, right, rows_in_piece, .. } = context;
-        if join.want == Want::Links {
+        if join.search_want() == Want::Links {
             self.matches.add_links(chunk, start, right, join.space);
         }
         counters.pairs = self.matches.total();

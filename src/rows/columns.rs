@@ -54,6 +54,8 @@ pub struct Measures {
     pub distance: bool,
     pub points: bool,
     pub bearing: bool,
+    pub overlap: bool,
+    pub along: bool,
 }
 
 impl Measures {
@@ -69,6 +71,12 @@ impl Measures {
         if self.bearing {
             chosen.push(Measure::Bearing);
         }
+        if self.overlap {
+            chosen.extend([Measure::Overlap, Measure::LeftShare, Measure::RightShare]);
+        }
+        if self.along {
+            chosen.push(Measure::Along);
+        }
         chosen
     }
 }
@@ -82,6 +90,10 @@ pub enum Measure {
     RightX,
     RightY,
     Bearing,
+    Overlap,
+    LeftShare,
+    RightShare,
+    Along,
 }
 
 impl Measure {
@@ -93,6 +105,10 @@ impl Measure {
             Self::RightX => "right_x",
             Self::RightY => "right_y",
             Self::Bearing => "bearing",
+            Self::Overlap => "overlap",
+            Self::LeftShare => "left_share",
+            Self::RightShare => "right_share",
+            Self::Along => "along",
         }
     }
 
@@ -106,6 +122,10 @@ impl Measure {
             Self::RightX => closest(1).map(|point| point.x),
             Self::RightY => closest(1).map(|point| point.y),
             Self::Bearing => matches.links[pair].bearing,
+            Self::Overlap => matches.overlaps[pair].size,
+            Self::LeftShare => matches.overlaps[pair].shares[0],
+            Self::RightShare => matches.overlaps[pair].shares[1],
+            Self::Along => matches.alongs[pair],
         }
     }
 }
