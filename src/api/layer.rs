@@ -30,6 +30,8 @@ pub struct OpenOptions {
     pub y_column: Option<String>,
     /// The CSV column that holds WKT.
     pub wkt_column: Option<String>,
+    /// The column that holds the geometry, in a Parquet or CSV file that has several.
+    pub geometry_column: Option<String>,
     /// In CSV, keep the leading `'` that guards a cell from running as a formula.
     pub raw_text: bool,
     /// What a closed ring in an ISIF sheet is.
@@ -47,6 +49,7 @@ impl OpenOptions {
             x_column: self.x_column.clone(),
             y_column: self.y_column.clone(),
             wkt_column: self.wkt_column.clone(),
+            geometry_column: self.geometry_column.clone(),
             raw_text: self.raw_text,
             encoding: self.encoding.clone(),
         };

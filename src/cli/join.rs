@@ -62,6 +62,14 @@ pub struct JoinArgs {
     /// As --layer, for the right file
     #[arg(long, value_name = "NAME", requires = "right")]
     right_layer: Option<String>,
+
+    /// As --geometry-column, for the left file
+    #[arg(long, value_name = "NAME")]
+    left_geometry_column: Option<String>,
+
+    /// As --geometry-column, for the right file
+    #[arg(long, value_name = "NAME", requires = "right")]
+    right_geometry_column: Option<String>,
 }
 
 #[derive(clap::Args)]
@@ -99,15 +107,30 @@ struct RowArgs {
 impl JoinArgs {
     /// The left and the right layer.
     pub fn sources(&self) -> (Source, Option<Source>) {
-        let left = self.source(&self.left, &self.left_crs, &self.left_layer);
-        let right = self.right.as_ref().map(|right| self.source(right, &self.right_crs, &self.right_layer));
+        let left = self.source(&self.left, &self.left_crs, &self.left_layer, &self.left_geometry_column);
+        let right = self
+            .right
+            .as_ref()
+            .map(|right| self.source(right, &self.right_crs, &self.right_layer, &self.right_geometry_column));
         (left, right)
     }
 
-    fn source(&self, argument: &Path, own_crs: &Option<String>, own_layer: &Option<String>) -> Source {
+    fn source(
+        &self,
+        argument: &Path,
+        own_crs: &Option<String>,
+        own_layer: &Option<String>,
+        own_column: &Option<String>,
+    ) -> Source {
         let mut options = self.reading.open_options();
         options.crs = own_crs.clone().or(options.crs);
         options.layer = own_layer.clone().or(options.layer);
+        if own_column.is_some() {
+            options.geometry_column = own_column.clone();
+            options.wkt_column = None;
+            options.x_column = None;
+            options.y_column = None;
+        }
         Source::named(argument).with(options)
     }
 

@@ -25,6 +25,10 @@ pub struct Reading {
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
 
+    /// The column that holds the geometry, in a Parquet or CSV file that has several
+    #[arg(long, value_name = "NAME")]
+    geometry_column: Option<String>,
+
     /// The CSV column that holds x or longitude
     #[arg(long, value_name = "NAME", requires = "y_column")]
     x_column: Option<String>,
@@ -68,6 +72,7 @@ impl Reading {
             x_column: self.x_column.clone(),
             y_column: self.y_column.clone(),
             wkt_column: self.wkt_column.clone(),
+            geometry_column: self.geometry_column.clone(),
             raw_text: self.raw_text,
             isif_closed: self.isif_closed,
             memory: self.budget().given(),

@@ -80,6 +80,7 @@ fn open_text(
     let saved_len = saved.len();
     let text = text::normalise(saved)?;
     let mut options = options.clone();
+    options.wkt_column = options.text_geometry_column();
     // Text that marks its own encoding is UTF-8 by now, whatever encoding was asked for.
     if text.len() != saved_len {
         options.encoding = None;
@@ -103,7 +104,7 @@ fn open_bytes(bytes: Bytes, format: Format, options: &ReadOptions, notes: &Notes
         Format::Wkt => wkt::open(bytes, notes),
         Format::FlatGeobuf => flatgeobuf::open(bytes, notes),
         #[cfg(feature = "parquet")]
-        Format::GeoParquet => geoparquet::open(bytes, notes),
+        Format::GeoParquet => geoparquet::open(bytes, options.geometry_column.as_deref(), notes),
         #[cfg(not(feature = "parquet"))]
         Format::GeoParquet => Err(format.not_built()),
         Format::Shapefile => bail!("a Shapefile is read from a path that ends in .shp"),
@@ -124,16 +125,24 @@ fn write_ahead_log(database: &Path) -> Option<PathBuf> {
 }
 
 impl ReadOptions {
+    /// The CSV column that holds WKT. The options that are for CSV alone come before the one for any format.
+    fn text_geometry_column(&self) -> Option<String> {
+        let names_coordinates = self.x_column.is_some() || self.y_column.is_some();
+        self.wkt_column.clone().or(self.geometry_column.clone().filter(|_| !names_coordinates))
+    }
+
     /// Only the options that can change this file's geometry, so that no other spoils its sidecar.
     pub fn shaping(&self, path: &Path) -> Self {
-        let Self { isif_closed, layer, x_column, y_column, wkt_column, .. } = self.clone();
+        let Self { isif_closed, layer, x_column, y_column, geometry_column, .. } = self.clone();
+        let wkt_column = self.text_geometry_column();
         match Format::of_path(path) {
             Some(Format::Isif) => Self { isif_closed, ..Self::default() },
             Some(Format::Csv | Format::Tsv) => Self { x_column, y_column, wkt_column, ..Self::default() },
             Some(Format::GeoPackage) => Self { layer, ..Self::default() },
+            Some(Format::GeoParquet) => Self { geometry_column, ..Self::default() },
             Some(_) => Self::default(),
             None if is_zip(path) => Self { layer, ..Self::default() },
-            None => Self { isif_closed, layer, x_column, y_column, wkt_column, ..Self::default() },
+            None => Self { isif_closed, layer, x_column, y_column, wkt_column, geometry_column, ..Self::default() },
         }
     }
 }

@@ -37,6 +37,9 @@ pub struct ReadOptions {
     pub y_column: Option<String>,
     /// The CSV column that holds WKT.
     pub wkt_column: Option<String>,
+    /// The Parquet or CSV column that holds the geometry.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub geometry_column: Option<String>,
     /// Leave a CSV cell's leading `'` alone.
     pub raw_text: bool,
     /// The name of the encoding of attribute text, in place of what the file declares.

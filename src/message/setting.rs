@@ -44,12 +44,16 @@ settings! {
     Format = "format",
     /// Each row's geometry.
     Geometry = "geometry",
+    /// The column that holds a layer's geometry.
+    GeometryColumn = "geometry_column",
     /// What a closed ring in an ISIF sheet is.
     IsifClosed = "isif_closed",
     /// The layer to read from a file that has several.
     Layer = "layer",
     /// The left layer's CRS.
     LeftCrs = "left_crs",
+    /// The column that holds the left layer's geometry.
+    LeftGeometryColumn = "left_geometry_column",
     /// The layer to read from the left file.
     LeftLayer = "left_layer",
     /// How far a search for neighbours looks.
@@ -68,6 +72,8 @@ settings! {
     RightCrs = "right_crs",
     /// The right fields to add.
     RightFields = "right_fields",
+    /// The column that holds the right layer's geometry.
+    RightGeometryColumn = "right_geometry_column",
     /// The layer to read from the right file.
     RightLayer = "right_layer",
     /// How far a watched point may stray from its samples.

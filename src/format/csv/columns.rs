@@ -136,6 +136,9 @@ fn only_column(columns: &[usize], names: &[String], setting: Setting) -> Result<
         return Ok(column);
     }
     let cause = format!("several columns could be the geometry ({})", listed(columns, names));
+    if setting == Setting::WktColumn {
+        return Err(Error::data(cause).advise("choose with {} or {}", &[Setting::GeometryColumn, setting]));
+    }
     Err(Error::data(cause).advise("choose with {}", &[setting]))
 }
 

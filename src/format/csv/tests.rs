@@ -145,7 +145,7 @@ fn doubt_about_the_geometry_lists_the_columns_and_points_to_the_options() {
     for (text, listed, settings) in [
         ("x,y,lon,lat\n1,2,3,4", "(x, lon) and (y, lat)", &[XColumn, YColumn][..]),
         ("x,y,lat\n1,2,3", "(y, lat)", &[YColumn]),
-        ("geom,wkt\nPOINT(1 2),POINT(3 4)", "(geom, wkt)", &[WktColumn]),
+        ("geom,wkt\nPOINT(1 2),POINT(3 4)", "(geom, wkt)", &[Setting::GeometryColumn, WktColumn]),
         ("Title\na;b\n1;2", "among: a, b", &[XColumn, YColumn, WktColumn]),
     ] {
         let error = read_with(text, &ReadOptions::default()).err().unwrap();

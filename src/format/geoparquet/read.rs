@@ -40,7 +40,8 @@ struct AttributeColumns {
     fields: Vec<Field>,
 }
 
-pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
+/// `geometry_column` names the column to read, in place of the one that the file points to.
+pub fn open(bytes: Bytes, geometry_column: Option<&str>, notes: &Notes) -> Result<Box<dyn Reader>> {
     if bytes.ends_with(b"PARE") {
         bail!("the Parquet file is encrypted, which is not supported");
     }
@@ -51,7 +52,7 @@ pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
         bail!("its columns are nested more than {MAX_NESTING} deep");
     }
     let file = ParquetFile::open(bytes, notes.subject())?;
-    let geometry = GeometryColumn::find(file.metadata.file_metadata(), notes)?;
+    let geometry = GeometryColumn::find(&file, geometry_column, notes)?;
     let geometry_pages = ColumnPages::find(&file, geometry.index)?;
     let found = geometry_pages.row_count();
     let claimed = file.metadata.file_metadata().num_rows();

@@ -20,7 +20,7 @@ use crate::storage::Bytes;
 use crate::table::FieldType;
 use crate::testing::{awkward_batch, random};
 
-const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, &Notes::default()) };
+const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, None, &Notes::default()) };
 
 /// One row group of the points (n, 0), where every seventh is null, and a field n.
 fn write_points(file: &Path, count: i32, properties: WriterPropertiesBuilder) {
@@ -165,7 +165,7 @@ fn a_panic_in_the_decoder_is_an_error_that_names_the_file() {
         let start = metadata.row_group(0).column(column).data_page_offset() as usize;
         let mut damaged = whole.clone();
         damaged[start..][..TWO_FACED_HEADER.len()].copy_from_slice(TWO_FACED_HEADER);
-        open(damaged.into(), &Notes::default().about("a.parquet"))
+        open(damaged.into(), None, &Notes::default().about("a.parquet"))
     };
     let cause = "the Parquet file is corrupt or cut short (it cannot be decoded)";
 
@@ -196,4 +196,35 @@ fn a_schema_may_be_wide_but_not_deep() {
         |depth| format!("{} optional binary s (STRING); {}", "optional group g {".repeat(depth), "}".repeat(depth));
     open_with(nested(60).repeat(5)).unwrap();
     assert!(open_with(nested(100)).unwrap_err().to_string().contains("nested more than 100 deep"));
+}
+
+#[test]
+fn plain_wkb_is_found_under_any_name_and_chosen_among_several() {
+    let file = NamedTempFile::new().unwrap();
+    let point = |x: f64| [&[1, 1, 0, 0, 0][..], &x.to_le_bytes(), &[0; 8]].concat();
+    let read = |columns: &[(&str, Vec<u8>)], asked: Option<&str>| {
+        let declared: String = columns.iter().map(|(name, _)| format!("optional binary {name};")).collect();
+        let schema = parse_message_type(&format!("message m {{ {declared} }}")).unwrap();
+        let out = std::fs::File::create(file.path()).unwrap();
+        let mut writer = SerializedFileWriter::new(out, schema.into(), Default::default()).unwrap();
+        let mut group = writer.next_row_group().unwrap();
+        for (_, value) in columns {
+            let mut column = group.next_column().unwrap().unwrap();
+            column.typed::<ByteArrayType>().write_batch(&[value.clone().into()], Some(&[0, 1]), None).unwrap();
+            column.close().unwrap();
+        }
+        group.close().unwrap();
+        writer.close().unwrap();
+        let reader = open(Bytes::open(file.path()).unwrap(), asked, &Notes::default())?;
+        let mut geometry = crate::geometry::BatchBuilder::new(0);
+        reader.read_geometry(0, &mut geometry)?;
+        let names: Vec<String> = reader.fields()?.iter().map(|field| field.name.clone()).collect();
+        crate::error::Result::Ok((geometry.finish().bounds.west, names.join(",")))
+    };
+    let columns = [("photo", b"JFIF".to_vec()), ("start", point(1.0)), ("stop", point(2.0))];
+    let failure = |asked| -> crate::error::Error { read(&columns, asked).unwrap_err() };
+    assert_eq!(read(&columns[..2], None).unwrap(), (1.0, "photo".into()));
+    assert_eq!(read(&columns, Some("STOP")).unwrap(), (2.0, "photo".into()));
+    assert!(failure(None).to_string().contains("(start, stop); choose with the option `geometry_column`"));
+    assert!(failure(Some("end")).to_string().contains("are: start, stop"));
 }
