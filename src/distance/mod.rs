@@ -44,15 +44,16 @@ mod segment;
 mod window;
 
 pub use bounds::Boxes;
-pub use contain::ring_holds;
+pub use contain::{contains, passes_north_of, ring_holds};
 pub use filter::{FilterVerdict, Filters};
 pub use frame::{Frame, Reach};
-pub use geodesic::{HALF_WAY_ROUND, REDRAWN_TOUCH, Unprojector, course, longest_chord};
+pub use geodesic::{HALF_WAY_ROUND, REDRAWN_TOUCH, Unprojector, area_from_equator, course, degree_at, longest_chord};
 pub use lanes::{LANES, Mask, each_lane, lane_bit};
 pub use metric::Metric;
 pub use planar::Refine;
 pub use points::{PointMeter, PointSet, ShapeId, Shortlist};
 pub use refiner::{Link, Refiner};
+pub use segment::{foot, meeting, orientation, touch};
 pub use window::meets_window;
 
 /// The plain oracle: every pair of segments, one at a time.

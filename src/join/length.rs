@@ -118,6 +118,7 @@ mod tests {
             || Converter { name: String::new(), crs_setting: Setting::Crs, conversion: Conversion::CheckDegrees };
         let space = Space {
             metric: crate::distance::Metric::GEODESIC,
+            ruler: crate::topology::Ruler::Degrees,
             boundary: false,
             left: converter(),
             right: converter(),

@@ -11,6 +11,7 @@
 //! 3. [`schedule`] cuts the left layer into tasks, and a [`worker`] on each thread takes them in turn.
 //!    Where the layer is in no spatial order, the [`pass`] over it sorts a [`wave`] of many chunks first.
 //! 4. [`buffer`] or [`nearest`] searches one range, and fills its [`Matches`].
+//!    [`relate`] then drops the pairs that fail a predicate, and measures overlaps.
 //! 5. The caller's [`Encode`] turns those into pieces of output, which are written in order.
 //!
 //! The `distance` module says where each bound of Chan's paper on buffer queries is computed.
@@ -27,6 +28,7 @@ mod nearest;
 mod pass;
 mod piles;
 mod range;
+mod relate;
 mod schedule;
 mod scope;
 mod setup;

@@ -7,6 +7,7 @@ use crate::distance::{Metric, REDRAWN_TOUCH};
 use crate::error::{Context, Error, Result};
 use crate::layer::Layer;
 use crate::message::Setting;
+use crate::topology::Ruler;
 
 /// How distances are measured.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +22,16 @@ pub enum MetricChoice {
     Geodesic,
 }
 
+impl MetricChoice {
+    fn is_geodesic(self, left_crs: &Crs, is_same_crs: bool) -> bool {
+        match self {
+            Self::Auto => left_crs.is_geographic() || left_crs.is_mercator() || !is_same_crs,
+            Self::Planar => false,
+            Self::Geodesic => true,
+        }
+    }
+}
+
 impl Space {
     /// With no right layer, it is for a self-join. `boundary` measures to polygons' outlines, also from inside.
     pub fn new(left: &Layer, right: Option<&Layer>, choice: MetricChoice, boundary: bool) -> Result<Self> {
@@ -29,13 +40,8 @@ impl Space {
         let mut space = Self::unchanged([left, right], &crs, choice, boundary)?;
         let [Some(left_crs), Some(right_crs)] = &crs else { return Ok(space) };
         let is_same_crs = left_crs.same_as(right_crs);
-        let is_geodesic = match choice {
-            MetricChoice::Auto => left_crs.is_geographic() || left_crs.is_mercator() || !is_same_crs,
-            MetricChoice::Planar => false,
-            MetricChoice::Geodesic => true,
-        };
-
-        if is_geodesic {
+        if choice.is_geodesic(left_crs, is_same_crs) {
+            space.ruler = Ruler::Degrees;
             space.repeat = Repeat::of(left_crs);
             space.left.conversion = left.conversion_to_degrees(left_crs, boundary)?;
             space.right.conversion = right.conversion_to_degrees(right_crs, boundary)?;
@@ -52,6 +58,7 @@ impl Space {
         }
         if !left_crs.is_geographic() {
             space.metric = Metric::Planar { unit: left_crs.unit() };
+            space.ruler = Ruler::Planar { unit: left_crs.unit() };
             warn_of_scale(left.layer, left_crs)?;
             if is_same_crs {
                 warn_of_scale(right.layer, left_crs)?;
@@ -67,7 +74,15 @@ impl Space {
         let mut space = Self::unchanged([left, right], &crs, choice, false)?;
         let [Some(left_crs), Some(right_crs)] = &crs else { return Ok(space) };
         let is_same_crs = left_crs.same_as(right_crs);
-        if left_crs.is_geographic() && left_crs.unit() == 1.0 {
+        let is_in_degrees = left_crs.is_geographic() && (left_crs.unit() - 1.0).abs() < 1e-12;
+        space.ruler = if !choice.is_geodesic(left_crs, is_same_crs) {
+            Ruler::Planar { unit: if left_crs.is_geographic() { 1.0 } else { left_crs.unit() } }
+        } else if is_in_degrees {
+            Ruler::Degrees
+        } else {
+            Ruler::unprojected(left.transform(left_crs, &Crs::wgs84())?, left_crs.is_geographic(), left_crs.unit())
+        };
+        if is_in_degrees {
             // The search on the globe finds candidates whose longitudes are a turn apart.
             space.metric = Metric::GEODESIC;
             space.repeat = Repeat::of(left_crs);
@@ -88,6 +103,7 @@ impl Space {
         }
         Ok(Self {
             metric: Metric::Planar { unit: 1.0 },
+            ruler: Ruler::Planar { unit: 1.0 },
             boundary,
             left: sides[0].unchanged(),
             right: sides[1].unchanged(),

@@ -8,12 +8,16 @@ use crate::error::{Error, Result};
 use crate::geometry::{Batch, BatchBuilder, Point};
 use crate::layer::{is_on_globe, reproject};
 use crate::message::Setting;
+use crate::topology::Ruler;
 
 /// How a join measures, and in which coordinates.
 ///
 /// The working coordinates are WGS 84 degrees in a geodesic join, and the left layer's own in a planar one.
+/// Under a predicate they are always the left layer's, and the metric is geodesic if those are degrees.
 pub struct Space {
     pub metric: Metric,
+    /// For overlaps, and distances along lines.
+    pub ruler: Ruler,
     /// Whether to measure to polygons' outlines, also from inside.
     pub boundary: bool,
     pub left: Converter,

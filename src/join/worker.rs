@@ -3,6 +3,7 @@
 use super::buffer::BufferSearch;
 use super::keys::Keys;
 use super::nearest::NearestSearch;
+use super::relate::{PairSteps, Paired};
 use super::schedule::{DecodedChunk, Pace, Task};
 use super::scope::{Interruption, LeftFeatures, Scope};
 use super::{Counters, Found, Join, Matches, Query, Target, Want};
@@ -27,6 +28,7 @@ pub type Emit<'a> = &'a mut dyn FnMut(&Found, Counters) -> Result<()>;
 pub struct Worker {
     buffer: BufferSearch,
     nearest: NearestSearch,
+    steps: PairSteps,
     /// The boxes of the left features in hand.
     boxes: Vec<Rect>,
     pub matches: Matches,
@@ -104,8 +106,18 @@ impl Worker {
         emit: Emit,
     ) -> Result<()> {
         let &TaskContext { join, right, rows_in_piece, .. } = context;
+        let paired = Paired { join, left: &chunk.working, start, right };
+        if let Some(predicate) = join.predicate {
+            self.steps.keep_holding(predicate, paired, &mut self.matches);
+        }
         if join.search_want() == Want::Links {
             self.matches.add_links(chunk, start, right, join.space);
+        }
+        if join.needs_overlap {
+            self.steps.add_overlaps(paired, &mut self.matches)?;
+        }
+        if join.needs_along {
+            self.steps.add_alongs(paired, &mut self.matches);
         }
         counters.pairs = self.matches.total();
         for part in self.matches.parts(0..self.matches.counts.len(), rows_in_piece) {

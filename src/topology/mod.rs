@@ -1,14 +1,25 @@
-//! How two features lie against each other.
+//! How two features lie against each other: predicates, what they share, and distance along a line.
+//!
+//! Predicates are decided from the signs of exact orientations, at the few places where two outlines meet. The cost
+//! of a pair therefore depends little on the parts of a large feature that are far from the other one.
+//! Each polygon is read by the even-odd rule, and a feature is the union of its members, so none needs to be valid.
 
+mod along;
+mod area;
+mod crossing;
+mod edges;
+mod overlap;
 mod predicate;
+mod relation;
+mod ruler;
+mod star;
+mod turns;
 
+pub use along::Chainage;
+pub use overlap::{LeftFeature, Overlap, OverlapMeter};
 pub use predicate::Predicate;
+pub use relation::Relater;
+pub use ruler::Ruler;
 
-/// What two features share.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Overlap {
-    /// An area or a length. There is none with points or mixed collections.
-    pub size: Option<f64>,
-    /// The size over the left feature's own, and over the right one's. The side of a higher dimension has none.
-    pub shares: [Option<f64>; 2],
-}
+#[cfg(test)]
+mod tests;

@@ -29,6 +29,14 @@ const PRECISE_CHORD: f64 = 1e5;
 
 static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
+/// The square metres between the equator and a parallel, in one degree of longitude. It is negative in the south.
+pub fn area_from_equator(latitude: f64) -> f64 {
+    let eccentricity = ECCENTRICITY_SQUARED.sqrt();
+    let sin = libm::sin(latitude.to_radians());
+    let authalic = sin / (1.0 - ECCENTRICITY_SQUARED * sin * sin) + libm::atanh(eccentricity * sin) / eccentricity;
+    (RADIUS * LEAST_RADIUS / 2.0).to_radians() * authalic
+}
+
 /// The length of a degree of longitude, as x, and of a degree of latitude, as y.
 #[inline]
 pub fn degree_at(latitude: f64) -> Point {

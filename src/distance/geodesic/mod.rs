@@ -25,7 +25,7 @@ mod vector;
 use std::ops::RangeInclusive;
 
 pub use chord::longest_chord;
-pub use ellipsoid::{HALF_WAY_ROUND, course};
+pub use ellipsoid::{HALF_WAY_ROUND, area_from_equator, course, degree_at};
 pub use from_points::GlobeLanes;
 pub use polygon::contains;
 pub use refine::Goal;
