@@ -193,3 +193,51 @@ fn dropping_the_reader_ends_the_work() {
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
 }
+
+#[test]
+fn predicates_are_exact_in_every_emit_mode() {
+    use crate::topology::Predicate;
+    // Points on the edge y = x, and a few steps of an f64 to either side of it.
+    let steps: Vec<(u32, u32)> = (0..36).map(|n| (n / 6, n % 6)).collect();
+    let at = |step: u32| 0.5 + f64::from(step) * f64::EPSILON / 2.0;
+    let points: String = steps.iter().map(|&(x, y)| format!("POINT({} {})\n", at(x), at(y))).collect();
+    let folder = tempfile::tempdir().unwrap();
+    let points = saved(&folder, "points.wkt", &points);
+    let triangle = saved(&folder, "triangle.wkt", "POLYGON((-12 -12,24 -12,24 24,-12 -12))\n");
+    let cases: [(_, _, fn(&u32, &u32) -> bool); 3] = [
+        (Predicate::Intersects, Predicate::Intersects, u32::ge),
+        (Predicate::Within, Predicate::Contains, u32::gt),
+        (Predicate::Touches, Predicate::Touches, u32::eq),
+    ];
+    for (predicate, converse, holds) in cases {
+        let truth: Vec<i64> = (0..).zip(&steps).filter(|(_, (x, y))| holds(x, y)).map(|(id, _)| id).collect();
+        let mut request = Request::predicate(points.clone(), Some(triangle.clone()), predicate);
+        assert_eq!(integers(&table(&request), "left_id"), truth, "{predicate:?}");
+        request.with = vec![PairColumn::Distance, PairColumn::Overlap, PairColumn::Along];
+        assert_eq!(integers(&table(&request), "left_id"), truth, "{predicate:?}");
+        request.with.clear();
+        request.emit = Emit::Matched;
+        assert_eq!(integers(&table(&request), "left_id"), truth, "{predicate:?}");
+
+        let mut request = Request::predicate(triangle.clone(), Some(points.clone()), converse);
+        request.emit = Emit::Counts;
+        assert_eq!(integers(&table(&request), "count"), [truth.len() as i64], "{converse:?}");
+    }
+}
+
+#[test]
+fn intersects_finds_the_pairs_at_distance_0() {
+    let batch = batch_of(&awkward_geometries(120, 4));
+    let folder = tempfile::tempdir().unwrap();
+    let lines: String =
+        awkward_geometries(120, 4).iter().map(|geometry| wkt::ToWkt::wkt_string(geometry) + "\n").collect();
+    let layer = saved(&folder, "shapes.wkt", &lines);
+    let found = table(&Request::predicate(layer, None, crate::topology::Predicate::Intersects));
+    let found: Vec<_> = integers(&found, "left_id").into_iter().zip(integers(&found, "right_id")).collect();
+    let mut truth: Vec<(i64, i64)> = (0..120).flat_map(|i| (0..120).map(move |j| (i, j))).collect();
+    truth.retain(|&(i, j)| {
+        let [a, b] = [i, j].map(|index| batch.shape(index as usize));
+        i != j && a.bounds.meets(&b.bounds) && brute_distance(&a, &b) == 0.0
+    });
+    assert_eq!(found, truth);
+}

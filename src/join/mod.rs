@@ -125,11 +125,16 @@ impl<'a> Join<'a> {
     fn search_want(&self) -> Want {
         if self.needs_along {
             Want::Links
-        } else if self.needs_overlap || self.predicate.is_some() {
+        } else if self.needs_overlap || self.predicate.is_some_and(|predicate| predicate != Predicate::Intersects) {
             self.want.max(Want::Pairs)
         } else {
             self.want
         }
+    }
+
+    /// Whether the search itself decides the predicate, so that its pairs need no second look.
+    fn searches_for_contact(&self) -> bool {
+        self.predicate == Some(Predicate::Intersects) && self.search_want() < Want::Distances
     }
 
     /// Gives `write` each piece in order, with the left position now reached.

@@ -26,8 +26,6 @@ pub struct Paired<'a> {
 
 impl PairSteps {
     /// Drops the pairs for which `predicate` does not hold.
-    ///
-    /// Even `Intersects` is decided here, as a distance rounds to 0 for a point that is a hair off an edge.
     pub fn keep_holding(&mut self, predicate: Predicate, paired: Paired, matches: &mut Matches) {
         let Paired { join, left, start, right } = paired;
         for feature in 0..matches.counts.len() {

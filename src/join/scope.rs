@@ -28,6 +28,9 @@ pub struct Scope<'a> {
     pub boundary: bool,
     pub is_self_join: bool,
     pub want: Want,
+    /// Whether a pair must share a point exactly. A distance of 0 is not enough, as it is also what a point that is
+    /// a hair off an edge rounds to.
+    pub needs_contact: bool,
     /// A search gives up past this many pairs, and is tried again on a shorter range.
     pub max_pairs: usize,
 }

@@ -87,6 +87,7 @@ impl Worker {
             boundary: join.space.boundary,
             is_self_join: join.right.is_none(),
             want: join.search_want(),
+            needs_contact: join.searches_for_contact(),
             max_pairs,
         };
         self.matches.reset(len);
@@ -107,7 +108,7 @@ impl Worker {
     ) -> Result<()> {
         let &TaskContext { join, right, rows_in_piece, .. } = context;
         let paired = Paired { join, left: &chunk.working, start, right };
-        if let Some(predicate) = join.predicate {
+        if let Some(predicate) = join.predicate.filter(|_| !join.searches_for_contact()) {
             self.steps.keep_holding(predicate, paired, &mut self.matches);
         }
         if join.search_want() == Want::Links {

@@ -16,8 +16,9 @@ use self::to_points::ToPoints;
 use super::piles::{LeftCopy, leave_out_copies};
 use super::{Counters, Interruption, Matches, Scope, Want};
 use crate::distance::{Filters, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, each_lane};
-use crate::geometry::Rect;
+use crate::geometry::{Rect, Shape};
 use crate::index::{BatchTree, Branch, IndexKind, Node};
+use crate::topology::{Predicate, Relater};
 
 /// A leaf's features always share a frame that stretches distances by no more than this.
 const MAX_SHARED_STRETCH: f64 = 1.05;
@@ -51,6 +52,7 @@ pub struct BufferSearch {
     measured: Vec<[f64; LANES]>,
     seen: FxHashSet<u32>,
     meter: PointMeter,
+    relater: Relater,
     found: Vec<(u32, f64)>,
 }
 
@@ -72,6 +74,7 @@ struct Descent<'a> {
     /// The right features that the leaf in hand has met, where the index can give one twice.
     seen: &'a mut FxHashSet<u32>,
     meter: &'a mut PointMeter,
+    relater: &'a mut Relater,
     /// The matches of one feature that is searched alone, with their distances if those are wanted.
     found: &'a mut Vec<(u32, f64)>,
     refiner: Refiner,
@@ -101,11 +104,16 @@ impl BufferSearch {
             measured: &mut self.measured,
             seen: &mut self.seen,
             meter: &mut self.meter,
+            relater: &mut self.relater,
             found: &mut self.found,
             refiner: Refiner::new(scope.metric, query.refine, scope.boundary),
             counters: Counters::default(),
             matches,
         };
+        if scope.needs_contact {
+            // No distance then accepts a pair, as on the globe. Only containment and the exact step do.
+            descent.reach.accept = -1.0;
+        }
         descent.descend(&root, 0)?;
         for LeftCopy { feature, original } in copies {
             let count = descent.matches.counts[original];
@@ -138,6 +146,16 @@ impl Descent<'_> {
         match self.scope.metric {
             Metric::Planar { .. } => self.reach,
             Metric::Geodesic { .. } => self.scope.metric.reach(bounds, self.query.distance),
+        }
+    }
+
+    /// The exact step. `reach` must be for a box around `a`.
+    #[inline]
+    fn is_within(&mut self, a: &Shape, b: &Shape, reach: &Reach) -> bool {
+        if self.scope.needs_contact {
+            Predicate::Intersects.holds(a, b, self.scope.metric, self.relater)
+        } else {
+            self.refiner.within(a, b, reach)
         }
     }
 

@@ -199,7 +199,7 @@ impl<'a, 'd> ToPoints<'a, 'd> {
                 distances[entry] = refiner.distance(&other, &self.shape, &reach, reach.limit).unwrap_or(f64::INFINITY);
                 distances[entry] <= reach.limit
             } else {
-                refiner.within(&other, &self.shape, &reach)
+                self.descent.is_within(&other, &self.shape, &reach)
             };
             verdict.accepted |= Mask::from(is_within) << entry;
         }
