@@ -204,7 +204,8 @@ fn predicates_are_exact_in_every_emit_mode() {
     let folder = tempfile::tempdir().unwrap();
     let points = saved(&folder, "points.wkt", &points);
     let triangle = saved(&folder, "triangle.wkt", "POLYGON((-12 -12,24 -12,24 24,-12 -12))\n");
-    let cases: [(_, _, fn(&u32, &u32) -> bool); 3] = [
+    type Comparison = fn(&u32, &u32) -> bool;
+    let cases: [(_, _, Comparison); 3] = [
         (Predicate::Intersects, Predicate::Intersects, u32::ge),
         (Predicate::Within, Predicate::Contains, u32::gt),
         (Predicate::Touches, Predicate::Touches, u32::eq),
