@@ -46,6 +46,8 @@ pub(super) struct Job<'a> {
     request: &'a Request,
     left: Layer,
     right: Option<Layer>,
+    /// See [`Join::own_right`].
+    own_right: Option<Layer>,
     observer: Arc<dyn Observer>,
     pub notes: Notes,
     started: Instant,
@@ -61,7 +63,14 @@ impl<'a> Job<'a> {
         let notes = Notes::to(move |note| listener.note(note));
         let left = request.left.open(&notes)?;
         let right = request.right.as_ref().map(|right| right.open(&notes)).transpose()?;
-        Ok(Self { request, left, right, observer, notes, started })
+        let has_one_layer = matches!(request.operation, Operation::Range { .. } | Operation::Convert);
+        let left_setting = if has_one_layer { Setting::Where } else { Setting::LeftWhere };
+        let as_right = |layer: &Layer| layer.filtered(request.right_where.as_deref(), Setting::RightWhere);
+        let has_filter = request.left_where.is_some() || request.right_where.is_some();
+        let own_right = if right.is_none() && has_filter && !has_one_layer { Some(as_right(&left)?) } else { None };
+        let left = left.filtered(request.left_where.as_deref(), left_setting)?;
+        let right = right.as_ref().map(as_right).transpose()?;
+        Ok(Self { request, left, right, own_right, observer, notes, started })
     }
 
     fn layers(&self) -> impl Iterator<Item = &crate::layer::Layer> {
@@ -126,6 +135,7 @@ impl<'a> Job<'a> {
         Ok(Join {
             left: &self.left.0,
             right: self.right.as_ref().map(|right| &*right.0),
+            own_right: self.own_right.as_ref().map(|right| &*right.0),
             space,
             query: self.query(space)?,
             on: self.request.on.clone(),

@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::format::{IsifClosed, ReadOptions, input_named};
 use crate::input::Input;
 use crate::layer::{self, LayerOptions};
+use crate::message::Setting;
 use crate::notes::Notes;
 use crate::storage::Budget;
 
@@ -86,6 +87,14 @@ impl Layer {
 
     pub(crate) fn wrap(layer: layer::Layer) -> Self {
         Self(Arc::new(layer))
+    }
+
+    /// With only the features of which `expression` is true, if there is one.
+    pub(crate) fn filtered(&self, expression: Option<&str>, setting: Setting) -> Result<Self> {
+        match expression {
+            Some(expression) => self.0.filtered(expression, setting).map(Self::wrap),
+            None => Ok(self.clone()),
+        }
     }
 
     /// The number of positions, null and empty features included.

@@ -73,6 +73,11 @@ pub struct Request {
     pub left: Source,
     /// With none, the left layer is joined with itself, and no feature pairs with itself.
     pub right: Option<Source>,
+    /// Only the features of the left or only layer for which this SQL condition is true, as in `floors > 2`.
+    /// The others are as if absent, but positions do not shift.
+    pub left_where: Option<String>,
+    /// The same for the right layer, or for the right side of a self-join.
+    pub right_where: Option<String>,
 
     /// On the ground, or on the grid.
     pub metric: MetricChoice,
@@ -145,6 +150,8 @@ impl Request {
             operation,
             left,
             right,
+            left_where: None,
+            right_where: None,
             metric: MetricChoice::default(),
             boundary: false,
             on: None,

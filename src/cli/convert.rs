@@ -24,6 +24,10 @@ pub struct Args {
     #[arg(value_name = "OUT")]
     output: PathBuf,
 
+    /// Only the features for which this SQL condition is true, such as "floors > 2"
+    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
+    filter: Option<String>,
+
     /// The fields to keep
     #[arg(long, value_delimiter = ',', default_value = "*", value_name = "A,B")]
     fields: Vec<String>,
@@ -42,6 +46,7 @@ pub struct Args {
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let mut request = Request::convert(self.reading.source(&self.input));
+        request.left_where = self.filter;
         request.left_fields = Some(self.fields);
         request.geometry = Some(self.geometry);
         let options = self.writing.apply(&mut request, Some(self.output), &self.reading);

@@ -18,6 +18,14 @@ pub struct JoinArgs {
     /// The same; without it, the left layer is joined with itself
     right: Option<PathBuf>,
 
+    /// Only the left features for which this SQL condition is true, such as "floors > 2"
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    left_where: Option<String>,
+
+    /// The same for the right features, also in a self-join
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
+    right_where: Option<String>,
+
     /// Only pairs whose field is equal
     #[arg(long, value_name = "FIELD[=RIGHT_FIELD]")]
     on: Option<String>,
@@ -136,6 +144,8 @@ impl JoinArgs {
 
     /// Adds these options to a request, and runs it.
     pub fn run(self, mut request: Request, console: &Console) -> Result<()> {
+        request.left_where = self.left_where;
+        request.right_where = self.right_where;
         request.metric = self.metric;
         request.boundary = self.boundary;
         request.on = self.on.map(|on| match on.split_once('=') {

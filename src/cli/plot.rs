@@ -38,6 +38,10 @@ pub struct Args {
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = window)]
     bbox: Option<Rect>,
 
+    /// Only the features for which this SQL condition is true, such as "floors > 2"
+    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
+    filter: Option<String>,
+
     /// The picture's width in pixels
     #[arg(long, value_name = "PIXELS", default_value_t = 1200, value_parser = clap::value_parser!(u32).range(200..=10_000))]
     width: u32,
@@ -90,7 +94,11 @@ impl Args {
         let destination = Destination::open(Some(&self.output), &files)?;
 
         let options = self.reading.options(console)?;
-        let inputs = inputs.into_iter().map(|input| PlotInput::open(input, &options)).collect::<Result<_>>()?;
+        let mut inputs: Vec<_> =
+            inputs.into_iter().map(|input| PlotInput::open(input, &options)).collect::<Result<_>>()?;
+        if let Some(expression) = &self.filter {
+            inputs.iter_mut().try_for_each(|input| input.filter(expression))?;
+        }
         let plot =
             Plot { inputs, format, bbox: self.bbox, width: self.width, cells: self.cells, color_by: self.color_by };
         let features = plot.layers().map(|layer| layer.features().len()).sum();

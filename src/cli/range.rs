@@ -28,6 +28,10 @@ pub struct Args {
     #[arg(long, value_name = "FILE", conflicts_with = "bbox")]
     windows: Option<PathBuf>,
 
+    /// Only the features for which this SQL condition is true, such as "floors > 2"
+    #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
+    filter: Option<String>,
+
     /// Stop after the bounding-box test
     #[arg(long)]
     boxes_only: bool,
@@ -66,6 +70,7 @@ impl Args {
             (None, path) => Windows::File(path.unwrap_or_default()),
         };
         let mut request = Request::range(self.reading.source(&self.file), windows);
+        request.left_where = self.filter;
         request.boxes_only = self.boxes_only;
         request.left_id = self.id;
         request.left_fields = self.fields;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use arrow_buffer::BooleanBuffer;
 use bytemuck::{Pod, Zeroable};
 
 use super::{BatchBuilder, Kind, Oddities, Part, Point, Rect, Shape, runs};
@@ -76,6 +77,8 @@ pub struct Batch {
     pub(super) source: Option<Bytes>,
     /// For each group of features, whether their parts have been found to make sense. Empty if all are trusted.
     pub(super) vetted: Vec<AtomicBool>,
+    /// Which features have passed a filter, if there is one. The others are null, and have no rows in any result.
+    pub(super) present: Option<BooleanBuffer>,
 }
 
 /// A batch as a sidecar's directory lists it.
@@ -217,6 +220,28 @@ impl Batch {
         self.vetted.resize_with(self.len().div_ceil(VETTING_GROUP), AtomicBool::default);
     }
 
+    /// Whether the feature at this position in the layer has passed the layer's filter, if that has one.
+    #[inline]
+    pub fn is_present(&self, position: usize) -> bool {
+        self.present.as_ref().is_none_or(|present| present.value(position - self.first))
+    }
+
+    /// A copy in which the features that are not `present` are null.
+    pub fn with_only(&self, present: BooleanBuffer) -> Self {
+        let mut builder = BatchBuilder::new(self.first);
+        builder.reserve(self.len());
+        for (index, is_present) in present.iter().enumerate() {
+            if is_present {
+                builder.moved_feature(&self.shape(index), |vertex| vertex);
+            } else {
+                builder.end_feature(Kind::Null);
+            }
+        }
+        let mut copy = builder.finish();
+        copy.present = Some(present);
+        copy
+    }
+
     /// Keeps only the features at these indexes.
     pub fn keep(&mut self, indexes: &[u32]) {
         fn pick<T: Pod>(items: &[T], indexes: &[u32]) -> Array<T> {
@@ -297,6 +322,7 @@ impl Batch {
             vertices: Array::mapped(file, spans.vertices)?,
             source,
             vetted: Vec::new(),
+            present: None,
         })
     }
 }

@@ -292,6 +292,7 @@ impl BatchBuilder {
             vertices: self.vertices.into(),
             source: self.source,
             vetted: Vec::new(),
+            present: None,
         }
     }
 }

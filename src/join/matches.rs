@@ -198,15 +198,19 @@ impl Found<'_> {
         first + self.part.start..first + self.part.end
     }
 
-    /// Each left position and its number of matches.
+    /// Each left position and its number of matches. Features that a filter has left out are skipped.
     pub fn counts(&self) -> impl Iterator<Item = (usize, u32)> {
+        self.all_counts().filter(|&(left, _)| self.left.is_present(left))
+    }
+
+    fn all_counts(&self) -> impl Iterator<Item = (usize, u32)> {
         self.positions().zip(self.matches.counts[self.part.clone()].iter().copied())
     }
 
     /// Each left position that has pairs, and where they are in the matches' arrays.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         let starts = &self.matches.starts[self.part.clone()];
-        let matched = self.counts().zip(starts).filter(|((_, count), _)| *count > 0);
+        let matched = self.all_counts().zip(starts).filter(|((_, count), _)| *count > 0);
         matched.map(|((left, count), &start)| (left, start..start + count as usize))
     }
 }

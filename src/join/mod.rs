@@ -88,6 +88,8 @@ pub struct Join<'a> {
     pub left: &'a Layer,
     /// `None` joins the left layer with itself, leaving out each feature's pair with itself.
     pub right: Option<&'a Layer>,
+    /// In a self-join with a filter on either side, the layer as the right side has it.
+    pub own_right: Option<&'a Layer>,
     pub space: &'a Space,
     pub query: Query,
     /// The left and the right field that must be equal.
@@ -116,9 +118,9 @@ pub trait Encode: Sync {
 }
 
 impl<'a> Join<'a> {
-    /// The left and the right layer, which are the same one in a self-join.
+    /// The left and the right layer, which have the same positions in a self-join.
     pub fn layers(&self) -> [&'a Layer; 2] {
-        [self.left, self.right.unwrap_or(self.left)]
+        [self.left, self.right.or(self.own_right).unwrap_or(self.left)]
     }
 
     /// What the search must find out, for the caller and for the steps that follow the search.

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::Selection;
 use crate::error::{Context, Result};
 use crate::format::Reader;
 use crate::geometry::{Batch, BatchBuilder, Oddities, Rect};
@@ -15,8 +16,8 @@ use crate::parallel::map_in_order;
 pub struct Features {
     /// The layer's, for errors.
     name: String,
-    /// `None` when every chunk is kept.
-    reader: Option<Arc<dyn Reader>>,
+    supply: Supply,
+    /// `None` for a selection, as the index would give features that are absent.
     pub sidecar: Option<Sidecar>,
     /// The positions in each chunk.
     pub chunks: Vec<Range<usize>>,
@@ -27,6 +28,17 @@ pub struct Features {
     bounds: OnceLock<Rect>,
 }
 
+/// Where a chunk that is not kept comes from.
+enum Supply {
+    /// Every chunk is kept.
+    Nowhere,
+    Reader(Arc<dyn Reader>),
+    Selection {
+        whole: Arc<Features>,
+        selection: Arc<Selection>,
+    },
+}
+
 impl Features {
     pub fn from_reader(name: &str, reader: Arc<dyn Reader>) -> Self {
         let chunks = reader.chunks().to_vec();
@@ -34,7 +46,7 @@ impl Features {
         let oddities = vec![OnceLock::new(); chunks.len()];
         Self {
             name: name.to_owned(),
-            reader: Some(reader),
+            supply: Supply::Reader(reader),
             sidecar: None,
             chunks,
             kept,
@@ -46,7 +58,7 @@ impl Features {
     pub fn from_batches(batches: &[Arc<Batch>], oddities: Oddities) -> Self {
         Self {
             name: String::new(),
-            reader: None,
+            supply: Supply::Nowhere,
             sidecar: None,
             chunks: batches.iter().map(|batch| batch.positions()).collect(),
             kept: batches.iter().cloned().map(OnceLock::from).collect(),
@@ -60,6 +72,27 @@ impl Features {
         Self { sidecar: Some(sidecar), ..features }
     }
 
+    /// The features of `whole`, with those that are not selected marked as absent.
+    pub(super) fn selected(name: &str, whole: Arc<Self>, selection: Arc<Selection>) -> Self {
+        Self {
+            name: name.to_owned(),
+            sidecar: None,
+            chunks: whole.chunks.clone(),
+            kept: vec![OnceLock::new(); whole.chunks.len()],
+            oddities: Vec::new(),
+            bounds: OnceLock::new(),
+            supply: Supply::Selection { whole, selection },
+        }
+    }
+
+    /// All the layer's features, whether they are selected or not.
+    pub fn whole(&self) -> &Self {
+        match &self.supply {
+            Supply::Selection { whole, .. } => whole,
+            Supply::Nowhere | Supply::Reader(_) => self,
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.chunks.last().map_or(0, |chunk| chunk.end)
     }
@@ -71,9 +104,13 @@ impl Features {
 
     /// Only for features that [`is_streamed`](Self::is_streamed).
     pub fn decode(&self, chunk: usize) -> Result<Batch> {
+        if let Supply::Selection { whole, selection } = &self.supply {
+            let present = selection.present(self.chunks[chunk].clone()).in_file(&self.name)?;
+            return Ok(whole.batch(chunk)?.with_only(present));
+        }
         let mut builder = BatchBuilder::new(self.chunks[chunk].start);
         builder.reserve(self.chunks[chunk].len());
-        if let Some(reader) = &self.reader {
+        if let Supply::Reader(reader) = &self.supply {
             reader.read_geometry(chunk, &mut builder).in_file(&self.name)?;
         }
         let batch = builder.finish();
@@ -135,11 +172,11 @@ impl Features {
     /// Over the chunks read so far.
     pub fn oddities(&self) -> Oddities {
         let mut total = Oddities::default();
-        self.oddities.iter().filter_map(OnceLock::get).for_each(|&oddities| total.add(oddities));
+        self.whole().oddities.iter().filter_map(OnceLock::get).for_each(|&oddities| total.add(oddities));
         total
     }
 
     pub fn is_damaged(&self) -> bool {
-        self.sidecar.as_ref().is_some_and(Sidecar::is_damaged)
+        self.whole().sidecar.as_ref().is_some_and(Sidecar::is_damaged)
     }
 }

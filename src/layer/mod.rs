@@ -6,6 +6,7 @@ mod fields;
 #[cfg(feature = "cli")]
 mod indexing;
 mod placement;
+mod selection;
 mod shard;
 #[cfg(feature = "cli")]
 mod summary;
@@ -20,6 +21,7 @@ pub use features::Features;
 pub use placement::{is_on_globe, reproject};
 pub use shard::Shard;
 
+use self::selection::Selection;
 use crate::crs::Crs;
 use crate::error::{Context, Error, Result};
 use crate::format::{self, DeclaredCrs, Format, ReadOptions, Reader};
@@ -59,6 +61,8 @@ pub struct Layer {
     reader: OnceLock<Result<(Format, Arc<dyn Reader>)>>,
     /// Replaced if the sidecar turns out to be damaged.
     features: Mutex<Arc<Features>>,
+    /// Which features are present, unless all are.
+    selection: Option<Arc<Selection>>,
 }
 
 impl Layer {
@@ -74,6 +78,7 @@ impl Layer {
             options: options.read.clone(),
             reader: OnceLock::new(),
             features: Mutex::new(Arc::new(Features::from_batches(&[], Default::default()))),
+            selection: None,
         }
     }
 
@@ -152,7 +157,11 @@ impl Layer {
         if let (Some(why), Some(path)) = (because, self.sidecar_path()) {
             self.notes.warn(format_args!("{} {why}, so it is ignored; `lssgis index` renews it", path.display()));
         }
-        *lock(&self.features) = Arc::new(Features::from_reader(&self.name, self.reader()?.clone()));
+        let mut features = Features::from_reader(&self.name, self.reader()?.clone());
+        if let Some(selection) = &self.selection {
+            features = Features::selected(&self.name, Arc::new(features), selection.clone());
+        }
+        *lock(&self.features) = Arc::new(features);
         Ok(())
     }
 

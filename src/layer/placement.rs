@@ -21,7 +21,10 @@ impl Layer {
             DeclaredCrs::Text(text) => Crs::parse(text).map(Some).map_err(|error| {
                 error.into_kind(ErrorKind::Data).in_file(&self.name).advise("give the right one with {}", &[setting])
             }),
-            DeclaredCrs::LonLatIfItFits if is_on_globe(&self.bounds()?) => Ok(Some(Crs::wgs84())),
+            // No filter changes what a file's coordinates mean.
+            DeclaredCrs::LonLatIfItFits if is_on_globe(&self.features().whole().bounds(self.room_to_keep())?) => {
+                Ok(Some(Crs::wgs84()))
+            }
             DeclaredCrs::LonLatIfItFits => {
                 self.notes.note("it names no CRS and its coordinates cannot be lon/lat, so its CRS is unknown");
                 Ok(None)
@@ -30,7 +33,12 @@ impl Layer {
     }
 
     pub fn bounds(&self) -> Result<Rect> {
-        self.features().bounds(self.budget.spare() / 3)
+        self.features().bounds(self.room_to_keep())
+    }
+
+    /// The bytes for what is decoded in finding the bounds.
+    fn room_to_keep(&self) -> usize {
+        self.budget.spare() / 3
     }
 
     /// As the file's header has them, where that saves reading it.

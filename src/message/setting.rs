@@ -56,6 +56,8 @@ settings! {
     LeftGeometryColumn = "left_geometry_column",
     /// The layer to read from the left file.
     LeftLayer = "left_layer",
+    /// The filter on the left layer.
+    LeftWhere = "left_where",
     /// How far a search for neighbours looks.
     MaxDistance = "max_d",
     /// The budget for the heap.
@@ -76,10 +78,14 @@ settings! {
     RightGeometryColumn = "right_geometry_column",
     /// The layer to read from the right file.
     RightLayer = "right_layer",
+    /// The filter on the right layer.
+    RightWhere = "right_where",
     /// How far a watched point may stray from its samples.
     Tolerance = "tolerance",
     /// When a continuous join ends.
     Until = "until",
+    /// The filter on the only layer, which is a request's `left_where`.
+    Where = "where",
     /// A picture's width.
     Width = "width",
     /// The columns that describe a pair.

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::feed::read_objects;
 use super::trails::MovingObjects;
-use crate::error::{Context, Result};
+use crate::error::{Context, Error, Result};
 use crate::input::Input;
 use crate::layer::{Layer, LayerOptions};
+use crate::message::Setting;
 use crate::storage::Bytes;
 
 /// One of the things in a picture.
@@ -48,6 +49,16 @@ impl PlotInput {
         }
         let layer = Layer::open(input, options)?;
         Ok(Self { label, content: Content::Layer(Box::new(layer)) })
+    }
+
+    /// Keeps only the features of which `expression` is true.
+    pub fn filter(&mut self, expression: &str) -> Result<()> {
+        let Content::Layer(layer) = &mut self.content else {
+            let error = Error::usage("moving objects have no fields").in_file(&self.label);
+            return Err(error.advise("leave out {}", &[Setting::Where]));
+        };
+        **layer = layer.filtered(expression, Setting::Where)?;
+        Ok(())
     }
 
     pub fn layer(&self) -> Option<&Layer> {

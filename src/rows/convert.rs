@@ -34,15 +34,16 @@ pub fn convert(
         let prepare = |chunk: usize| {
             let batch = features.batch(chunk)?;
             let positions = batch.first.max(rest.start)..batch.positions().end.min(rest.end);
+            let present = positions.clone().filter(|&position| batch.is_present(position));
             let mut geometry = BatchBuilder::new(positions.start);
             if columns.has_geometry {
-                for position in positions.clone() {
+                for position in present.clone() {
                     copy_as_polygons(&batch.shape(position - batch.first), &mut geometry);
                 }
             }
-            let values = attributes.pick(positions.clone())?;
+            let values = attributes.pick(present.clone())?;
             stop_if_damaged(&[&features])?;
-            Ok((output.prepare(positions.len(), values, geometry)?, positions.end))
+            Ok((output.prepare(present.count(), values, geometry)?, positions.end))
         };
         map_in_order(features.chunks_with(rest.clone()), prepare, |(append, end)| {
             done = end;

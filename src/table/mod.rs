@@ -7,6 +7,7 @@
 mod builder;
 mod column;
 mod field;
+mod filter;
 mod names;
 pub mod number;
 mod spool;
@@ -19,6 +20,7 @@ mod value;
 pub use builder::ColumnBuilder;
 pub use column::{Column, TypedArray};
 pub use field::{ArrayType, Field, FieldType};
+pub use filter::Filter;
 pub use names::Names;
 pub use spool::ColumnSpool;
 pub use survey::TypeSurvey;

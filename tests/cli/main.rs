@@ -3,6 +3,7 @@
 mod attributes;
 mod buffer;
 mod failures;
+mod filters;
 mod formats;
 mod formats_kept;
 mod generate;

@@ -1,0 +1,64 @@
+//! A layer in which only the features that pass a filter are present. The others keep their positions, as nulls.
+
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+use arrow_buffer::{BooleanBuffer, BooleanBufferBuilder};
+
+use super::{Features, Layer};
+use crate::error::{Context, Result, bail};
+use crate::format::Reader;
+use crate::message::Setting;
+use crate::table::Filter;
+
+/// A filter, and the file whose attributes it reads.
+pub struct Selection {
+    filter: Filter,
+    reader: Option<Arc<dyn Reader>>,
+}
+
+impl Selection {
+    /// Whether each of these features is present. A sidecar's chunks need not be those of the reader.
+    pub fn present(&self, positions: Range<usize>) -> Result<BooleanBuffer> {
+        let Some(reader) = self.reader.as_ref().filter(|_| !self.filter.fields.is_empty()) else {
+            return Ok(self.filter.select(&[], positions));
+        };
+        let chunks = reader.chunks();
+        let first = chunks.partition_point(|chunk| chunk.end <= positions.start);
+        let mut present = BooleanBufferBuilder::new(positions.len());
+        for (number, chunk) in (first..).zip(&chunks[first..]).take_while(|(_, chunk)| chunk.start < positions.end) {
+            let columns = reader.read_values(number, &self.filter.fields)?;
+            let rows = positions.start.max(chunk.start) - chunk.start..positions.end.min(chunk.end) - chunk.start;
+            present.append_buffer(&self.filter.select(&columns, rows));
+        }
+        if present.len() != positions.len() {
+            bail!("it has fewer features than its sidecar");
+        }
+        Ok(present.finish())
+    }
+}
+
+impl Layer {
+    /// This layer with only the features of which `expression` is true. `setting` is the option that gave it.
+    pub fn filtered(&self, expression: &str, setting: Setting) -> Result<Self> {
+        // An error in reading the fields is one of the data, unlike those in the expression.
+        let fields = self.fields()?;
+        let find_field = |name: &str| self.field(name).map(|number| (number, fields[number].kind));
+        let filter = Filter::new(expression, &find_field).map_err(|error| error.advise("correct {}", &[setting]));
+        let reader = if self.input.is_some() { Some(self.reader()?.clone()) } else { None };
+        let selection = Arc::new(Selection { filter: filter.in_file(&self.name)?, reader });
+        Ok(Self {
+            name: self.name.clone(),
+            input: self.input.clone(),
+            budget: self.budget,
+            notes: self.notes.clone(),
+            declared_crs: self.declared_crs.clone(),
+            crs_override: self.crs_override.clone(),
+            options: self.options.clone(),
+            reader_notes: self.reader_notes.clone(),
+            reader: self.reader.clone(),
+            features: Mutex::new(Arc::new(Features::selected(&self.name, self.features(), selection.clone()))),
+            selection: Some(selection),
+        })
+    }
+}
