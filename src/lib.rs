@@ -60,7 +60,7 @@ pub use cli::run_command_line;
 pub use distance::{Filters, Refine};
 pub use error::{Error, ErrorKind, Result};
 pub use format::{Format, IsifClosed};
-pub use join::{Counters, Length, MetricChoice, Seconds, Stats};
+pub use join::{Counters, FieldCondition, Length, MetricChoice, Seconds, Stats};
 pub use layer::Shard;
 pub use message::{Message, Setting};
 pub use notes::Note;

@@ -7,7 +7,7 @@ use std::time::Instant;
 use super::{Layer, Operation, PairColumn, Request, Windows};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::join::{Buffer, Join, Nearest, Query, Range, Space, Stats};
+use crate::join::{Buffer, Join, Length, Nearest, Query, Range, Space, Stats};
 use crate::message::Setting;
 use crate::notes::{Note, Notes};
 use crate::rows::{self, Emit, JoinColumns, Measures, OutputOptions, OwnColumns, RowGeometry, SideColumns, Sink};
@@ -154,13 +154,14 @@ impl<'a> Job<'a> {
     fn query(&self, space: &Space) -> Result<Query> {
         let request = self.request;
         match request.operation {
-            Operation::Buffer { distance } => {
-                let distance = space.length(distance, Setting::Distance, &self.notes)?;
-                Ok(Query::Buffer(Buffer { distance, filters: request.filters, refine: request.refine }))
-            }
-            Operation::Predicate { .. } => {
-                Ok(Query::Buffer(Buffer { distance: 0.0, filters: request.filters, refine: request.refine }))
-            }
+            Operation::Buffer { distance } => Ok(Query::Buffer(self.buffer_query(distance, space)?)),
+            Operation::Predicate { .. } => Ok(Query::Buffer(Buffer {
+                distance: 0.0,
+                left_distances: None,
+                right_distances: None,
+                filters: request.filters,
+                refine: request.refine,
+            })),
             Operation::Nearest { k: 0 } => Err(Error::usage("k must be at least 1")),
             Operation::Nearest { k } => {
                 let max_distance = match request.max_distance {
@@ -171,6 +172,24 @@ impl<'a> Job<'a> {
             }
             Operation::Range { .. } | Operation::Convert => Err(Error::usage("the request is not for a join")),
         }
+    }
+
+    /// The search within `distance`, and within the features' own distances if the request names any.
+    fn buffer_query(&self, distance: Length, space: &Space) -> Result<Buffer> {
+        let request = self.request;
+        let read = |layer: &Layer, name: &Option<String>| {
+            name.as_ref().map(|name| space.distance_field(&layer.0, name, &self.notes).map(Arc::new)).transpose()
+        };
+        let has_fields = request.left_distance.is_some() || request.right_distance.is_some();
+        // A distance that was left out needs no note about its unit.
+        let is_left_out = has_fields && distance == Length::from(0.0);
+        Ok(Buffer {
+            distance: if is_left_out { 0.0 } else { space.length(distance, Setting::Distance, &self.notes)? },
+            left_distances: read(&self.left, &request.left_distance)?,
+            right_distances: read(self.right.as_ref().unwrap_or(&self.left), &request.right_distance)?,
+            filters: request.filters,
+            refine: request.refine,
+        })
     }
 
     fn write_join(&self, output: &OutputOptions) -> Result<Stats> {

@@ -2,7 +2,7 @@
 
 use super::{Source, Windows};
 use crate::distance::{Filters, Refine};
-use crate::join::{Length, MetricChoice};
+use crate::join::{FieldCondition, Length, MetricChoice};
 use crate::layer::Shard;
 use crate::rows::{Emit, RowGeometry};
 use crate::topology::Predicate;
@@ -83,8 +83,13 @@ pub struct Request {
     pub metric: MetricChoice,
     /// Measure to polygons' outlines, also from inside.
     pub boundary: bool,
-    /// A left field and a right field that must be equal.
-    pub on: Option<[String; 2]>,
+    /// Conditions on a pair's fields, which must all hold.
+    pub on: Vec<FieldCondition>,
+    /// For `buffer`: a left field that holds a bare distance for each feature, which is added to the join's.
+    /// A feature with a null matches nothing, and a negative is an error.
+    pub left_distance: Option<String>,
+    /// For `buffer`: the same, of the right layer.
+    pub right_distance: Option<String>,
     /// For `nearest`: look no farther than this.
     pub max_distance: Option<Length>,
     /// For `nearest`: also give all that are as far as the k-th.
@@ -154,7 +159,9 @@ impl Request {
             right_where: None,
             metric: MetricChoice::default(),
             boundary: false,
-            on: None,
+            on: Vec::new(),
+            left_distance: None,
+            right_distance: None,
             max_distance: None,
             ties: false,
             filters: Filters::default(),

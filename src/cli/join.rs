@@ -7,7 +7,7 @@ use super::writing::Writing;
 use super::{Console, choices};
 use crate::api::{PairColumn, Request, Source};
 use crate::error::Result;
-use crate::join::MetricChoice;
+use crate::join::{FieldCondition, MetricChoice};
 use crate::rows::{Emit, RowGeometry};
 
 #[derive(clap::Args)]
@@ -26,9 +26,9 @@ pub struct JoinArgs {
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true)]
     right_where: Option<String>,
 
-    /// Only pairs whose field is equal
+    /// Only pairs whose field is equal, or with 'F!=G' different; if repeated, all must hold
     #[arg(long, value_name = "FIELD[=RIGHT_FIELD]")]
-    on: Option<String>,
+    on: Vec<String>,
 
     /// How distances are measured
     #[arg(long, default_value = "auto", value_parser = choices::metric())]
@@ -148,10 +148,7 @@ impl JoinArgs {
         request.right_where = self.right_where;
         request.metric = self.metric;
         request.boundary = self.boundary;
-        request.on = self.on.map(|on| match on.split_once('=') {
-            Some((left, right)) => [left.to_owned(), right.to_owned()],
-            None => [on.clone(), on],
-        });
+        request.on = self.on.iter().map(|text| field_condition(text)).collect();
         request.emit = self.rows.emit;
         request.with = self.rows.with;
         request.left_id = self.rows.left_id;
@@ -161,5 +158,14 @@ impl JoinArgs {
         request.geometry = self.rows.geometry;
         let options = self.writing.apply(&mut request, self.output, &self.reading);
         console.write(&request, &options, self.stats)
+    }
+}
+
+/// Reads `F`, `F=G` or `F!=G`.
+fn field_condition(text: &str) -> FieldCondition {
+    let (left, right) = text.split_once('=').unwrap_or((text, text));
+    match left.strip_suffix('!') {
+        Some(left) if text.contains('=') => FieldCondition::different(left, right),
+        _ => FieldCondition::equal(left, right),
     }
 }

@@ -17,7 +17,7 @@ pub struct Args {
     #[arg(short, long, default_value_t = 1, allow_negative_numbers = true, value_parser = clap::value_parser!(u32).range(1..))]
     k: u32,
 
-    /// Look no farther than this: metres, or a number with m, km, ft or mi
+    /// Look no farther than this: metres, or a number with m, km, ft, ftUS, yd, mi or nmi
     #[arg(long, value_name = "DIST", allow_hyphen_values = true)]
     max_d: Option<Length>,
 

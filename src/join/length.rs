@@ -2,20 +2,35 @@
 
 use std::str::FromStr;
 
-use super::Space;
+use num_bigint::BigUint;
+
+use super::{DistanceField, Space};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
+use crate::layer::Layer;
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
 
 const METRES_PER_FOOT: f64 = 0.3048;
-/// Each unit's suffix and its length in metres. `km` comes before `m`, which it ends with.
-const UNITS: [(&str, f64); 4] = [("km", 1000.0), ("m", 1.0), ("ft", METRES_PER_FOOT), ("mi", 1609.344)];
+/// A unit's exact length in metres, as a numerator and a denominator.
+type Ratio = [u32; 2];
+/// Each unit's suffix and length. A suffix comes before any that it ends with.
+const UNITS: [(&str, Ratio); 7] = [
+    ("km", [1000, 1]),
+    ("m", [1, 1]),
+    ("ft", [3048, 10_000]),
+    ("ftus", [1200, 3937]),
+    ("yd", [9144, 10_000]),
+    ("nmi", [1852, 1]),
+    ("mi", [1_609_344, 1000]),
+];
+/// No number that lies halfway between two doubles has as many significant digits as this.
+const SPARE_DIGITS: usize = 800;
 
 /// A distance, with or without a unit.
 ///
 /// Make one from a bare number with `Length::from(50.0)`, or parse text such as `50`, `50m`, `1.5km`,
-/// `100ft` or `2mi`.
+/// `100ft`, `100ftUS`, `30yd`, `2mi` or `12nmi`. One with a unit is the nearest `f64` to its exact value in metres.
 ///
 /// # Units
 ///
@@ -23,22 +38,15 @@ const UNITS: [(&str, f64); 4] = [("km", 1000.0), ("m", 1.0), ("ft", METRES_PER_F
 /// A planar join on lon/lat measures in degrees. A length with a unit is refused there, and where the CRS is unknown.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Length {
+    /// In metres, if it has a unit.
     value: f64,
-    /// `None` for a bare number.
-    metres_per_unit: Option<f64>,
-}
-
-impl Length {
-    /// The number as it was given, without its unit.
-    pub(crate) fn value(self) -> f64 {
-        self.value
-    }
+    has_unit: bool,
 }
 
 impl From<f64> for Length {
     /// A bare number. If it is negative or NaN, the join that is given it fails. Infinity sets no limit.
     fn from(value: f64) -> Self {
-        Self { value, metres_per_unit: None }
+        Self { value, has_unit: false }
     }
 }
 
@@ -46,19 +54,23 @@ impl FromStr for Length {
     /// What was expected instead.
     type Err = &'static str;
 
-    /// Reads a finite number that is 0 or more, perhaps followed by `m`, `km`, `ft` or `mi` in either case.
+    /// Reads a finite number that is 0 or more, perhaps followed by a unit in either case:
+    /// `m`, `km`, `ft`, `ftUS`, `yd`, `mi` or `nmi`.
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let text = text.trim().to_lowercase();
-        let (number, metres_per_unit) = split_unit(&text);
-        match number.trim().parse::<f64>() {
-            Ok(value) if value.is_finite() && value >= 0.0 => Ok(Self { value: value.abs(), metres_per_unit }),
-            _ => Err("expected a number that is 0 or more, perhaps followed by m, km, ft or mi"),
+        let (number, unit) = split_unit(&text);
+        let number = number.trim();
+        let expected = "expected a number that is 0 or more, perhaps followed by m, km, ft, ftUS, yd, mi or nmi";
+        let bare = number.parse::<f64>().ok().filter(|value| value.is_finite() && *value >= 0.0).ok_or(expected)?;
+        match unit {
+            Some(unit) => Ok(Self { value: in_metres(number, unit).ok_or(expected)?, has_unit: true }),
+            None => Ok(Self::from(bare.abs())),
         }
     }
 }
 
-/// The text before the unit, and that unit's length in metres if there is one.
-fn split_unit(text: &str) -> (&str, Option<f64>) {
+/// The text before the unit, and that unit's length if there is one.
+fn split_unit(text: &str) -> (&str, Option<Ratio>) {
     for (suffix, metres) in UNITS {
         if let Some(number) = text.strip_suffix(suffix) {
             return (number, Some(metres));
@@ -67,10 +79,37 @@ fn split_unit(text: &str) -> (&str, Option<f64>) {
     (text, None)
 }
 
+/// The nearest double to a decimal number of some unit. The product is worked out in decimal, and rounded only once.
+fn in_metres(number: &str, [numerator, denominator]: Ratio) -> Option<f64> {
+    let number = number.trim_start_matches(['+', '-']);
+    let (mantissa, exponent) = number.split_once('e').unwrap_or((number, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let scaled: BigUint = format!("{whole}{fraction}{}", "0".repeat(SPARE_DIGITS)).parse().ok()?;
+    let product = scaled * numerator;
+    let quotient = (&product / denominator).to_string();
+    // A last digit stands for any remainder, which could break a tie.
+    let last_digit = u8::from(product % denominator != BigUint::ZERO);
+    let places = fraction.len() + SPARE_DIGITS;
+    let digits = "0".repeat(places.saturating_sub(quotient.len())) + &quotient;
+    let (whole, fraction) = digits.split_at(digits.len() - places);
+    format!("{whole}.{fraction}{last_digit}e{exponent}").parse().ok()
+}
+
 impl Space {
+    /// The distances in a layer's field, which are bare numbers.
+    pub fn distance_field(&self, layer: &Layer, name: &str, notes: &Notes) -> Result<DistanceField> {
+        let distances = DistanceField::read(layer, name, notes)?;
+        if let [Some(crs), _] = &self.crs
+            && let Some(unit) = unit_other_than_metres(crs)
+        {
+            notes.note(format!("{crs} is in {unit}, but the distances in `{name}` are taken as metres"));
+        }
+        Ok(distances)
+    }
+
     /// A length in the unit that the join measures in: finite, and 0 or more. `setting` is the option that gave it.
     pub fn length(&self, length: Length, setting: Setting, notes: &Notes) -> Result<f64> {
-        let value = length.value();
+        let value = length.value;
         if value.is_nan() || value < 0.0 {
             return Err(Error::usage(format_args!("{value} is not a distance")));
         }
@@ -78,12 +117,12 @@ impl Space {
         let value = value.abs();
         let [left_crs, _] = &self.crs;
 
-        let Some(metres_per_unit) = length.metres_per_unit else {
+        if !length.has_unit {
             if let Some(crs) = left_crs {
                 note_if_not_in_metres(crs, value, setting, notes);
             }
             return Ok(value.min(f64::MAX));
-        };
+        }
         let Some(crs) = left_crs else {
             return Err(Error::usage("the layers' CRS is unknown")
                 .advise("{} has a unit, so give the CRS with {}", &[setting, Setting::Crs]));
@@ -92,18 +131,22 @@ impl Space {
             return Err(Error::usage("a planar distance on lon/lat is in degrees")
                 .advise("{} can have no unit with {=planar}", &[setting, Setting::Metric]));
         }
-        Ok((value * metres_per_unit).min(f64::MAX))
+        Ok(value.min(f64::MAX))
     }
 }
 
 /// A bare number is in metres, which someone whose grid is in feet may not expect.
 fn note_if_not_in_metres(crs: &Crs, value: f64, setting: Setting, notes: &Notes) {
-    if crs.is_geographic() || crs.unit() == 1.0 {
-        return;
-    }
-    let unit = if (crs.unit() - METRES_PER_FOOT).abs() < 1e-4 { "feet" } else { "another unit" };
+    let Some(unit) = unit_other_than_metres(crs) else { return };
     let cause = format!("{crs} is in {unit}, but the distance {value} is in metres");
     notes.note(Message::new(cause).advise("a unit may follow {}, as in 50ft", &[setting]));
+}
+
+fn unit_other_than_metres(crs: &Crs) -> Option<&'static str> {
+    if crs.is_geographic() || crs.unit() == 1.0 {
+        return None;
+    }
+    Some(if (crs.unit() - METRES_PER_FOOT).abs() < 1e-4 { "feet" } else { "another unit" })
 }
 
 #[cfg(test)]
@@ -134,9 +177,27 @@ mod tests {
         for (text, metres) in [("50", 50.0), ("50m", 50.0), (" 1.5 KM ", 1500.0), ("1ft", 0.3048), ("1mi", 1609.344)] {
             assert_eq!(in_geodesic_join(text.parse().unwrap()).unwrap(), metres, "{text}");
         }
-        for text in ["", "km", "-1", "nan", "inf", "5yd"] {
+        for text in ["", "km", "-1", "nan", "inf", "5in"] {
             assert!(text.parse::<Length>().is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn a_length_with_a_unit_is_rounded_once() {
+        let metres = |text: &str| in_geodesic_join(text.parse().unwrap()).unwrap();
+        for (suffix, [numerator, denominator]) in UNITS {
+            for hundredths in 0..300 {
+                // Both products are exact, so the quotient is the nearest double.
+                let exact = f64::from(hundredths * numerator) / f64::from(100 * denominator);
+                assert_eq!(metres(&format!("{}.{:02}{suffix}", hundredths / 100, hundredths % 100)), exact);
+                assert_eq!(metres(&format!("+{hundredths}E-2 {suffix}")), exact);
+            }
+        }
+        for (text, exact) in [("2.01km", 2010.0), ("3937ftUS", 1200.0), (".5nmi", 926.0), ("1.yd", 0.9144)] {
+            assert_eq!(metres(text), exact, "{text}");
+        }
+        assert_eq!(metres("-0mi").to_bits(), 0);
+        assert_eq!(metres("1e308km"), f64::MAX);
     }
 
     #[test]

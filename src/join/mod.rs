@@ -20,7 +20,9 @@ mod buffer;
 mod coverage;
 mod crs_checks;
 mod disorder;
+mod distances;
 mod keys;
+mod labels;
 mod length;
 mod links;
 mod matches;
@@ -43,6 +45,8 @@ use std::time::Instant;
 
 pub use buffer::Buffer;
 pub use crs_checks::borrow_crs;
+pub use distances::DistanceField;
+pub use keys::FieldCondition;
 pub use length::Length;
 pub use links::ClosestPoints;
 pub use matches::{Found, Matches, Want};
@@ -57,7 +61,7 @@ use self::coverage::{Coverage, is_small_beside};
 use self::keys::Keys;
 use self::pass::{Ending, Pass};
 use self::schedule::Pace;
-use self::scope::{Interruption, Scope};
+use self::scope::{Interruption, Key, Scope};
 use self::target::TargetOptions;
 use self::worker::TaskContext;
 use crate::error::Result;
@@ -74,9 +78,10 @@ pub enum Query {
 }
 
 impl Query {
-    /// No pair farther apart can match. It is `f64::MAX` when there is no limit.
+    /// No pair farther apart can match. It is `f64::MAX` when no one limit holds for all pairs.
     fn limit(&self) -> f64 {
         match self {
+            Self::Buffer(query) if query.has_own_distances() => f64::MAX,
             Self::Buffer(query) => query.distance,
             Self::Nearest(query) => query.max_distance,
         }
@@ -92,8 +97,8 @@ pub struct Join<'a> {
     pub own_right: Option<&'a Layer>,
     pub space: &'a Space,
     pub query: Query,
-    /// The left and the right field that must be equal.
-    pub on: Option<[String; 2]>,
+    /// What a pair's fields must all meet.
+    pub on: Vec<FieldCondition>,
     /// What must hold for a pair that the query has found.
     pub predicate: Option<Predicate>,
     pub want: Want,
@@ -146,7 +151,7 @@ impl<'a> Join<'a> {
         mut write: impl FnMut(E::Piece, usize) -> Result<()> + Send,
     ) -> Result<Stats> {
         let layers = self.layers();
-        let keys = self.on.as_ref().map(|names| Keys::new(layers, names)).transpose()?;
+        let keys = if self.on.is_empty() { None } else { Some(Keys::new(layers, &self.on)?) };
         let mut unwritten = self.shard.of(self.left.features().len());
         let mut stats = Stats::default();
         with_sidecar_fallback(&layers, || {
@@ -175,11 +180,16 @@ impl<'a> Join<'a> {
         let options = TargetOptions {
             converter: &self.space.right,
             coverage: self.coverage(&left, &right)?,
-            keys: keys.map(|keys| &keys.right[..]),
+            keys: keys.map(|keys| &keys.right),
             own_shapes: self.needs_right_shapes,
             budget: right_layer.budget,
         };
         let mut target = Target::prepare(&right, &options, &mut stats.seconds)?;
+        if let Query::Buffer(query) = &self.query
+            && query.has_own_distances()
+        {
+            target.index_distances(query.right_distances.as_deref());
+        }
         // A left sidecar saves decoding, but its index is searched only if it is the right one too.
         stats.left_index = target.sidecar_kind.filter(|_| self.right.is_none());
         stats.right_index = target.sidecar_kind;

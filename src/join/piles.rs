@@ -34,6 +34,9 @@ impl Target {
                 let thinned =
                     keyed.keys.iter().zip(&is_surplus).map(|(&key, &surplus)| if surplus { NO_KEY } else { key });
                 keyed.by_key = KeyedTree::build(&self.shapes, &thinned.collect::<Vec<u32>>());
+                for labels in &mut keyed.labels {
+                    labels.describe(&keyed.by_key.tree);
+                }
                 keyed.by_key.tree.clone()
             }
             None => Arc::new(RTree::pack(&self.shapes, &along_curve(&self.shapes, |id, _| !is_surplus[id as usize]))),
@@ -45,7 +48,7 @@ impl Target {
         self.index = tree;
     }
 
-    /// For each feature, whether `kept` earlier ones have the same geometry and key.
+    /// For each feature, whether any left feature that may pair with it has `kept` earlier copies of it to pair with.
     fn surplus_copies(&self, kept: usize) -> Vec<bool> {
         let key_of = |id: u32| self.keyed.as_ref().map_or(0, |keyed| keyed.keys[id as usize]);
         let hash_and_id = |id: u32| {
@@ -56,16 +59,41 @@ impl Target {
         let mut by_hash: Vec<u64> = (0..len as u32).into_par_iter().map(hash_and_id).collect();
         by_hash.par_sort_unstable();
 
+        let labels = self.keyed.as_ref().map_or(&[][..], |keyed| &keyed.labels);
         let mut is_surplus = vec![false; len];
         for alike in by_hash.chunk_by(|a, b| a >> 32 == b >> 32).filter(|alike| alike.len() > kept) {
-            let mut copies = FxHashMap::<_, usize>::default();
+            let mut copies = FxHashMap::<_, Pile>::default();
             for id in alike.iter().map(|&entry| entry as u32) {
-                let count = copies.entry((key_of(id), self.shape(id).identity())).or_default();
-                *count += 1;
-                is_surplus[id as usize] = *count > kept;
+                let pile = copies.entry((key_of(id), self.shape(id).identity())).or_default();
+                let own_labels = labels.iter().map(|labels| labels.by_id[id as usize]).collect();
+                is_surplus[id as usize] = !pile.admit(own_labels, kept);
             }
         }
         is_surplus
+    }
+}
+
+/// The features that are kept, of those with one geometry and key.
+#[derive(Default)]
+struct Pile {
+    len: usize,
+    len_by_labels: FxHashMap<Vec<u32>, usize>,
+}
+
+impl Pile {
+    /// Takes the next feature, unless `kept` earlier ones would match wherever it does.
+    fn admit(&mut self, labels: Vec<u32>, kept: usize) -> bool {
+        // A single label rules out at most `kept` of the pile, so twice as many leave enough.
+        if labels.len() == 1 && self.len / 2 >= kept {
+            return false;
+        }
+        let alike = self.len_by_labels.entry(labels).or_default();
+        if *alike == kept {
+            return false;
+        }
+        *alike += 1;
+        self.len += 1;
+        true
     }
 }
 
@@ -83,7 +111,7 @@ fn note_first_ids(tree: &RTree, branch: &Branch, first_ids: &mut [u32]) -> u32 {
     first
 }
 
-/// A left feature that has the geometry and key of an earlier one, and so its matches too.
+/// A left feature that has the geometry, key and labels of an earlier one, and so its matches too.
 pub struct LeftCopy {
     pub feature: usize,
     pub original: usize,
@@ -99,7 +127,7 @@ pub fn leave_out_copies(scope: &Scope, tree: &mut BatchTree) -> Vec<LeftCopy> {
     let mut originals = FxHashMap::default();
     let mut copies = Vec::new();
     for (feature, rect) in boxes.iter_mut().enumerate() {
-        let key = scope.keys.map(|keys| keys[feature]);
+        let key = scope.key_row(feature as u32);
         let original = *originals.entry((key, scope.shape(feature as u32).identity())).or_insert(feature);
         if original != feature {
             copies.push(LeftCopy { feature, original });

@@ -1,10 +1,11 @@
 //! What a search needs to know about the range in hand.
 
 use super::keys::NO_KEY;
+use super::labels::Labels;
 use super::{Matches, Target, Want};
 use crate::distance::{LANES, Mask, Metric, each_lane};
 use crate::geometry::{Batch, Rect, Shape, Shapes};
-use crate::index::{BatchTree, Node};
+use crate::index::{BatchTree, Branch, Node};
 
 /// The left features of one search, in the working coordinates. They are numbered from 0.
 #[derive(Clone, Copy)]
@@ -20,7 +21,7 @@ pub struct Scope<'a> {
     pub left: LeftFeatures<'a>,
     /// Each left feature's box. The ids in a left leaf index this.
     pub boxes: &'a [Rect],
-    /// In a join on equal fields, the key of each feature in the range.
+    /// In a join with conditions on fields, a row for each feature in the range: its key, and then its labels.
     pub keys: Option<&'a [u32]>,
     pub right: &'a Target,
     pub metric: Metric,
@@ -33,6 +34,15 @@ pub struct Scope<'a> {
     pub needs_contact: bool,
     /// A search gives up past this many pairs, and is tried again on a shorter range.
     pub max_pairs: usize,
+}
+
+/// What the conditions on fields ask of the matches of some left features, which all have the same key and labels.
+#[derive(Clone, Copy)]
+pub struct Key {
+    /// The key that a match must have.
+    pub number: u32,
+    /// One of those features. A match must have none of its labels.
+    feature: u32,
 }
 
 /// Why a search was given up.
@@ -86,10 +96,37 @@ impl<'a> Scope<'a> {
         if matches.stored() > self.max_pairs { Err(Interruption::TooManyPairs) } else { Ok(()) }
     }
 
-    /// Whether a right feature has another key than this, in a join on equal fields.
+    /// A left feature's key, and then its labels. It is empty in a join with no conditions on fields.
     #[inline]
-    pub fn has_other_key(&self, right: u32, key: u32) -> bool {
-        self.right.keyed.as_ref().is_some_and(|keyed| keyed.keys[right as usize] != key)
+    pub fn key_row(&self, feature: u32) -> &'a [u32] {
+        let (Some(rows), Some(keyed)) = (self.keys, &self.right.keyed) else { return &[] };
+        let len = 1 + keyed.labels.len();
+        &rows[feature as usize * len..][..len]
+    }
+
+    /// What a left feature asks of its matches, unless it can have none.
+    #[inline]
+    pub fn key_of(&self, feature: u32) -> Option<Key> {
+        let number = self.key_row(feature).first().copied().unwrap_or(0);
+        (number != NO_KEY).then_some(Key { number, feature })
+    }
+
+    /// Whether a right feature fails a condition on fields.
+    #[inline]
+    pub fn fails_condition(&self, right: u32, key: Key) -> bool {
+        let Some(keyed) = &self.right.keyed else { return false };
+        let has_own_label =
+            |(field, labels): (usize, &Labels)| labels.by_id[right as usize] == self.key_row(key.feature)[1 + field];
+        keyed.keys[right as usize] != key.number || keyed.labels.iter().enumerate().any(has_own_label)
+    }
+
+    /// Whether all that is under a right branch has a label from which a match must differ.
+    #[inline]
+    pub fn rules_out(&self, branch: &Branch, key: Key) -> bool {
+        let Some(keyed) = &self.right.keyed else { return false };
+        let has_own_label =
+            |(field, labels): (usize, &Labels)| labels.fills(branch, self.key_row(key.feature)[1 + field]);
+        keyed.labels.iter().enumerate().any(has_own_label)
     }
 
     /// Whether some pairs are ruled out, however near they are.
@@ -98,12 +135,12 @@ impl<'a> Scope<'a> {
         self.is_self_join || self.keys.is_some()
     }
 
-    /// The lanes of a left leaf that may not pair with a right feature, because its key is not `key` or
+    /// The lanes of a left leaf that may not pair with a right feature, because it fails a condition or
     /// because it is that lane's own feature.
     #[inline]
-    pub fn excluded_lanes(&self, leaf: &Node, key: u32, right: u32) -> Mask {
+    pub fn excluded_lanes(&self, leaf: &Node, key: Key, right: u32) -> Mask {
         // The lanes of one search share a key, so a right feature suits all of them or none.
-        if self.has_other_key(right, key) {
+        if self.fails_condition(right, key) {
             return Mask::MAX;
         }
         if self.is_self_join { self.lanes_at(leaf, right as usize) } else { 0 }
@@ -138,22 +175,23 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// A left leaf's lanes, in groups that share a key, less those that have none. Without keys, all are one group.
+    /// A left leaf's lanes, in groups that share a key and labels, less those that have no key.
+    /// With no conditions on fields, all are one group.
     #[inline]
-    pub fn lanes_by_key(&self, leaf: &Node) -> impl Iterator<Item = (Mask, u32)> {
-        let key_of = |lane: usize| self.keys.map_or(0, |keys| keys[leaf.ids[lane] as usize]);
+    pub fn lanes_by_key(&self, leaf: &Node) -> impl Iterator<Item = (Mask, Key)> {
         let mut ungrouped = leaf.boxes.used();
         let next_group = move || {
-            let first_lane = each_lane(ungrouped).next()?;
-            let key = key_of(first_lane);
+            let first = leaf.ids[each_lane(ungrouped).next()?];
             let lanes: Mask = if self.keys.is_some() {
-                each_lane(ungrouped).filter(|&lane| key_of(lane) == key).map(|lane| 1 << lane).sum()
+                let row = self.key_row(first);
+                let is_alike = |&lane: &usize| self.key_row(leaf.ids[lane]).iter().eq(row);
+                each_lane(ungrouped).filter(is_alike).map(|lane| 1 << lane).sum()
             } else {
                 ungrouped
             };
             ungrouped &= !lanes;
-            Some((lanes, key))
+            Some((lanes, first))
         };
-        std::iter::from_fn(next_group).filter(|&(_, key)| key != NO_KEY)
+        std::iter::from_fn(next_group).filter_map(move |(lanes, first)| Some((lanes, self.key_of(first)?)))
     }
 }

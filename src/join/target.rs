@@ -6,6 +6,10 @@ use std::time::Instant;
 
 use super::Seconds;
 use super::coverage::Coverage;
+use super::distances::DistanceSpan;
+use super::keys::RightKeys;
+use super::labels::Labels;
+use super::scope::Key;
 use super::space::Converter;
 use super::spill::{BatchCollector, CollectedBatches};
 use crate::error::{Error, Result};
@@ -27,7 +31,7 @@ pub struct Target {
     /// Each id's position, as a little-endian `u32`, where the two differ.
     positions: Option<Bytes>,
     pub index: Arc<dyn Index>,
-    /// Only in a join on equal fields.
+    /// Only in a join with conditions on fields.
     pub keyed: Option<KeyedFeatures>,
     /// The box around all the features, in the working coordinates.
     pub bounds: Rect,
@@ -39,12 +43,16 @@ pub struct Target {
     pub is_thinned: bool,
     /// Once it is thinned, the least id under each node of the index. Otherwise empty.
     pub first_ids: Vec<u32>,
+    /// If the features have distances of their own, those under each node of the index. Otherwise empty.
+    pub(super) distance_spans: Vec<DistanceSpan>,
 }
 
 /// The right features' keys, and a tree in which one key's features can be searched alone.
 pub struct KeyedFeatures {
     /// By id.
     pub keys: Vec<u32>,
+    /// For each field that must differ.
+    pub(super) labels: Vec<Labels>,
     /// The target's index is this one's R-tree.
     pub(super) by_key: KeyedTree,
 }
@@ -54,8 +62,8 @@ pub struct TargetOptions<'a> {
     pub converter: &'a Converter,
     /// If there is one, features outside it are left out.
     pub coverage: Option<Coverage>,
-    /// In a join on equal fields, each feature's key, by position.
-    pub keys: Option<&'a [u32]>,
+    /// Only in a join with conditions on fields.
+    pub keys: Option<&'a RightKeys>,
     /// Whether [`Target::own_shape`] will be called.
     pub own_shapes: bool,
     pub budget: Budget,
@@ -109,6 +117,7 @@ impl Target {
             is_mostly_points: is_mostly_points(&shapes),
             is_thinned: false,
             first_ids: Vec::new(),
+            distance_spans: Vec::new(),
             shapes,
             own_shapes,
             positions,
@@ -149,25 +158,25 @@ impl Target {
 
     /// Adds branches that hold every feature that meets `window` and, in a join on equal fields, has this key.
     /// They may hold other features too.
-    pub fn branches(&self, window: &Rect, key: u32, out: &mut Vec<Branch>) {
+    pub(super) fn branches(&self, window: &Rect, key: Key, out: &mut Vec<Branch>) {
         match &self.keyed {
-            Some(keyed) => keyed.by_key.branches(key, out),
+            Some(keyed) => keyed.by_key.branches(key.number, out),
             None => self.index.branches(window, out),
         }
     }
 }
 
 impl KeyedFeatures {
-    fn new(shapes: &Shapes, keys_by_position: &[u32], positions: Option<&Bytes>) -> Self {
-        let keys: Vec<u32> = match positions {
-            Some(positions) => {
-                let positions = positions.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
-                positions.map(|position| keys_by_position[position as usize]).collect()
-            }
-            None => keys_by_position.to_vec(),
+    fn new(shapes: &Shapes, right: &RightKeys, positions: Option<&Bytes>) -> Self {
+        let by_id = |by_position: &[u32]| -> Vec<u32> {
+            let Some(positions) = positions else { return by_position.to_vec() };
+            let positions = positions.as_chunks().0.iter().map(|&bytes| u32::from_le_bytes(bytes));
+            positions.map(|position| by_position[position as usize]).collect()
         };
+        let keys = by_id(&right.keys);
         let by_key = KeyedTree::build(shapes, &keys);
-        Self { keys, by_key }
+        let labels = right.labels.iter().map(|labels| Labels::new(by_id(labels), &by_key.tree)).collect();
+        Self { keys, labels, by_key }
     }
 }
 

@@ -89,6 +89,9 @@ impl WavePlan {
     fn coverage(&self, context: &TaskContext) -> Option<&Coverage> {
         let &TaskContext { join, right, .. } = context;
         let Query::Buffer(query) = &join.query else { return None };
+        if query.has_own_distances() {
+            return None;
+        }
         let left_len = join.shard.of(join.left.features().len()).len();
         self.coverage.get_or_init(|| Coverage::of_target(right, join.space.metric, query.distance, left_len)).as_ref()
     }
@@ -108,7 +111,7 @@ pub struct Wave {
     chunks: Vec<DecodedChunk>,
     /// The positions to join. The first and the last chunk may hold others too.
     positions: Range<usize>,
-    /// In a join on equal fields, the key of each feature in the chunks.
+    /// In a join with conditions on fields, the key and labels of each feature in the chunks.
     keys: Vec<u32>,
     /// For each feature in the chunks.
     matches: Matches,
@@ -166,10 +169,13 @@ impl Wave {
         let slice_len =
             context.pace.features_with(PAIRS_IN_SLICE.min(plan.pairs / (8 * threads))).clamp(16, SLICE) / 16 * 16;
         let max_pairs = 2 * plan.pairs;
-        let keys = context.keys.map(|_| &self.keys);
+        let all_rows = &self.keys;
+        let key_rows = |offsets: &[u32], len: usize| -> Vec<u32> {
+            offsets.iter().flat_map(|&offset| &all_rows[offset as usize * len..][..len]).copied().collect()
+        };
         let search_slice = |worker: &mut Worker, offsets, deliver: Deliver<_>| {
             let left = LeftFeatures::AlongCurve { shapes: &shapes, offsets };
-            let keys: Option<Vec<u32>> = keys.map(|keys| offsets.iter().map(|&offset| keys[offset as usize]).collect());
+            let keys = context.keys.map(|keys| key_rows(offsets, keys.row_len()));
             let outcome = worker.search(context, left, offsets.len(), keys.as_deref(), max_pairs / (2 * threads));
             deliver(outcome.map(|counters| (offsets, worker.matches.clone(), counters)))
         };

@@ -64,7 +64,7 @@ settings! {
     Memory = "memory",
     /// How distances are measured.
     Metric = "metric",
-    /// The fields that must be equal.
+    /// The fields that must be equal, or differ.
     On = "on",
     /// The CRS of the result.
     OutCrs = "out_crs",

@@ -2,6 +2,7 @@
 
 mod attributes;
 mod buffer;
+mod conditions;
 mod failures;
 mod filters;
 mod formats;

@@ -5,16 +5,18 @@
 //! time, in [`leaf`], and its pairs can be put in order there.
 
 mod leaf;
+mod own_distances;
 mod to_points;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use self::leaf::{Candidate, LeafJoin};
 use self::to_points::ToPoints;
 use super::piles::{LeftCopy, leave_out_copies};
-use super::{Counters, Interruption, Matches, Scope, Want};
+use super::{Counters, DistanceField, Interruption, Key, Matches, Scope, Want};
 use crate::distance::{Filters, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, each_lane};
 use crate::geometry::{Rect, Shape};
 use crate::index::{BatchTree, Branch, IndexKind, Node};
@@ -31,11 +33,37 @@ const FAR: f64 = 3e6;
 pub struct Buffer {
     /// In the unit that the join measures in. A pair exactly this far apart matches.
     pub distance: f64,
+    /// What each left feature adds to `distance`.
+    pub left_distances: Option<Arc<DistanceField>>,
+    /// What each right feature adds to it.
+    pub right_distances: Option<Arc<DistanceField>>,
     pub filters: Filters,
     pub refine: Refine,
 }
 
 impl Buffer {
+    /// Whether the limit differs from pair to pair.
+    pub fn has_own_distances(&self) -> bool {
+        self.left_distances.is_some() || self.right_distances.is_some()
+    }
+
+    /// What the left feature at a position adds to the distance. With `None`, it matches nothing.
+    #[inline]
+    pub fn left_distance(&self, position: usize) -> Option<f64> {
+        self.left_distances.as_ref().map_or(Some(0.0), |distances| distances.get(position))
+    }
+
+    #[inline]
+    fn right_distance(&self, position: usize) -> Option<f64> {
+        self.right_distances.as_ref().map_or(Some(0.0), |distances| distances.get(position))
+    }
+
+    /// The limit for two features with these distances. Theirs are added first, so that the sides can be swapped.
+    #[inline]
+    pub fn limit_of_pair(&self, left: f64, right: f64) -> f64 {
+        (left + right + self.distance).min(f64::MAX)
+    }
+
     /// Whether points are measured in lanes, which takes the place of the 1-object filter and of the exact step.
     /// A request for any particular one of those is honoured.
     fn measures_points(&self) -> bool {
@@ -88,7 +116,8 @@ impl BufferSearch {
         scope.pack(scope.boxes, &mut self.left_tree);
         // Listed pairs cost their rows anyway. In a self-join on two fields, equal features may differ in
         // whether they would have matched themselves.
-        let shares_counts = scope.want < Want::Pairs && !(scope.is_self_join && scope.keys.is_some());
+        let shares_counts =
+            scope.want < Want::Pairs && !query.has_own_distances() && !(scope.is_self_join && scope.keys.is_some());
         let copies = if shares_counts { leave_out_copies(scope, &mut self.left_tree) } else { Vec::new() };
         let Some(root) = self.left_tree.root else { return Ok(Counters::default()) };
         self.branches.clear();
@@ -114,7 +143,11 @@ impl BufferSearch {
             // No distance then accepts a pair, as on the globe. Only containment and the exact step do.
             descent.reach.accept = -1.0;
         }
-        descent.descend(&root, 0)?;
+        if query.has_own_distances() {
+            descent.search_with_own_distances()?;
+        } else {
+            descent.descend(&root, 0)?;
+        }
         for LeftCopy { feature, original } in copies {
             let count = descent.matches.counts[original];
             descent.matches.counts[feature] = count;
@@ -202,6 +235,17 @@ impl Descent<'_> {
         Ok(())
     }
 
+    /// Gives a feature that was searched alone the matches in `found`, which are in order.
+    fn write_found(&mut self, feature: usize) {
+        let Self { scope, found, matches, .. } = self;
+        let start = matches.rights.len();
+        matches.rights.extend(found.iter().map(|&(right, _)| right));
+        if scope.want >= Want::Distances {
+            matches.distances.extend(found.iter().map(|&(_, distance)| distance));
+        }
+        matches.end_feature(feature, start);
+    }
+
     /// Against a layer of points, those fill the lanes, and each left feature that is no point is searched alone.
     #[inline]
     fn lanes_to_search_alone(&self, leaf: &Node, lanes: Mask) -> Mask {
@@ -243,7 +287,7 @@ impl Descent<'_> {
     }
 
     /// Joins the lanes of a left leaf that share a key. `bounds` and `reach` are the whole leaf's.
-    fn join_leaf(&mut self, leaf: &Node, lanes: Mask, key: u32, bounds: Rect, reach: Reach, list_start: usize) {
+    fn join_leaf(&mut self, leaf: &Node, lanes: Mask, key: Key, bounds: Rect, reach: Reach, list_start: usize) {
         // A loose frame is still sound, but it settles few pairs. A frame for each feature is tighter only
         // when the stretch comes from the leaf's own spread in latitude, and not from the distance.
         let shares_frame =

@@ -6,7 +6,7 @@ use super::{Descent, FAR, LARGE, MAX_SHARED_STRETCH};
 use crate::distance::{Boxes, FilterVerdict, LANES, Mask, Metric, PointSet, Reach, ShapeId, each_lane};
 use crate::geometry::{Rect, Shape};
 use crate::index::{Branch, Node};
-use crate::join::Want;
+use crate::join::{Key, Want};
 
 /// The search for one left feature's matches.
 pub struct ToPoints<'a, 'd> {
@@ -16,7 +16,7 @@ pub struct ToPoints<'a, 'd> {
     id: ShapeId,
     shape: Shape<'d>,
     /// Its key, in a join on equal fields.
-    key: u32,
+    key: Key,
     /// Whether matches are listed. They are if they are wanted, or if one could be met twice.
     lists_matches: bool,
     /// The matches so far, if they are not listed.
@@ -24,7 +24,7 @@ pub struct ToPoints<'a, 'd> {
 }
 
 impl<'a, 'd> ToPoints<'a, 'd> {
-    pub fn new(descent: &'a mut Descent<'d>, feature: u32, key: u32) -> Self {
+    pub fn new(descent: &'a mut Descent<'d>, feature: u32, key: Key) -> Self {
         let scope = descent.scope;
         let id = ShapeId::Left(scope.position(feature));
         Self { descent, feature, id, shape: scope.shape(feature), key, lists_matches: true, count: 0 }
@@ -57,6 +57,9 @@ impl<'a, 'd> ToPoints<'a, 'd> {
     fn visit(&mut self, branch: &Branch, reach: &Reach) {
         let scope = self.descent.scope;
         if scope.want == Want::Any && (self.count > 0 || !self.descent.found.is_empty()) {
+            return;
+        }
+        if scope.rules_out(branch, self.key) {
             return;
         }
         let is_loose = reach.frame.x == 0.0 || (reach.stretch > MAX_SHARED_STRETCH && reach.limit > 0.0);
@@ -149,7 +152,7 @@ impl<'a, 'd> ToPoints<'a, 'd> {
             return entries;
         }
         each_lane(entries)
-            .filter(|&entry| !scope.has_other_key(leaf.ids[entry], self.key))
+            .filter(|&entry| !scope.fails_condition(leaf.ids[entry], self.key))
             .map(|entry| 1 << entry)
             .sum()
     }
@@ -238,11 +241,6 @@ impl<'a, 'd> ToPoints<'a, 'd> {
             matches.counts[self.feature as usize] = self.count + found.len() as u32;
             return;
         }
-        let start = matches.rights.len();
-        matches.rights.extend(found.iter().map(|&(right, _)| right));
-        if scope.want >= Want::Distances {
-            matches.distances.extend(found.iter().map(|&(_, distance)| distance));
-        }
-        matches.end_feature(self.feature as usize, start);
+        self.descent.write_found(self.feature as usize);
     }
 }

@@ -39,6 +39,7 @@ impl Round<'_> {
             let lanes = self.lanes_not_losing_ties(lanes, &entry);
             match entry {
                 _ if lanes == 0 => {}
+                QueuedNode::Branch(branch) if self.scope.rules_out(&branch, self.key) => {}
                 QueuedNode::Branch(branch) if branch.height == 0 && min_dist < FAR && self.measure_leaf(&branch) => {
                     self.update_chords(&mut cutoffs, lanes);
                 }

@@ -42,6 +42,7 @@ impl Round<'_> {
             let lanes = self.lanes_not_losing_ties(lanes, &entry);
             match entry {
                 _ if lanes == 0 => {}
+                QueuedNode::Branch(branch) if self.scope.rules_out(&branch, self.key) => {}
                 QueuedNode::Branch(branch) => self.enqueue_children(&branch, &cutoffs),
                 QueuedNode::Feature(id, _) => {
                     if self.scope.right.index.repeats() && !self.memory.seen.insert(id) {

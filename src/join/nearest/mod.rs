@@ -19,7 +19,7 @@ use rustc_hash::FxHashSet;
 use self::queue::{Queued, QueuedNode};
 use self::ranking::Ranking;
 use super::piles::{LeftCopy, leave_out_copies};
-use super::{Counters, Interruption, Matches, Scope};
+use super::{Counters, Interruption, Key, Matches, Scope};
 use crate::distance::{HALF_WAY_ROUND, LANES, Mask, Metric, PointMeter, Reach, Refine, Refiner, Shortlist, each_lane};
 use crate::geometry::{Rect, greater};
 use crate::index::{BatchTree, Branch, IndexKind, Node};
@@ -118,7 +118,7 @@ struct LeafSearch<'a> {
 #[derive(Clone, Copy)]
 struct PendingRound {
     lanes: Mask,
-    key: u32,
+    key: Key,
     radius: f64,
 }
 
@@ -246,7 +246,7 @@ struct Round<'a> {
     /// The lanes that search.
     lanes: Mask,
     /// Their key, in a join on equal fields.
-    key: u32,
+    key: Key,
     /// The box around them.
     bounds: Rect,
     /// The radius, from that box.

@@ -48,7 +48,7 @@ impl Round<'_> {
             let cutoffs = self.memory.shortlist.cutoffs();
             // The cutoffs may have fallen since this branch was pushed.
             let (lanes, _) = self.leaf.boxes.within_limits(&branch.bounds, cutoffs, &frame);
-            if lanes == 0 {
+            if lanes == 0 || self.scope.rules_out(&branch, self.key) {
                 continue;
             }
             // No lane wants a child that is past the widest cutoff from the box around them all.
@@ -76,7 +76,7 @@ impl Round<'_> {
         if may_repeat || scope.keys.is_some() {
             for entry in each_lane(entries) {
                 let id = leaf.ids[entry];
-                if scope.has_other_key(id, self.key) || (may_repeat && !seen.insert(id)) {
+                if scope.fails_condition(id, self.key) || (may_repeat && !seen.insert(id)) {
                     entries &= !(1 << entry);
                 }
             }

@@ -14,7 +14,7 @@ use super::Descent;
 use crate::distance::{Boxes, FilterVerdict, Filters, LANES, Mask, Reach, each_lane, lane_bit};
 use crate::geometry::Rect;
 use crate::index::{Branch, Node};
-use crate::join::{Scope, Want};
+use crate::join::{Key, Scope, Want};
 
 /// A right feature, with the lanes that match it and those that the exact step must decide.
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ pub struct LeafJoin<'a, 'd> {
     /// The members that are measured as points, in lanes.
     points: Mask,
     /// The members' key, in a join on equal fields.
-    key: u32,
+    key: Key,
     /// The leaf's boxes, moved by the turn of longitude in hand. They are borrowed when that is none.
     boxes: Cow<'a, Boxes>,
     /// A box around the members, moved likewise.
@@ -62,7 +62,7 @@ impl<'a, 'd> LeafJoin<'a, 'd> {
     pub fn new(
         leaf: &'a Node,
         members: Mask,
-        key: u32,
+        key: Key,
         bounds: Rect,
         reach: Reach,
         descent: &'a mut Descent<'d>,
@@ -145,7 +145,7 @@ impl<'a, 'd> LeafJoin<'a, 'd> {
                 lanes &= !self.accept_whole(branch, reaching_all, lanes);
             }
         }
-        if lanes == 0 {
+        if lanes == 0 || self.scope.rules_out(branch, self.key) {
             return;
         }
         let node = self.scope.right.node(branch);
