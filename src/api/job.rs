@@ -180,13 +180,14 @@ impl<'a> Job<'a> {
         let read = |layer: &Layer, name: &Option<String>| {
             name.as_ref().map(|name| space.distance_field(&layer.0, name, &self.notes).map(Arc::new)).transpose()
         };
+        let right = self.right.as_ref().or(self.own_right.as_ref()).unwrap_or(&self.left);
         let has_fields = request.left_distance.is_some() || request.right_distance.is_some();
         // A distance that was left out needs no note about its unit.
         let is_left_out = has_fields && distance == Length::from(0.0);
         Ok(Buffer {
             distance: if is_left_out { 0.0 } else { space.length(distance, Setting::Distance, &self.notes)? },
             left_distances: read(&self.left, &request.left_distance)?,
-            right_distances: read(self.right.as_ref().unwrap_or(&self.left), &request.right_distance)?,
+            right_distances: read(right, &request.right_distance)?,
             filters: request.filters,
             refine: request.refine,
         })

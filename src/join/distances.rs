@@ -30,7 +30,12 @@ impl DistanceField {
         let chunks = layer.reader()?.chunks();
         let read = |chunk: usize| -> Result<Vec<f64>> {
             let columns = layer.read_values(chunk, &[field])?;
+            let presence = layer.presence(chunks[chunk].clone())?;
             let checked = |(position, value): (usize, Option<Value>)| {
+                // A feature that a filter leaves out is never searched for, so its value is neither checked nor counted.
+                if presence.as_ref().is_some_and(|present| !present.value(position - chunks[chunk].start)) {
+                    return Ok(0.0);
+                }
                 let Some(value) = value else { return Ok(NULL) };
                 as_distance(value).ok_or_else(|| {
                     let text = value.text();

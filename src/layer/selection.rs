@@ -39,6 +39,11 @@ impl Selection {
 }
 
 impl Layer {
+    /// Whether each of these features is present, if the layer has a filter.
+    pub fn presence(&self, positions: Range<usize>) -> Result<Option<BooleanBuffer>> {
+        self.selection.as_ref().map(|selection| selection.present(positions).in_file(&self.name)).transpose()
+    }
+
     /// This layer with only the features of which `expression` is true. `setting` is the option that gave it.
     pub fn filtered(&self, expression: &str, setting: Setting) -> Result<Self> {
         // An error in reading the fields is one of the data, unlike those in the expression.

@@ -140,6 +140,8 @@ fn a_null_distance_is_counted_and_a_bad_one_is_refused() {
     assert_eq!(run.err.matches("null for 2 features").count(), 1);
     town.fails("buffer a.csv --left-d below --d 5", 1, &["a.csv", "feature 1", "`below`", "-1"]);
     town.fails("buffer a.csv --right-d word", 1, &["a.csv", "feature 1", "far"]);
+    let filtered = town.out("buffer a.csv --left-d below --left-where below>0 --right-d r --right-where r=2");
+    assert_eq!(filtered, "left_id,right_id\n0,1\n2,1\n3,1\n");
     town.fails("buffer a.csv", 2, &["--d"]);
 }
 
