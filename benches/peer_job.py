@@ -14,7 +14,7 @@ Projection = list[str] | None
 class Job:
     """One join, from files to CSV."""
 
-    join: Literal["buffer", "inside", "nearest"]
+    join: Literal["buffer", "inside", "largest", "nearest", "within"]
     # The left file and the right one, or the one file of a self-join.
     layers: list[str]
     # A buffer's distance, and 0 in the other joins.

@@ -25,15 +25,33 @@ def sql_name(name: str) -> str:
 def sql_pairs(job: Job, id_column: str, condition: str) -> str:
     """The query that joins the table l with r, or with itself."""
     right = "l as r" if job.is_self_join else "r"
-    pairs = f"select l.{id_column} left_id, r.{id_column} right_id from l join {right} on {condition}"
-    return f"{pairs} where l.{id_column} <> r.{id_column}" if job.is_self_join else pairs
+    ids = f"l.{id_column} left_id, r.{id_column} right_id"
+    matches = f"from l join {right} on {condition}"
+    if job.is_self_join:
+        matches += f" where l.{id_column} <> r.{id_column}"
+    if job.join != "largest":
+        return f"select {ids} {matches}"
+    # Only a feature with several matches needs their overlaps, which cost far more than finding them.
+    overlap = "st_area(st_intersection(l.shape, r.shape))"
+    rank = f"row_number() over (partition by left_id order by {overlap} desc, right_id)"
+    return f"""
+        with pairs as (select *, count(*) over (partition by left_id) as rivals from (select {ids} {matches}) found)
+        select left_id, right_id from pairs where rivals = 1
+        union all
+        select left_id, right_id from (
+            select left_id, right_id, {rank} as place
+            from pairs join l on l.{id_column} = left_id join {right} on r.{id_column} = right_id
+            where rivals > 1
+        ) ranked where place = 1"""
 
 
 def sql_condition(job: Job) -> str:
     return {
         "buffer": f"st_dwithin(l.shape, r.shape, {job.d})",
         "inside": "st_intersects(l.shape, r.shape)",
+        "largest": "st_intersects(l.shape, r.shape)",
         "nearest": f"st_knn(l.shape, r.shape, {job.neighbours}, false)",
+        "within": "st_within(l.shape, r.shape)",
     }[job.join]
 
 
@@ -48,7 +66,7 @@ def choose_projections(job: Job) -> list[Projection]:
     method = crs.coordinate_operation.method_name if crs.coordinate_operation else ""
     is_mercator = method.startswith(("Mercator", "Popular Visualisation"))
     is_metric = crs.axis_info[0].unit_name == "metre" and not is_mercator
-    if crs.equals(known[-1].crs, ignore_axis_order=True) and (is_metric or job.join == "inside"):
+    if crs.equals(known[-1].crs, ignore_axis_order=True) and (is_metric or job.join not in ("buffer", "nearest")):
         return unprojected
     utm = known[0].estimate_utm_crs()
     sources = [sample.crs or crs for sample in samples]
@@ -59,6 +77,7 @@ def with_geopandas(job: Job) -> Callable[[], None]:
     if job.join == "nearest" and job.neighbours > 1:
         sys.exit("finds only the one nearest")
     import geopandas  # noqa: F401
+    import numpy
     import pyogrio  # noqa: F401
     import shapely
 
@@ -73,9 +92,21 @@ def with_geopandas(job: Job) -> Callable[[], None]:
     def mean_vertices(shapes: Any) -> float:
         return int(shapely.get_num_coordinates(shapes).sum()) / max(len(shapes), 1)
 
+    def largest(left: Any, right: Any, left_ids: Any, right_ids: Any) -> Any:
+        """The index of each left feature's pair with the greatest overlap, which is measured only among rivals."""
+        has_rival = numpy.bincount(left_ids)[left_ids] > 1
+        overlaps = numpy.zeros(len(left_ids))
+        overlaps[has_rival] = shapely.area(shapely.intersection(left[left_ids[has_rival]], right[right_ids[has_rival]]))
+        order = numpy.lexsort((right_ids, -overlaps, left_ids))
+        return order[numpy.diff(left_ids[order], prepend=-1) != 0]
+
     def join() -> None:
         layers = list(map(load, job.layers, job.projections))
         left, right = layers[0], layers[-1]
+        predicate, converse = {"largest": ("intersects", "intersects"), "within": ("within", "contains")}.get(
+            job.join, ("dwithin", "dwithin")
+        )
+        distance = job.d if job.join == "buffer" else None
         if job.join == "nearest":
             left_ids, right_ids = shapely.STRtree(right).query_nearest(left, all_matches=False)
         elif job.join == "inside":
@@ -85,10 +116,13 @@ def with_geopandas(job: Job) -> Callable[[], None]:
             right_ids = right_id_of[polygon_ids]
         # GEOS prepares the geometries that query the tree, which pays most for the larger ones.
         elif mean_vertices(left) > mean_vertices(right):
-            left_ids, right_ids = shapely.STRtree(right).query(left, predicate="dwithin", distance=job.d)
+            left_ids, right_ids = shapely.STRtree(right).query(left, predicate=predicate, distance=distance)
         else:
-            right_ids, left_ids = shapely.STRtree(left).query(right, predicate="dwithin", distance=job.d)
+            right_ids, left_ids = shapely.STRtree(left).query(right, predicate=converse, distance=distance)
         kept = left_ids != right_ids if job.is_self_join else slice(None)
+        if job.join == "largest":
+            left_ids, right_ids = left_ids[kept], right_ids[kept]
+            kept = largest(left, right, left_ids, right_ids)
         write_columns(job, left_id=left_ids[kept], right_id=right_ids[kept])
 
     return join

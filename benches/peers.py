@@ -5,14 +5,18 @@
     python benches/peers.py nearest fixtures/houses.shp fixtures/roads.shp
     python benches/peers.py inside points.parquet zones.parquet
     python benches/peers.py nearest points.parquet --k 5
+    python benches/peers.py within buildings.shp districts.shp
+    python benches/peers.py largest parcels.shp zoning.shp
 
-`inside` finds the polygons that hold each point, which lssgis does as a buffer of 0. One file is joined with
-itself, and no feature is paired with itself. A peer that cannot do a job says why in its row.
+`inside` finds the polygons that hold each point, which lssgis does as a buffer of 0. `within` is the predicate of
+that name. `largest` finds, for each left polygon, the right one that shares the most area with it. One file is
+joined with itself, and no feature is paired with itself. A peer that cannot do a job says why in its row.
 
 Every run is a process of its own. lssgis is timed whole and uses no sidecar; a peer is timed without
 Python's start or its imports. Memory is the process's peak resident set. Where the layers are not on one
-metric grid the peers project them to UTM, so their row counts may differ a little from lssgis's. `inside`
-needs no metres, and pykdtree puts longitude and latitude on a sphere, so those two also suit worldwide layers.
+metric grid the peers project them to UTM, so their row counts may differ a little from lssgis's. `inside`,
+`within` and `largest` need no metres, and pykdtree puts longitude and latitude on a sphere, so those also suit
+worldwide layers.
 """
 
 import argparse
@@ -47,7 +51,7 @@ def distance(text: str) -> float:
 
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("join", choices=["buffer", "inside", "nearest"])
+    parser.add_argument("join", choices=["buffer", "inside", "largest", "nearest", "within"])
     parser.add_argument("left", type=harness.existing_file)
     parser.add_argument("right", type=harness.existing_file, nargs="?", help="default: a self-join")
     parser.add_argument("--d", type=distance, help="buffer's distance: metres, or coordinate units with no CRS")
@@ -69,7 +73,14 @@ def peer_command(name: str, job: Job) -> harness.Command:
 
 
 def lssgis_command(binary: str, job: Job) -> harness.Command:
-    join = ["nearest", "--k", str(job.k)] if job.join == "nearest" else ["buffer", "--d", str(job.d)]
+    ids_only = ["--how", "inner", "--with", "ids", "--left-fields=", "--right-fields="]
+    join = {
+        "buffer": ["buffer", "--d", str(job.d)],
+        "inside": ["buffer", "--d", "0"],
+        "largest": ["join", "--pick", "largest", *ids_only],
+        "nearest": ["nearest", "--k", str(job.k)],
+        "within": ["join", "--predicate", "within", *ids_only],
+    }[job.join]
     return [binary, *join, *job.layers, "--no-index", "-o", job.out]
 
 

@@ -53,6 +53,8 @@ def write_nearest(job: Job, right_ids: Any, distances: Any, right_count: int) ->
 
 
 def with_pycanopy(job: Job) -> Callable[[], None]:
+    if job.join in ("largest", "within"):
+        sys.exit("is not set up for this join")
     import pycanopy
 
     import_arrow()

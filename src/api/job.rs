@@ -8,7 +8,7 @@ use super::{Layer, Operation, PairColumn, Request, Windows};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::join::{Buffer, Join, Length, Nearest, Query, Range, Space, Stats};
-use crate::message::Setting;
+use crate::message::{Message, Setting};
 use crate::notes::{Note, Notes};
 use crate::rows::{self, Emit, JoinColumns, Measures, OutputOptions, OwnColumns, RowGeometry, SideColumns, Sink};
 
@@ -90,11 +90,12 @@ impl<'a> Job<'a> {
         let crs = self.request.out_crs.as_deref().map(Crs::from_argument).transpose()?;
         let output = OutputOptions { sink, crs, notes: self.notes.clone() };
         let mut stats = match &self.request.operation {
+            Operation::Range { windows } => self.write_range(windows, &output)?,
+            Operation::Convert => self.convert(&output)?,
+            _ if self.request.emit == Emit::Zones => self.write_zones(&output)?,
             Operation::Buffer { .. } | Operation::Nearest { .. } | Operation::Predicate { .. } => {
                 self.write_join(&output)?
             }
-            Operation::Range { windows } => self.write_range(windows, &output)?,
-            Operation::Convert => self.convert(&output)?,
         };
         stats.seconds.total = self.started.elapsed().as_secs_f64();
         // A layer that was open already keeps its notes to itself.
@@ -197,7 +198,28 @@ impl<'a> Job<'a> {
         let space = self.space()?;
         let columns = self.request.join_columns(output.sink.is_spatial())?;
         let join = self.join(&space, &columns)?;
+        let is_lone_buffer = self.right.is_none() && matches!(self.request.operation, Operation::Buffer { .. });
+        if is_lone_buffer && columns.geometry == RowGeometry::Link && output.sink.is_spatial() {
+            let note = Message::new("the rows are links between features that are near each other");
+            self.notes.note(note.advise("for a polygon around each feature, use {=zones}", &[Setting::Emit]));
+        }
         rows::write_join(&join, &columns, output, &self.progress_through(self.positions()))
+    }
+
+    fn write_zones(&self, output: &OutputOptions) -> Result<Stats> {
+        let distance = self.request.zone_distance()?;
+        let space = self.space()?;
+        let query = self.buffer_query(distance, &space)?;
+        let zones = rows::Zones {
+            layer: &self.left.0,
+            space: &space,
+            distance: query.distance,
+            own_distances: query.left_distances.as_deref(),
+            positions: self.positions(),
+            fields: self.request.zone_fields(),
+        };
+        rows::write_zones(&zones, output, &self.progress_through(self.positions()))?;
+        Ok(Stats::default())
     }
 
     fn write_range(&self, windows: &Windows, output: &OutputOptions) -> Result<Stats> {

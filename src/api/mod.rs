@@ -10,6 +10,7 @@ mod stream;
 mod tests;
 mod windows;
 mod write;
+mod zones;
 
 pub use batches::Batches;
 pub use job::{Observer, Report};

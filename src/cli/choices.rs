@@ -65,6 +65,10 @@ pub fn emit() -> impl TypedValueParser<Value = Emit> {
         (word("unmatched", "One row for each left feature that has none"), Emit::Unmatched),
         (word("counts", "Every left feature, with its number of matches"), Emit::Counts),
         (word("total", "The number of pairs"), Emit::Total),
+        (
+            word("zones", "For buffer with one layer: the polygon of all within the distance of each feature"),
+            Emit::Zones,
+        ),
     ])
 }
 

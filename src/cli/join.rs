@@ -153,7 +153,7 @@ impl JoinArgs {
         request.with = self.rows.with;
         request.left_id = self.rows.left_id;
         request.right_id = self.rows.right_id;
-        request.left_fields = Some(self.rows.left_fields);
+        request.left_fields = Some(self.rows.left_fields).filter(|fields| !fields.is_empty());
         request.right_fields = Some(self.rows.right_fields);
         request.geometry = self.rows.geometry;
         let options = self.writing.apply(&mut request, self.output, &self.reading);

@@ -27,7 +27,7 @@ use definition::{CrsKind, Definition};
 use method::Method;
 pub use repeat::Repeat;
 pub use tiling::TiledTransform;
-pub use transform::Transform;
+pub use transform::{LONGEST_DEGREE, Transform};
 use wkt_node::WktNode;
 
 use crate::error::{Context, Result};

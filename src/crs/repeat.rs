@@ -73,6 +73,16 @@ impl Repeat {
         }
     }
 
+    /// The x of the map's west and east edges, if they are upright lines.
+    pub fn upright_edges(&self) -> Option<[f64; 2]> {
+        match *self {
+            Self::Strip(Strip { middle, least_width, taper: None }) => {
+                Some([middle - least_width / 2.0, middle + least_width / 2.0])
+            }
+            _ => None,
+        }
+    }
+
     /// The copy of a point that is this many turns on, if there is one.
     pub fn turned(&self, point: Point, turns: f64) -> Option<Point> {
         match self {

@@ -15,7 +15,7 @@ const ROUGH_SHIFT: f64 = 5.0;
 /// Rounding in a file can put a pole this many degrees past 90.
 const POLE_SLACK: f64 = 1e-9;
 /// No degree is longer, in metres.
-const LONGEST_DEGREE: f64 = 111_700.0;
+pub const LONGEST_DEGREE: f64 = 111_700.0;
 
 /// One function for all points, with x east and y north in each side's own units.
 pub struct Transform {

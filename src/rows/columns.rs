@@ -19,6 +19,8 @@ pub enum Emit {
     Counts,
     /// The number of pairs.
     Total,
+    /// For `buffer` with one layer: each feature's fields, with the polygon of all that is within the distance.
+    Zones,
 }
 
 impl Emit {
@@ -28,7 +30,7 @@ impl Emit {
             Self::Counts => true,
             Self::Matched => count > 0,
             Self::Unmatched => count == 0,
-            Self::Pairs | Self::Total => false,
+            Self::Pairs | Self::Total | Self::Zones => false,
         }
     }
 }
@@ -154,7 +156,7 @@ impl JoinColumns {
     pub fn want(&self) -> Want {
         let needs_links = self.measures.points || self.measures.bearing || self.geometry == RowGeometry::Link;
         match self.emit {
-            Emit::Matched | Emit::Unmatched => Want::Any,
+            Emit::Matched | Emit::Unmatched | Emit::Zones => Want::Any,
             Emit::Counts | Emit::Total => Want::Counts,
             Emit::Pairs if needs_links => Want::Links,
             Emit::Pairs if self.measures.distance => Want::Distances,

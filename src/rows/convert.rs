@@ -55,7 +55,7 @@ pub fn convert(
     output.finish()
 }
 
-fn warn_of_losses(layer: &Layer, has_geometry: bool) {
+pub(super) fn warn_of_losses(layer: &Layer, has_geometry: bool) {
     let oddities = layer.features().oddities();
     if oddities.extra_ordinates && has_geometry {
         layer.notes.warn("its Z or M values are dropped");

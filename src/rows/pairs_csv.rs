@@ -31,7 +31,7 @@ impl PairsCsv {
 
     pub fn header(&self) -> String {
         let start = match self.emit {
-            Emit::Total => return String::new(),
+            Emit::Total | Emit::Zones => return String::new(),
             Emit::Pairs if self.measures.rank => "left_id,right_id,rank",
             Emit::Pairs => "left_id,right_id",
             Emit::Counts => "left_id,count",

@@ -1,4 +1,4 @@
-//! How two features lie against each other: predicates, what they share, and distance along a line.
+//! How two features lie against each other: predicates, what they share, and distance along a line. Also zones.
 //!
 //! Predicates are decided from the signs of exact orientations, at the few places where two outlines meet. The cost
 //! of a pair therefore depends little on the parts of a large feature that are far from the other one.
@@ -14,12 +14,14 @@ mod relation;
 mod ruler;
 mod star;
 mod turns;
+mod zone;
 
 pub use along::Chainage;
 pub use overlap::{LeftFeature, Overlap, OverlapMeter};
 pub use predicate::Predicate;
 pub use relation::Relater;
 pub use ruler::Ruler;
+pub use zone::{ZoneMetric, ZoneProjector};
 
 #[cfg(test)]
 mod tests;

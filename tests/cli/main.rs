@@ -20,3 +20,4 @@ mod sidecars;
 mod store;
 mod support;
 mod watch;
+mod zones;
