@@ -18,6 +18,12 @@ const ONE_MINIMUM_DEGREES: f64 = 1.0;
 pub const SHORT_EDGE_DEGREES: f64 = 0.04;
 /// Within this many degrees of longitude from a point, the plane at that point is good enough to find a foot.
 const NEAR_FOOT_DEGREES: f64 = 0.015;
+/// If an edge is shorter than this share of its distance, its nearer end is farther than its nearest point by
+/// about 1e-7 of that distance at most. Only edges under so many degrees are tried for that.
+const TINY_EDGE_SHARE: f64 = 1e-3;
+const TINY_EDGE_DEGREES: f64 = 0.005;
+/// An edge that spans one degree is no longer, in metres.
+const LONGEST_DIAGONAL_DEGREE: f64 = 158_000.0;
 /// The most steps taken towards one minimum.
 const MAX_STEPS: usize = 40;
 
@@ -64,6 +70,12 @@ pub fn from_point(point: Point, edge: Segment) -> Link {
     }
     if let Some(foot) = near_foot(point, edge) {
         return between(point, foot);
+    }
+    if extent(edge) < TINY_EDGE_DEGREES {
+        let to_start = between(point, edge.0);
+        if extent(edge) * LONGEST_DIAGONAL_DEGREE < TINY_EDGE_SHARE * to_start.distance {
+            return to_start.or_shorter(between(point, edge.1));
+        }
     }
     let mut search = EdgeSearch::new(edge, |on_edge| Link { distance: f64::NAN, left: on_edge, right: point });
     if extent(edge) <= ONE_MINIMUM_DEGREES {

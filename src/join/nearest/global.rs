@@ -4,7 +4,7 @@
 use super::Round;
 use super::queue::{Queued, QueuedNode};
 use crate::distance::{LANES, Mask, PointSet, ShapeId, each_lane, longest_chord};
-use crate::geometry::{greater, lesser};
+use crate::geometry::greater;
 use crate::index::Branch;
 
 /// Past this distance, a chord's bound is so loose that points gain nothing from being searched together.
@@ -35,7 +35,7 @@ impl Round<'_> {
             if min_dist > widest {
                 break;
             }
-            let lanes = if self.lanes.is_power_of_two() { self.lanes } else { self.lanes_wanting(&entry, &cutoffs).0 };
+            let lanes = if self.lanes.is_power_of_two() { self.lanes } else { self.lanes_wanting(&entry, &cutoffs) };
             let lanes = self.lanes_not_losing_ties(lanes, &entry);
             match entry {
                 _ if lanes == 0 => {}
@@ -50,11 +50,7 @@ impl Round<'_> {
                         node.boxes.min_chords(children, &self.leaf.boxes.bounds(lanes), widest, &self.reach.frame);
                     for number in each_lane(children).filter(|&number| chords[number] <= widest) {
                         let child = QueuedNode::under(&branch, node, number);
-                        let is_alone = lanes.is_power_of_two();
-                        let chord = if is_alone { chords[number] } else { self.lanes_wanting(&child, &cutoffs).1 };
-                        if chord <= widest {
-                            self.memory.queue.push(Queued::new(chord, self.first_id(&child), child));
-                        }
+                        self.memory.queue.push(Queued::new(chords[number], self.first_id(&child), child));
                     }
                 }
                 QueuedNode::Feature(id, _) => {
@@ -75,17 +71,11 @@ impl Round<'_> {
         }
     }
 
-    /// The lanes that could want anything under an entry, and the least chord from those.
+    /// The lanes that could want anything under an entry.
     #[inline]
-    fn lanes_wanting(&self, entry: &QueuedNode, cutoffs: &Cutoffs) -> (Mask, f64) {
+    fn lanes_wanting(&self, entry: &QueuedNode, cutoffs: &Cutoffs) -> Mask {
         let chords = self.leaf.boxes.min_chords(self.lanes, entry.bounds(), 0.0, &self.reach.frame);
-        let mut wanting: Mask = 0;
-        let mut least = f64::INFINITY;
-        for lane in each_lane(self.lanes).filter(|&lane| chords[lane] <= cutoffs[lane]) {
-            wanting |= 1 << lane;
-            least = lesser(chords[lane], least);
-        }
-        (wanting, least)
+        each_lane(self.lanes).filter(|&lane| chords[lane] <= cutoffs[lane]).map(|lane| 1 << lane).sum()
     }
 
     /// Ranks a right feature for each of `lanes`. A large one is only bounded for now, if they are points.
