@@ -22,6 +22,19 @@ pub struct Stats {
     pub(crate) right_index: Option<IndexKind>,
     /// How long each stage took.
     pub seconds: Seconds,
+    /// What was written, if that was a joined table.
+    #[serde(skip)]
+    pub tally: Option<Tally>,
+}
+
+/// How much a joined table holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Tally {
+    /// The rows written.
+    pub rows: u64,
+    /// The left features that have a match, whether they were written or not.
+    pub matched: u64,
 }
 
 /// How many pairs each step of a join saw and settled.

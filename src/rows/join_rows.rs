@@ -6,15 +6,14 @@ use std::ops::Range;
 use arrow_array::{Float64Array, UInt32Array};
 
 use super::columns::Measure;
-use super::link_lines::LinkLines;
-use super::output::{GeometryCrs, Output};
+use super::output::Output;
+use super::row_geometry::RowShapes;
 use super::{Emit, JoinColumns, OutputOptions, RowGeometry};
-use crate::error::{Error, Result};
-use crate::format::{Append, copy_as_polygons};
+use crate::error::Result;
+use crate::format::Append;
 use crate::geometry::BatchBuilder;
 use crate::join::{Encode, Found, Space};
 use crate::layer::{Attributes, Layer};
-use crate::message::Setting;
 use crate::table::{Column, Field, FieldType, Names};
 
 const LEFT: usize = 0;
@@ -92,8 +91,7 @@ pub struct JoinRows<'a> {
     left: Attributes<'a>,
     /// The right layer's fields that were asked for, whole.
     right: Vec<Column>,
-    /// Only if the rows' geometry is the link.
-    link_lines: Option<LinkLines>,
+    shapes: RowShapes,
     pub output: Output,
 }
 
@@ -114,22 +112,14 @@ impl<'a> JoinRows<'a> {
     ) -> Result<Self> {
         let ColumnList { mut fields, origins, asked: [left_fields, right_fields] } = ColumnList::of(columns, layers)?;
         Names::make_distinct(&mut fields, &options.notes);
-        let [left_crs, right_crs] = space.crs.each_ref().map(Option::as_ref);
-        let has_links = columns.geometry == RowGeometry::Link;
-        let link_lines = if has_links { Some(LinkLines::new(space, options)?) } else { None };
-        let geometry = match columns.geometry {
-            RowGeometry::None => None,
-            RowGeometry::Right => Some(GeometryCrs { source: right_crs, usual: left_crs }),
-            RowGeometry::Left => Some(GeometryCrs::own(left_crs)),
-            RowGeometry::Link => link_lines.as_ref().map(|lines| GeometryCrs::own(lines.crs.as_ref())),
-        };
+        let shapes = RowShapes::new(columns.geometry, space, options)?;
         Ok(Self {
             columns,
             origins,
             left: Attributes::new(layers[LEFT], left_fields),
             right: layers[RIGHT].whole_columns(&right_fields)?,
-            output: Output::create(options, fields, geometry)?,
-            link_lines,
+            output: Output::create(options, fields, shapes.crs(space))?,
+            shapes,
         })
     }
 
@@ -179,24 +169,11 @@ impl<'a> JoinRows<'a> {
         }
         for &FeatureRows { left, ref pairs, .. } in features {
             for pair in pairs.clone() {
-                match &self.link_lines {
-                    Some(lines) => add_link(lines, found, left, pair, &mut out)?,
-                    None if self.columns.geometry == RowGeometry::Right => {
-                        copy_as_polygons(&found.right.own_shape(found.matches.rights[pair]), &mut out)
-                    }
-                    None => copy_as_polygons(&found.left.shape(left - found.left.first), &mut out),
-                }
+                self.shapes.add(found, left, Some(pair), &mut out)?;
             }
         }
         Ok(out)
     }
-}
-
-fn add_link(lines: &LinkLines, found: &Found, left: usize, pair: usize, out: &mut BatchBuilder) -> Result<()> {
-    lines.add(&found.matches.links[pair], found.matches.distances[pair], out).ok_or_else(|| {
-        let cause = format!("the link from left feature {left} leaves the domain of the CRS that it is written in");
-        Error::data(cause).advise("choose one that holds both layers with {}", &[Setting::OutCrs])
-    })
 }
 
 /// A column of `len` rows, from each feature's values.

@@ -27,6 +27,10 @@ impl Names {
         }
     }
 
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.0.contains(&name.to_lowercase())
+    }
+
     /// `wanted` if it is free, and otherwise that with `_2`, `_3` and so on.
     pub fn claim(&mut self, wanted: &str) -> String {
         self.claim_within(wanted, usize::MAX)
