@@ -19,5 +19,6 @@ mod scale;
 mod sidecars;
 mod store;
 mod support;
+mod table;
 mod watch;
 mod zones;
