@@ -77,6 +77,11 @@ impl<'a> Job<'a> {
         [&self.left].into_iter().chain(&self.right).map(|layer| &*layer.0)
     }
 
+    /// The layer that right positions belong to, in a self-join too.
+    fn right_layer(&self) -> &Layer {
+        self.right.as_ref().or(self.own_right.as_ref()).unwrap_or(&self.left)
+    }
+
     /// Every file that it reads.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let mut inputs: Vec<PathBuf> = self.layers().flat_map(|layer| layer.files()).collect();
@@ -92,7 +97,7 @@ impl<'a> Job<'a> {
         let mut stats = match &self.request.operation {
             Operation::Range { windows } => self.write_range(windows, &output)?,
             Operation::Convert => self.convert(&output)?,
-            _ if self.request.emit == Emit::Zones => self.write_zones(&output)?,
+            _ if self.request.emit == Emit::Zones && self.request.table.is_none() => self.write_zones(&output)?,
             Operation::Buffer { .. } | Operation::Nearest { .. } | Operation::Predicate { .. } => {
                 self.write_join(&output)?
             }
@@ -181,14 +186,13 @@ impl<'a> Job<'a> {
         let read = |layer: &Layer, name: &Option<String>| {
             name.as_ref().map(|name| space.distance_field(&layer.0, name, &self.notes).map(Arc::new)).transpose()
         };
-        let right = self.right.as_ref().or(self.own_right.as_ref()).unwrap_or(&self.left);
         let has_fields = request.left_distance.is_some() || request.right_distance.is_some();
         // A distance that was left out needs no note about its unit.
         let is_left_out = has_fields && distance == Length::from(0.0);
         Ok(Buffer {
             distance: if is_left_out { 0.0 } else { space.length(distance, Setting::Distance, &self.notes)? },
             left_distances: read(&self.left, &request.left_distance)?,
-            right_distances: read(right, &request.right_distance)?,
+            right_distances: read(self.right_layer(), &request.right_distance)?,
             filters: request.filters,
             refine: request.refine,
         })
@@ -196,6 +200,12 @@ impl<'a> Job<'a> {
 
     fn write_join(&self, output: &OutputOptions) -> Result<Stats> {
         let space = self.space()?;
+        if let Some(table) = &self.request.table {
+            let layers = [&*self.left.0, &*self.right_layer().0];
+            let layout = self.request.table_layout(table, layers, output.sink.is_spatial())?;
+            let join = self.join(&space, &layout.needs)?;
+            return rows::write_table(&join, &layout, output, &self.progress_through(self.positions()));
+        }
         let columns = self.request.join_columns(output.sink.is_spatial())?;
         let join = self.join(&space, &columns)?;
         let is_lone_buffer = self.right.is_none() && matches!(self.request.operation, Operation::Buffer { .. });
@@ -239,12 +249,24 @@ impl<'a> Job<'a> {
 }
 
 impl Request {
+    /// The columns that describe a pair, as far as they are asked for by name.
+    pub(super) fn measures(&self) -> Measures {
+        Measures {
+            rank: false,
+            distance: self.with.contains(&PairColumn::Distance),
+            points: self.with.contains(&PairColumn::Points),
+            bearing: self.with.contains(&PairColumn::Bearing),
+            overlap: self.with.contains(&PairColumn::Overlap),
+            along: self.with.contains(&PairColumn::Along),
+        }
+    }
+
     /// `is_spatial` says whether the rows have a geometry by default.
     pub(super) fn join_columns(&self, is_spatial: bool) -> Result<JoinColumns> {
         let is_pairs = self.emit == Emit::Pairs;
         let right_fields = self.right_fields.clone().unwrap_or_default();
         let about_pairs = [
-            (Setting::With, !self.with.is_empty()),
+            (Setting::With, self.measures() != Measures::default()),
             (Setting::RightFields, !right_fields.is_empty()),
             (Setting::Geometry, matches!(self.geometry, Some(RowGeometry::Link | RowGeometry::Right))),
         ];
@@ -257,14 +279,8 @@ impl Request {
             return Err(error.advise("write {=total} as CSV", &[Setting::Emit]));
         }
         let rank = is_pairs && matches!(self.operation, Operation::Nearest { .. });
-        let measures = Measures {
-            rank,
-            distance: rank || self.with.contains(&PairColumn::Distance),
-            points: self.with.contains(&PairColumn::Points),
-            bearing: self.with.contains(&PairColumn::Bearing),
-            overlap: self.with.contains(&PairColumn::Overlap),
-            along: self.with.contains(&PairColumn::Along),
-        };
+        let mut measures = Measures { rank, ..self.measures() };
+        measures.distance |= rank;
         let usual_geometry = match (is_spatial, is_pairs) {
             (false, _) => RowGeometry::None,
             (true, true) => RowGeometry::Link,

@@ -6,6 +6,7 @@ mod layer;
 mod pairs;
 mod request;
 mod stream;
+mod table;
 #[cfg(test)]
 mod tests;
 mod windows;

@@ -4,7 +4,7 @@ use super::{Source, Windows};
 use crate::distance::{Filters, Refine};
 use crate::join::{FieldCondition, Length, MetricChoice};
 use crate::layer::Shard;
-use crate::rows::{Emit, RowGeometry};
+use crate::rows::{Emit, RowGeometry, Table};
 use crate::topology::Predicate;
 
 /// The question that a [`Request`] asks. The request's constructors make these.
@@ -53,6 +53,8 @@ pub enum PairColumn {
     Overlap,
     /// `along`: the distance along the right line, from its start to the closest point.
     Along,
+    /// `left_id` and `right_id`, which only a joined table lacks.
+    Ids,
 }
 
 /// A job: what to read, what to ask of it, and which columns to give. Make one with [`buffer`](Self::buffer),
@@ -103,6 +105,9 @@ pub struct Request {
 
     /// Which rows a join gives.
     pub emit: Emit,
+    /// With this, a join gives the left layer with fields or totals from the right one, in place of `emit`'s rows.
+    /// All fields of both layers are then the default, under their own names.
+    pub table: Option<Table>,
     /// Columns to add to each pair.
     pub with: Vec<PairColumn>,
     /// The field that stands for a left feature, or for a feature of `range`, in place of its position.
@@ -140,6 +145,12 @@ impl Request {
         Self::new(Operation::Predicate { predicate }, left, right)
     }
 
+    /// The left layer, with the fields of each right feature that it intersects. For another kind of match, set
+    /// [`table`](Self::table) on any of the other joins.
+    pub fn join(left: Source, right: Option<Source>) -> Self {
+        Self { table: Some(Table::default()), ..Self::predicate(left, right, Predicate::Intersects) }
+    }
+
     /// The features that meet each window, by position: `id`, after `window` unless there is just [`Windows::One`].
     pub fn range(layer: Source, windows: Windows) -> Self {
         Self::new(Operation::Range { windows }, layer, None)
@@ -168,6 +179,7 @@ impl Request {
             refine: Refine::default(),
             boxes_only: false,
             emit: Emit::default(),
+            table: None,
             with: Vec::new(),
             left_id: None,
             right_id: None,

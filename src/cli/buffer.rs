@@ -47,6 +47,10 @@ pub struct FeatureDistances {
 }
 
 impl FeatureDistances {
+    pub fn is_given(&self) -> bool {
+        self.left_d.is_some() || self.right_d.is_some()
+    }
+
     pub fn apply(self, request: &mut Request) {
         request.left_distance = self.left_d;
         request.right_distance = self.right_d;

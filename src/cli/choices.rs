@@ -18,7 +18,7 @@ pub fn one_of<T: Copy + Send + Sync + 'static>(choices: Vec<(PossibleValue, T)>)
     })
 }
 
-fn word(name: &'static str, help: &'static str) -> PossibleValue {
+pub fn word(name: &'static str, help: &'static str) -> PossibleValue {
     PossibleValue::new(name).help(help)
 }
 
@@ -79,6 +79,7 @@ pub fn pair_column() -> impl TypedValueParser<Value = PairColumn> {
         (word("bearing", "Degrees clockwise from north, from the left point to the right one"), PairColumn::Bearing),
         (word("overlap", "The area or length that the two share, and its share of each"), PairColumn::Overlap),
         (word("along", "The distance along the right line to the closest point"), PairColumn::Along),
+        (word("ids", "For join: the two features' positions"), PairColumn::Ids),
     ])
 }
 

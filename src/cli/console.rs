@@ -9,6 +9,7 @@ use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 use crate::api::{Observer, Request, WriteOptions};
 use crate::error::Result;
+use crate::join::Tally;
 use crate::message::Setting;
 use crate::notes::{Note, Notes};
 
@@ -60,6 +61,13 @@ impl Console {
     /// Runs a request, showing its notes and progress, and then its stats if `shows_stats`.
     pub fn write(&self, request: &Request, options: &WriteOptions, shows_stats: bool) -> Result<()> {
         let report = request.write_observed(options, Arc::new(self.task()))?;
+        if let Some(Tally { rows, matched }) = report.stats.tally
+            && (options.path.is_some() || std::io::stderr().is_terminal())
+        {
+            let rows = if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows") };
+            let features = if matched == 1 { "feature" } else { "features" };
+            self.notes.note(format_args!("wrote {rows}; {matched} left {features} matched"));
+        }
         if shows_stats {
             self.print(serde_json::json!(report.stats));
         }

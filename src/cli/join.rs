@@ -36,7 +36,7 @@ pub struct JoinArgs {
 
     /// Measure to polygons' outlines, also from inside
     #[arg(long)]
-    boundary: bool,
+    pub(super) boundary: bool,
 
     /// Print counters and timings as JSON, on stderr's last line
     #[arg(long)]
@@ -154,7 +154,7 @@ impl JoinArgs {
         request.left_id = self.rows.left_id;
         request.right_id = self.rows.right_id;
         request.left_fields = Some(self.rows.left_fields).filter(|fields| !fields.is_empty());
-        request.right_fields = Some(self.rows.right_fields);
+        request.right_fields = Some(self.rows.right_fields).filter(|fields| !fields.is_empty());
         request.geometry = self.rows.geometry;
         let options = self.writing.apply(&mut request, self.output, &self.reading);
         console.write(&request, &options, self.stats)

@@ -19,6 +19,7 @@ mod range;
 mod reading;
 mod signals;
 mod store;
+mod table;
 mod watch;
 mod writing;
 
@@ -55,6 +56,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Join(table::Args),
     Buffer(buffer::Args),
     Nearest(nearest::Args),
     Range(range::Args),
@@ -72,6 +74,7 @@ enum Command {
 impl Command {
     fn budget(&self) -> Budget {
         match self {
+            Self::Join(args) => args.join.reading.budget(),
             Self::Buffer(args) => args.join.reading.budget(),
             Self::Nearest(args) => args.join.reading.budget(),
             Self::Range(args) => args.reading.budget(),
@@ -96,6 +99,7 @@ impl Cli {
             keep_freed_memory();
         }
         match self.command {
+            Command::Join(args) => args.run(console),
             Command::Buffer(args) => args.run(console),
             Command::Nearest(args) => args.run(console),
             Command::Range(args) => args.run(console),

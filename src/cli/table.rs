@@ -17,6 +17,12 @@ Examples:
   lssgis join hydrants.geojson parks.geojson -o tagged.gpkg
   lssgis join lines.shp houses.shp --d 50 --summary 'count,mean(floors)'
   lssgis join houses.shp schools.csv --nearest --max-d 1km")]
+#[command(
+    mut_arg("emit", |arg| arg.hide(true)),
+    mut_arg("left_fields", |arg| arg.help("The left fields to write; '' is none [default: all]")),
+    mut_arg("right_fields", |arg| arg.help("The right fields to write; '' is none [default: all]")),
+    mut_arg("geometry", |arg| arg.help("Each row's geometry [default: none in CSV, and otherwise left]"))
+)]
 pub struct Args {
     /// A pair matches when "left P right" holds [default: intersects]
     #[arg(long, value_name = "P", value_parser = predicate(), conflicts_with_all = ["d", "left_d", "right_d", "nearest", "boundary"])]

@@ -207,6 +207,12 @@ impl Found<'_> {
         self.positions().zip(self.matches.counts[self.part.clone()].iter().copied())
     }
 
+    /// Where the pairs of the feature at a left position are in the matches' arrays.
+    #[inline]
+    pub fn pairs_of(&self, left: usize) -> Range<usize> {
+        self.matches.pairs_of(left - self.left.first - self.offset)
+    }
+
     /// Each left position that has pairs, and where they are in the matches' arrays.
     pub fn pairs(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
         let starts = &self.matches.starts[self.part.clone()];

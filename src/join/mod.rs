@@ -54,7 +54,7 @@ pub use nearest::Nearest;
 pub use range::{Hit, Range};
 pub use setup::MetricChoice;
 pub use space::Space;
-pub use stats::{Counters, Seconds, Stats};
+pub use stats::{Counters, Seconds, Stats, Tally};
 pub use target::Target;
 
 use self::coverage::{Coverage, is_small_beside};

@@ -46,6 +46,8 @@ settings! {
     Geometry = "geometry",
     /// The column that holds a layer's geometry.
     GeometryColumn = "geometry_column",
+    /// Which left features a joined table keeps.
+    How = "how",
     /// What a closed ring in an ISIF sheet is.
     IsifClosed = "isif_closed",
     /// The layer to read from a file that has several.
@@ -80,6 +82,8 @@ settings! {
     RightLayer = "right_layer",
     /// The filter on the right layer.
     RightWhere = "right_where",
+    /// The totals in a joined table.
+    Summary = "summary",
     /// How far a watched point may stray from its samples.
     Tolerance = "tolerance",
     /// When a continuous join ends.

@@ -8,12 +8,15 @@ mod number_text;
 mod output;
 mod pairs_csv;
 mod range_rows;
+mod row_geometry;
+mod table;
 mod zones;
 
 pub use columns::{Emit, JoinColumns, Measures, OwnColumns, RowGeometry, SideColumns};
 pub use convert::convert;
 pub use output::{CreateWriter, FileSink, OutputOptions, Sink};
 pub use range_rows::write_range;
+pub use table::{How, Pick, Summary, Table, TableLayout, write_table};
 pub use zones::{Zones, write_zones};
 
 use self::join_rows::JoinRows;
