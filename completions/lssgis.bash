@@ -37,6 +37,9 @@ _lssgis() {
             lssgis,info)
                 cmd="lssgis__subcmd__info"
                 ;;
+            lssgis,join)
+                cmd="lssgis__subcmd__join"
+                ;;
             lssgis,nearest)
                 cmd="lssgis__subcmd__nearest"
                 ;;
@@ -96,6 +99,9 @@ _lssgis() {
                 ;;
             lssgis__subcmd__help,info)
                 cmd="lssgis__subcmd__help__subcmd__info"
+                ;;
+            lssgis__subcmd__help,join)
+                cmd="lssgis__subcmd__help__subcmd__join"
                 ;;
             lssgis__subcmd__help,nearest)
                 cmd="lssgis__subcmd__help__subcmd__nearest"
@@ -170,7 +176,7 @@ _lssgis() {
 
     case "${cmd}" in
         lssgis)
-            opts="-q -h -V --quiet --threads --help --version buffer nearest range index info convert store watch generate plot completions help"
+            opts="-q -h -V --quiet --threads --help --version join buffer nearest range index info convert store watch generate plot completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -188,7 +194,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__buffer)
-            opts="-d -o -q -h --distance --d --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --filters --refine --quiet --threads --help"
+            opts="-d -o -q -h --distance --d --left-d --right-d --left-where --right-where --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --filters --refine --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -206,6 +212,22 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --left-d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --on)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -215,11 +237,11 @@ _lssgis() {
                     return 0
                     ;;
                 --emit)
-                    COMPREPLY=($(compgen -W "pairs matched unmatched counts total" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "pairs matched unmatched counts total zones" -- "${cur}"))
                     return 0
                     ;;
                 --with)
-                    COMPREPLY=($(compgen -W "distance points bearing" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "distance points bearing overlap along ids" -- "${cur}"))
                     return 0
                     ;;
                 --left-id)
@@ -274,6 +296,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --x-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -307,6 +333,14 @@ _lssgis() {
                     return 0
                     ;;
                 --right-layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-geometry-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -348,12 +382,16 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__convert)
-            opts="-q -h --fields --geometry --format --out-crs --no-header --shard --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-q -h --where --fields --geometry --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --fields)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -383,6 +421,10 @@ _lssgis() {
                     return 0
                     ;;
                 --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -648,7 +690,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__help)
-            opts="buffer nearest range index info convert store watch generate plot completions help"
+            opts="join buffer nearest range index info convert store watch generate plot completions help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -801,6 +843,20 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__help__subcmd__join)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__help__subcmd__nearest)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
@@ -928,7 +984,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__index)
-            opts="-q -h --kind --divisions --world --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-q -h --kind --divisions --world --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -955,6 +1011,10 @@ _lssgis() {
                     return 0
                     ;;
                 --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -990,7 +1050,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__info)
-            opts="-o -q -h --json --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --json --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1013,6 +1073,10 @@ _lssgis() {
                     return 0
                     ;;
                 --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1047,8 +1111,198 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__join)
+            opts="-d -k -o -q -h --predicate --distance --d --left-d --right-d --nearest --k --max-d --ties --left-where --right-where --on --metric --boundary --stats --with --left-id --right-id --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --how --pick --summary --emit --left-fields --right-fields --geometry --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --predicate)
+                    COMPREPLY=($(compgen -W "intersects within contains covers covered-by touches crosses overlaps equals" -- "${cur}"))
+                    return 0
+                    ;;
+                --d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --distance)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --k)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -k)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --on)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --metric)
+                    COMPREPLY=($(compgen -W "auto planar geodesic" -- "${cur}"))
+                    return 0
+                    ;;
+                --with)
+                    COMPREPLY=($(compgen -W "distance points bearing overlap along ids" -- "${cur}"))
+                    return 0
+                    ;;
+                --left-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    return 0
+                    ;;
+                --out-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --shard)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --isif-closed)
+                    COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
+                    return 0
+                    ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --left-geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --how)
+                    COMPREPLY=($(compgen -W "left inner semi anti" -- "${cur}"))
+                    return 0
+                    ;;
+                --pick)
+                    COMPREPLY=($(compgen -W "all first largest" -- "${cur}"))
+                    return 0
+                    ;;
+                --summary)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --emit)
+                    COMPREPLY=($(compgen -W "pairs matched unmatched counts total zones" -- "${cur}"))
+                    return 0
+                    ;;
+                --left-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry)
+                    COMPREPLY=($(compgen -W "link left right none" -- "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__nearest)
-            opts="-k -o -q -h --k --max-d --ties --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --quiet --threads --help"
+            opts="-k -o -q -h --k --max-d --ties --left-where --right-where --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1066,6 +1320,14 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --left-where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --on)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1075,11 +1337,11 @@ _lssgis() {
                     return 0
                     ;;
                 --emit)
-                    COMPREPLY=($(compgen -W "pairs matched unmatched counts total" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "pairs matched unmatched counts total zones" -- "${cur}"))
                     return 0
                     ;;
                 --with)
-                    COMPREPLY=($(compgen -W "distance points bearing" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "distance points bearing overlap along ids" -- "${cur}"))
                     return 0
                     ;;
                 --left-id)
@@ -1134,6 +1396,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --x-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1170,6 +1436,14 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --left-geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --right-geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --threads)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1182,7 +1456,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__plot)
-            opts="-o -q -h --output --format --bbox --width --cells --color-by --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --output --format --bbox --where --width --cells --color-by --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1204,6 +1478,10 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --where)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --width)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -1221,6 +1499,10 @@ _lssgis() {
                     return 0
                     ;;
                 --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1256,7 +1538,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__range)
-            opts="-o -q -h --bbox --windows --boxes-only --id --fields --geometry --stats --output --format --out-crs --no-header --shard --crs --layer --encoding --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --bbox --windows --where --boxes-only --id --fields --geometry --stats --output --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1267,6 +1549,10 @@ _lssgis() {
                     return 0
                     ;;
                 --windows)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --where)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1311,6 +1597,10 @@ _lssgis() {
                     return 0
                     ;;
                 --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -28,6 +28,7 @@ complete -c lssgis -n "__fish_lssgis_needs_command" -l threads -d 'Threads to us
 complete -c lssgis -n "__fish_lssgis_needs_command" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_needs_command" -s h -l help -d 'Print help'
 complete -c lssgis -n "__fish_lssgis_needs_command" -s V -l version -d 'Print version'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "join" -d 'Write the left layer with fields or totals from the right features that it meets'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "range" -d 'Find the features that meet a window'
@@ -40,8 +41,99 @@ complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "generate" -d 'Make re
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "plot" -d 'Draw layers, join results or moving objects'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "completions" -d 'Print a shell\'s completion script'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s d -l d -l distance -d 'The greatest distance that matches: metres, or a number with m, km, ft or mi' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l on -d 'Only pairs whose field is equal' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l predicate -d 'A pair matches when "left P right" holds [default: intersects]' -r -f -a "intersects\t'They share a point'
+within\t'The left lies in the right, and not only on its outline'
+contains\t'The right lies in the left, and not only on its outline'
+covers\t'No point of the right is outside the left'
+covered-by\t'No point of the left is outside the right'
+touches\t'They share a point, but their insides do not'
+crosses\t'Their insides meet, as when a line passes through the other'
+overlaps\t'They have one dimension, and each is partly in the other'
+equals\t'They are the same set of points'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -s d -l d -l distance -d 'A pair matches when it is within this distance: metres, or a number with a unit such as km' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l left-d -d 'A left field with a distance for each feature, which is added to --d' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l right-d -d 'A right field with a distance for each feature, which is added to --d' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -s k -l k -d 'With --nearest: how many neighbours [default: 1]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l max-d -d 'With --nearest: look no farther than this' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l left-where -d 'Only the left features for which this SQL condition is true, such as "floors > 2"' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l right-where -d 'The same for the right features, also in a self-join' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l on -d 'Only pairs whose field is equal, or with \'F!=G\' different; if repeated, all must hold' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
+planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
+geodesic\t'Metres on the WGS 84 ellipsoid'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l with -d 'Columns to add to each pair' -r -f -a "distance\t'The distance'
+points\t'The closest points, in the left CRS'
+bearing\t'Degrees clockwise from north, from the left point to the right one'
+overlap\t'The area or length that the two share, and its share of each'
+along\t'The distance along the right line to the closest point'
+ids\t'For join: the two features\' positions'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l left-id -d 'Print this field as the left id, in place of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l right-id -d 'Print this field as the right id, in place of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l format -d 'The format to write [default: by the file\'s extension]' -r -f -a "csv\t''
+tsv\t''
+shapefile\t''
+geojson\t''
+geojsonl\t''
+isif\t''
+wkt\t''
+geopackage\t''
+flatgeobuf\t''
+geoparquet\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l x-column -d 'The CSV column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l y-column -d 'The CSV column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l left-crs -d 'As --crs, for the left layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l right-crs -d 'As --crs, for the right layer' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l left-layer -d 'As --layer, for the left file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l right-layer -d 'As --layer, for the right file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l left-geometry-column -d 'As --geometry-column, for the left file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l right-geometry-column -d 'As --geometry-column, for the right file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l how -d 'Which left features are kept' -r -f -a "left\t'All, with null right fields for one that has no match'
+inner\t'Those with a match'
+semi\t'Those with a match, once each and with no right fields'
+anti\t'Those with no match'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l pick -d 'Which of a feature\'s matches are used' -r -f -a "all\t'Every one'
+first\t'The earliest in the right layer'
+largest\t'The one with the greatest overlap'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l summary -d 'One row for each left feature, with any of: count, and count, sum, mean, min, max, median, distinct, list or share of a right field, as in \'count,sum(sales)\'' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l emit -d 'What to print' -r -f -a "pairs\t'One row for each pair'
+matched\t'One row for each left feature that has a match'
+unmatched\t'One row for each left feature that has none'
+counts\t'Every left feature, with its number of matches'
+total\t'The number of pairs'
+zones\t'For buffer with one layer: the polygon of all within the distance of each feature'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l left-fields -d 'The left fields to write; \'\' is none [default: all]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l right-fields -d 'The right fields to write; \'\' is none [default: all]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l geometry -d 'Each row\'s geometry [default: none in CSV, and otherwise left]' -r -f -a "link\t'The shortest line between the two features'
+left\t'The left feature'
+right\t'The right feature'
+none\t'No geometry'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l nearest -d 'Each left feature matches its nearest, and the column `distance` is added'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l ties -d 'With --nearest: also match all that are as far as the K-th'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l boundary -d 'Measure to polygons\' outlines, also from inside'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s d -l d -l distance -d 'The greatest distance that matches: metres, or a number with m, km, ft, ftUS, yd, mi or nmi' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-d -d 'A left field with a distance for each feature, which is added to --d' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-d -d 'A right field with a distance for each feature, which is added to --d' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-where -d 'Only the left features for which this SQL condition is true, such as "floors > 2"' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-where -d 'The same for the right features, also in a self-join' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l on -d 'Only pairs whose field is equal, or with \'F!=G\' different; if repeated, all must hold' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
 planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
 geodesic\t'Metres on the WGS 84 ellipsoid'"
@@ -49,10 +141,14 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l emit -d 'What t
 matched\t'One row for each left feature that has a match'
 unmatched\t'One row for each left feature that has none'
 counts\t'Every left feature, with its number of matches'
-total\t'The number of pairs'"
+total\t'The number of pairs'
+zones\t'For buffer with one layer: the polygon of all within the distance of each feature'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l with -d 'Columns to add to each pair' -r -f -a "distance\t'The distance'
 points\t'The closest points, in the left CRS'
-bearing\t'Degrees clockwise from north, from the left point to the right one'"
+bearing\t'Degrees clockwise from north, from the left point to the right one'
+overlap\t'The area or length that the two share, and its share of each'
+along\t'The distance along the right line to the closest point'
+ids\t'For join: the two features\' positions'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-id -d 'Print this field as the left id, in place of the position' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-id -d 'Print this field as the right id, in place of the position' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-fields -d 'Left fields to add; \'*\' is all' -r
@@ -77,6 +173,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s o -l output -d 
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l x-column -d 'The CSV column that holds x or longitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l y-column -d 'The CSV column that holds y or latitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l wkt-column -d 'The CSV column that holds WKT' -r
@@ -87,6 +184,8 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-crs -d 'As
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-crs -d 'As --crs, for the right layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-layer -d 'As --layer, for the left file' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-layer -d 'As --layer, for the right file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l left-geometry-column -d 'As --geometry-column, for the left file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l right-geometry-column -d 'As --geometry-column, for the right file' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l filters -d 'Which filters may settle a candidate before the exact step' -r -f -a "all\t'The 0-object filter (two boxes), then the 1-object filter (one feature and a box)'
 box\t'The 0-object filter only'
 none\t'Refine every candidate'"
@@ -102,8 +201,10 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l no-index -d 'Ig
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s k -l k -d 'How many neighbours each left feature gets' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l max-d -d 'Look no farther than this: metres, or a number with m, km, ft or mi' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l on -d 'Only pairs whose field is equal' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l max-d -d 'Look no farther than this: metres, or a number with m, km, ft, ftUS, yd, mi or nmi' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-where -d 'Only the left features for which this SQL condition is true, such as "floors > 2"' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-where -d 'The same for the right features, also in a self-join' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l on -d 'Only pairs whose field is equal, or with \'F!=G\' different; if repeated, all must hold' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l metric -d 'How distances are measured' -r -f -a "auto\t'Geodesic on lon/lat, on Mercator and between different CRS; otherwise planar'
 planar\t'Straight lines in the left layer\'s coordinates; on lon/lat, in degrees'
 geodesic\t'Metres on the WGS 84 ellipsoid'"
@@ -111,10 +212,14 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l emit -d 'What 
 matched\t'One row for each left feature that has a match'
 unmatched\t'One row for each left feature that has none'
 counts\t'Every left feature, with its number of matches'
-total\t'The number of pairs'"
+total\t'The number of pairs'
+zones\t'For buffer with one layer: the polygon of all within the distance of each feature'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l with -d 'Columns to add to each pair' -r -f -a "distance\t'The distance'
 points\t'The closest points, in the left CRS'
-bearing\t'Degrees clockwise from north, from the left point to the right one'"
+bearing\t'Degrees clockwise from north, from the left point to the right one'
+overlap\t'The area or length that the two share, and its share of each'
+along\t'The distance along the right line to the closest point'
+ids\t'For join: the two features\' positions'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-id -d 'Print this field as the left id, in place of the position' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-id -d 'Print this field as the right id, in place of the position' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-fields -d 'Left fields to add; \'*\' is all' -r
@@ -139,6 +244,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s o -l output -d
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l x-column -d 'The CSV column that holds x or longitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l y-column -d 'The CSV column that holds y or latitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l wkt-column -d 'The CSV column that holds WKT' -r
@@ -149,6 +255,8 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-crs -d 'A
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-crs -d 'As --crs, for the right layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-layer -d 'As --layer, for the left file' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-layer -d 'As --layer, for the right file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l left-geometry-column -d 'As --geometry-column, for the left file' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l right-geometry-column -d 'As --geometry-column, for the right file' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l ties -d 'Also print all that are as far as the K-th'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l boundary -d 'Measure to polygons\' outlines, also from inside'
@@ -160,6 +268,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s q -l quiet -d 
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l bbox -d 'The window, in the layer\'s own coordinates' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l windows -d 'A file of windows, one W,S,E,N a line, or `-` for stdin' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l where -d 'Only the features for which this SQL condition is true, such as "floors > 2"' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l id -d 'Print this field as the id, in place of the position' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l fields -d 'Fields to add; \'*\' is all [default: none in CSV, and all otherwise]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l geometry -d 'Each row\'s geometry [default: none in CSV, and the feature otherwise]' -r -f -a "left\t'The feature itself'
@@ -180,6 +289,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l shard -d 'Do onl
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l x-column -d 'The CSV column that holds x or longitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l y-column -d 'The CSV column that holds y or latitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l wkt-column -d 'The CSV column that holds WKT' -r
@@ -202,6 +312,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l world -d 'For ls
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l x-column -d 'The CSV column that holds x or longitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l y-column -d 'The CSV column that holds y or latitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l wkt-column -d 'The CSV column that holds WKT' -r
@@ -217,6 +328,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s o -l output -d 'W
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l x-column -d 'The CSV column that holds x or longitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l y-column -d 'The CSV column that holds y or latitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l wkt-column -d 'The CSV column that holds WKT' -r
@@ -229,6 +341,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l raw-text -d 'In C
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l where -d 'Only the features for which this SQL condition is true, such as "floors > 2"' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l fields -d 'The fields to keep' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l geometry -d 'Whether to keep the geometry' -r -f -a "left\t'The feature itself'
 none\t'No geometry'"
@@ -247,6 +360,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l shard -d 'Do o
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l x-column -d 'The CSV column that holds x or longitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l y-column -d 'The CSV column that holds y or latitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l wkt-column -d 'The CSV column that holds WKT' -r
@@ -359,12 +473,14 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l format -d 'The pi
 svg\t''
 wrl\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l bbox -d 'The part to show, in the first layer\'s coordinates [default: everything]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l where -d 'Only the features for which this SQL condition is true, such as "floors > 2"' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l width -d 'The picture\'s width in pixels' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l color-by -d 'What the colour of a moving object\'s path tells' -r -f -a "object\t''
 time\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l x-column -d 'The CSV column that holds x or longitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l y-column -d 'The CSV column that holds y or latitude' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l wkt-column -d 'The CSV column that holds WKT' -r
@@ -380,18 +496,19 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -s h -l help -d 'Pri
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand completions" -s h -l help -d 'Print help'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "range" -d 'Find the features that meet a window'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "convert" -d 'Write a layer in another format'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "store" -d 'Keep moving regions in a database, and search them'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "watch" -d 'Keep a join on moving points current, and print each change at its exact time'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "generate" -d 'Make repeatable moving data'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "plot" -d 'Draw layers, join results or moving objects'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "completions" -d 'Print a shell\'s completion script'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from buffer nearest range index info convert store watch generate plot completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "join" -d 'Write the left layer with fields or totals from the right features that it meets'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "buffer" -d 'Find the pairs of features within a distance of each other'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "nearest" -d 'Find, for each left feature, the nearest features on the right'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "range" -d 'Find the features that meet a window'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "convert" -d 'Write a layer in another format'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "store" -d 'Keep moving regions in a database, and search them'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "watch" -d 'Keep a join on moving points current, and print each change at its exact time'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "generate" -d 'Make repeatable moving data'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "plot" -d 'Draw layers, join results or moving objects'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "completions" -d 'Print a shell\'s completion script'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "range" -d 'Print the ids of the regions that meet a window'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "nearest" -d 'Print the regions nearest to a point, with their distances'

@@ -11,7 +11,9 @@ impl Request {
     pub(super) fn table_layout(&self, table: &Table, layers: [&Layer; 2], is_spatial: bool) -> Result<TableLayout> {
         if self.emit != Emit::Pairs {
             let settings = [Setting::How, Setting::Summary, Setting::Emit];
-            return Err(Error::usage("the rows are a joined table").advise("choose them with {} or {}, and not {}", &settings));
+            return Err(
+                Error::usage("the rows are a joined table").advise("choose them with {} or {}, and not {}", &settings)
+            );
         }
         let mut measures = self.measures();
         measures.distance |= table.has_pair_rows() && matches!(self.operation, Operation::Nearest { .. });
@@ -19,7 +21,8 @@ impl Request {
         let all = || vec!["*".to_owned()];
         let usual_right_fields = if table.has_pair_rows() { all() } else { Vec::new() };
         let left = SideColumns { id: self.left_id.clone(), fields: self.left_fields.clone().unwrap_or_else(all) };
-        let right = SideColumns { id: self.right_id.clone(), fields: self.right_fields.clone().unwrap_or(usual_right_fields) };
+        let right =
+            SideColumns { id: self.right_id.clone(), fields: self.right_fields.clone().unwrap_or(usual_right_fields) };
         let geometry = self.geometry.unwrap_or(if is_spatial { RowGeometry::Left } else { RowGeometry::None });
         let asked = JoinColumns { emit: Emit::Pairs, measures, sides: [left, right], geometry };
         table.check(&asked)?;

@@ -112,7 +112,7 @@ fn keys_windows_and_neighbours_are_all_within_reach() {
     let folder = tempfile::tempdir().unwrap();
     let layer = saved(&folder, "a.csv", "x,y,team\n0,0,a\n1,0,b\n5,0,a\n");
     let mut request = Request::nearest(layer.clone(), None, 1);
-    request.on = vec![crate::FieldCondition::equal("team", "team")];
+    request.on = vec![crate::join::FieldCondition::equal("team", "team")];
     assert_eq!(csv(&request), "left_id,right_id,rank,distance\n0,2,1,5.0\n2,0,1,5.0\n");
     let windows = Windows::Many(vec![[4.0, -1.0, 9.0, 1.0], [0.0, 0.0, 1.0, 0.0]]);
     assert_eq!(csv(&Request::range(layer.clone(), windows)), "window,id\n0,2\n1,0\n1,1\n");
@@ -125,7 +125,9 @@ fn a_prj_file_names_a_crs() {
     let options = OpenOptions { crs: fixture("houses.prj").to_str().map(Into::into), ..OpenOptions::default() };
     let mut request = Request::convert(Source::wkt("POINT(500000 0)").with(options));
     request.out_crs = Some("EPSG:4326".into());
-    assert!(csv(&request).contains("POINT (9 0)"), "{}", csv(&request));
+    let text = csv(&request);
+    let numbers: Vec<f64> = text.split(['(', ' ', ')']).filter_map(|word| word.parse().ok()).collect();
+    assert!((numbers[0] - 9.0).hypot(numbers[1]) < 1e-12, "{text}");
 }
 
 #[test]

@@ -1,9 +1,9 @@
 //! `lssgis join`.
 
+use super::Console;
 use super::buffer::FeatureDistances;
 use super::choices::{one_of, word};
 use super::join::JoinArgs;
-use super::Console;
 use crate::api::Request;
 use crate::error::Result;
 use crate::join::Length;

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use arrow_array::builder::LargeBinaryBuilder;
-use arrow_array::{RecordBatch, RecordBatchOptions};
+use arrow_array::{LargeBinaryArray, RecordBatch, RecordBatchOptions};
+use arrow_buffer::OffsetBuffer;
 use arrow_schema::{Schema, SchemaRef};
 use serde_json::json;
 
@@ -24,6 +25,12 @@ pub fn geometry_name(fields: &[Field]) -> String {
 }
 
 pub fn wkb_column(batch: &Batch) -> Column {
+    if let Some(points) = batch.only_points() {
+        let bytes: Vec<_> = points.iter().map(|&point| wkb::of_point(point)).collect();
+        let offsets = OffsetBuffer::from_repeated_length(wkb::POINT_BYTES, points.len());
+        let array = LargeBinaryArray::new(offsets, bytes.into_flattened().into(), None);
+        return Column::new(FieldType::Binary, TypedArray::Binary(array));
+    }
     let mut column = LargeBinaryBuilder::with_capacity(batch.len(), 32 * batch.len());
     let mut bytes = Vec::new();
     for shape in batch.shapes() {

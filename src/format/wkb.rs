@@ -17,6 +17,18 @@ pub fn plain_point(bytes: &[u8]) -> Option<Point> {
     bytemuck::try_pod_read_unaligned(bytes.strip_prefix(&[1, 1, 0, 0, 0])?).ok()
 }
 
+/// The size of a [`plain_point`].
+pub const POINT_BYTES: usize = 21;
+
+/// The bytes of a [`plain_point`].
+#[inline(always)]
+pub fn of_point(point: Point) -> [u8; POINT_BYTES] {
+    let mut bytes = [0; POINT_BYTES];
+    bytes[..5].copy_from_slice(&[1, 1, 0, 0, 0]);
+    bytes[5..].copy_from_slice(bytemuck::bytes_of(&point));
+    bytes
+}
+
 /// Adds one feature. After an error, `out` holds part of a feature: drop it.
 #[inline]
 pub fn parse(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {

@@ -9,7 +9,7 @@ use arrow_buffer::BooleanBuffer;
 use bytemuck::{Pod, Zeroable};
 
 use super::{BatchBuilder, Kind, Oddities, Part, Point, Rect, Shape, runs};
-use crate::storage::{Array, Bytes, CheckedBytes, CheckedWriter, Span};
+use crate::storage::{Array, Bytes, CheckedBytes, CheckedWriter, Span, prefetch};
 
 /// Where one feature's vertices, parts and run boxes are.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -99,6 +99,12 @@ impl Batch {
         if self.is_bare_points { self.vertices.len() } else { self.boxes.len() }
     }
 
+    /// Each feature's vertex, if this is a batch of bare points with no null among them.
+    pub fn only_points(&self) -> Option<&[Point]> {
+        let points = self.is_bare_points.then(|| self.vertices.all())?;
+        points.iter().all(|point| point.is_finite()).then_some(points)
+    }
+
     /// Where its features are in their layer.
     pub fn positions(&self) -> Range<usize> {
         self.first..self.first + self.len()
@@ -160,6 +166,25 @@ impl Batch {
     #[inline]
     pub fn shape(&self, index: usize) -> Shape<'_> {
         self.try_shape(index).unwrap_or(Shape::NULL)
+    }
+
+    /// Starts bringing a feature's record and box into the cache.
+    #[inline(always)]
+    pub(super) fn prefetch_record(&self, index: usize) {
+        prefetch(self.records.get(index));
+        prefetch(self.boxes.get(index));
+    }
+
+    /// The same for its first part and vertex.
+    #[inline(always)]
+    pub(super) fn prefetch_content(&self, index: usize) {
+        let Some(record) = self.records.get(index) else { return };
+        let first_vertex = record.first_vertex as usize;
+        prefetch(self.parts.get(record.first_part as usize));
+        match &self.source {
+            Some(source) if record.is_borrowed() => prefetch(source.get(first_vertex)),
+            _ => prefetch(self.vertices.get(first_vertex)),
+        }
     }
 
     pub fn shapes(&self) -> impl Iterator<Item = Shape<'_>> {

@@ -7,6 +7,8 @@ use super::{Batch, Point, Rect, Shape};
 
 /// The positions between two entries of the table that finds a batch.
 const STRIDE: usize = 256;
+/// About how many features a processor's last cache holds.
+const FEATURES_IN_CACHE: usize = 500_000;
 /// The corners of the empty box.
 const NOWHERE: [&Point; 2] =
     [&Point::new(Rect::EMPTY.west, Rect::EMPTY.south), &Point::new(Rect::EMPTY.east, Rect::EMPTY.north)];
@@ -66,6 +68,31 @@ impl Shapes {
             }
             out.extend(places[..offsets.len()].iter().map(|[low, high]| Rect::new(low.x, low.y, high.x, high.y)));
         }
+    }
+
+    /// Starts bringing a feature's record into the cache. It is the first of two waits for memory in [`get`](Self::get).
+    #[inline]
+    pub fn prefetch_record(&self, position: usize) {
+        if self.outgrows_cache()
+            && let Some((batch, index)) = self.find(position)
+        {
+            batch.prefetch_record(index);
+        }
+    }
+
+    /// Starts the second wait, for what the record points to.
+    #[inline]
+    pub fn prefetch_content(&self, position: usize) {
+        if self.outgrows_cache()
+            && let Some((batch, index)) = self.find(position)
+        {
+            batch.prefetch_content(index);
+        }
+    }
+
+    #[inline]
+    fn outgrows_cache(&self) -> bool {
+        self.batch_at_stride.len() * STRIDE > FEATURES_IN_CACHE
     }
 
     /// A feature's box, without reading its vertices.

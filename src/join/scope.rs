@@ -6,6 +6,7 @@ use super::{Matches, Target, Want};
 use crate::distance::{LANES, Mask, Metric, each_lane};
 use crate::geometry::{Batch, Rect, Shape, Shapes};
 use crate::index::{BatchTree, Branch, Node};
+use crate::topology::Predicate;
 
 /// The left features of one search, in the working coordinates. They are numbered from 0.
 #[derive(Clone, Copy)]
@@ -32,6 +33,8 @@ pub struct Scope<'a> {
     /// Whether a pair must share a point exactly. A distance of 0 is not enough, as it is also what a point that is
     /// a hair off an edge rounds to.
     pub needs_contact: bool,
+    /// A predicate that is decided after the search. A pair whose boxes rule it out needs no exact step.
+    pub nesting: Option<Predicate>,
     /// A search gives up past this many pairs, and is tried again on a shorter range.
     pub max_pairs: usize,
 }

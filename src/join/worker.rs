@@ -88,6 +88,8 @@ impl Worker {
             is_self_join: join.right.is_none(),
             want: join.search_want(),
             needs_contact: join.searches_for_contact(),
+            // On the globe, boxes may be a turn apart.
+            nesting: join.predicate.filter(|_| !join.space.metric.is_geodesic()),
             max_pairs,
         };
         self.matches.reset(len);

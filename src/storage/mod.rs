@@ -8,6 +8,7 @@ mod checked;
 mod destination;
 #[cfg(feature = "parquet")]
 mod paging;
+mod prefetch;
 mod scratch;
 mod sorter;
 
@@ -19,6 +20,7 @@ pub use checked::{CheckedBytes, CheckedWriter};
 pub use destination::{Destination, refuse_inputs};
 #[cfg(feature = "parquet")]
 pub use paging::{large_zeros, reserve_mapped};
+pub use prefetch::prefetch;
 #[cfg(feature = "cli")]
 pub use scratch::{before_first_scratch_file, remove_scratch_files};
 pub use sorter::{Keyed, Sorter};

@@ -2,7 +2,7 @@
 
 use super::relation::{Dimension, Relater, Relation};
 use crate::distance::Metric;
-use crate::geometry::Shape;
+use crate::geometry::{Rect, Shape};
 
 /// A relation "left P right", as OGC's DE-9IM defines it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,6 +31,17 @@ pub enum Predicate {
 }
 
 impl Predicate {
+    /// Whether it could hold for features with these boxes, which meet.
+    #[inline]
+    pub(crate) fn suits_boxes(self, left: &Rect, right: &Rect) -> bool {
+        match self {
+            Self::Within | Self::CoveredBy => right.contains(left),
+            Self::Contains | Self::Covers => left.contains(right),
+            Self::Equals => left == right,
+            Self::Intersects | Self::Touches | Self::Crosses | Self::Overlaps => true,
+        }
+    }
+
     /// Whether it holds. Under a geodesic metric, longitudes a turn apart are the same.
     pub(crate) fn holds(self, left: &Shape, right: &Shape, metric: Metric, relater: &mut Relater) -> bool {
         let mut relate = |is_enough: &dyn Fn(&Relation) -> bool| relater.on_any_turn(left, right, metric, is_enough);

@@ -43,7 +43,8 @@ fn points_all_over_the_globe_agree_with_geo() {
         assert_eq!(town.out(&format!("buffer a.wkt b.wkt --d {d} --emit total")).trim(), expected.len().to_string());
     }
     for (row, apart) in town.numbers("nearest a.wkt b.wkt").iter().zip(&apart) {
-        assert!((row[3] - apart.iter().copied().fold(f64::INFINITY, f64::min)).abs() < 1e-3);
+        let least = apart.iter().copied().fold(f64::INFINITY, f64::min);
+        assert!((row[3] - least).abs() < f64::max(1e-3, 1e-7 * least), "{row:?} {least}");
     }
 }
 

@@ -9,9 +9,15 @@ fn plots_and_wards() -> Town {
         format!("\"POLYGON(({west} 1000,{east} 1000,{east} {north},{west} {north},{west} 1000))\"")
     };
     let plots = [square(8, 16, 1002), String::new(), square(70, 72, 1002), square(18, 22, 1002)];
-    town.write("plots.csv", format!("wkt,name,floors\n{},a,1\n{},b,2\n{},c,\n{},d,4\n", plots[0], plots[1], plots[2], plots[3]));
+    town.write(
+        "plots.csv",
+        format!("wkt,name,floors\n{},a,1\n{},b,2\n{},c,\n{},d,4\n", plots[0], plots[1], plots[2], plots[3]),
+    );
     let wards = [square(0, 10, 1008), square(10, 20, 1008), square(20, 30, 1008)];
-    let rows = format!("{},x,80,2.50,2021-03-01\n{},y,9223372036854775807,-1,2020-12-31\n{},z,,2.5,\n", wards[0], wards[1], wards[2]);
+    let rows = format!(
+        "{},x,80,2.50,2021-03-01\n{},y,9223372036854775807,-1,2020-12-31\n{},z,,2.5,\n",
+        wards[0], wards[1], wards[2]
+    );
     town.write("wards.csv", format!("wkt,Name,people,rate,since\n{rows}"));
     town
 }
@@ -48,11 +54,18 @@ fn a_result_can_be_joined_again_without_its_names_growing() {
 #[test]
 fn each_summary_skips_nulls_and_keeps_its_type() {
     let town = plots_and_wards();
-    let summary = |list: &str, expected: &str| assert_rows(&town, &format!("--left-fields= --summary {list}"), expected);
+    let summary =
+        |list: &str, expected: &str| assert_rows(&town, &format!("--left-fields= --summary {list}"), expected);
     summary("count,count(people),distinct(rate)", "count,people_count,rate_distinct 2,2,2 0,0,0 0,0,0 2,1,2");
     summary("sum(rate),mean(rate),median(rate)", "rate_sum,rate_mean,rate_median 1.5,0.75,0.75 ,, ,, 1.5,0.75,0.75");
-    summary("min(since),max(name),max(people) --how inner", "since_min,Name_max,people_max 2020-12-31,y,9223372036854775807 2020-12-31,z,9223372036854775807");
-    summary("list(rate),distinct(rate) --d 999 --how semi", &format!("rate_list,rate_distinct{}", " \"[2.50,-1,2.5]\",2".repeat(3)));
+    summary(
+        "min(since),max(name),max(people) --how inner",
+        "since_min,Name_max,people_max 2020-12-31,y,9223372036854775807 2020-12-31,z,9223372036854775807",
+    );
+    summary(
+        "list(rate),distinct(rate) --d 999 --how semi",
+        &format!("rate_list,rate_distinct{}", " \"[2.50,-1,2.5]\",2".repeat(3)),
+    );
     summary("count,list(name) --pick largest", "count,Name_list 1,\"[\"\"y\"\"]\" 0,[] 0,[] 1,\"[\"\"y\"\"]\"");
     summary("sum(overlap),share(rate) --how inner", "overlap_sum,rate_share 16,-0.024999999999999994 8,0.075");
     summary("count,mean(distance) --nearest --k 2", "count,distance_mean 2,0 0, 2,45 2,0");
@@ -62,7 +75,8 @@ fn each_summary_skips_nulls_and_keeps_its_type() {
 fn summaries_agree_with_the_pairs() {
     let town = Town::new();
     let pairs = town.numbers("buffer lines.shp houses.shp --d 80 --right-fields floors");
-    let totals = town.numbers("join lines.shp houses.shp --d 80 --left-fields= --summary count,sum(floors),median(floors)");
+    let totals =
+        town.numbers("join lines.shp houses.shp --d 80 --left-fields= --summary count,sum(floors),median(floors)");
     for (rows, totals) in pairs.chunk_by(|a, b| a[0] == b[0]).zip(&totals) {
         let mut floors: Vec<f64> = rows.iter().map(|row| row[2]).filter(|floors| !floors.is_nan()).collect();
         floors.sort_by(f64::total_cmp);
@@ -75,7 +89,8 @@ fn summaries_agree_with_the_pairs() {
 #[test]
 fn what_cannot_be_given_is_named() {
     let town = plots_and_wards();
-    let fails = |options: &str, code, says: &[&str]| town.fails(&format!("join plots.csv wards.csv {options}"), code, says);
+    let fails =
+        |options: &str, code, says: &[&str]| town.fails(&format!("join plots.csv wards.csv {options}"), code, says);
     fails("--summary sum(people)", 1, &["left feature 0", "sum(people)", "64 bits"]);
     fails("--summary mean(name)", 2, &["wards.csv", "`Name`"]);
     fails("--summary sum(height)", 1, &["height", "people, rate"]);

@@ -171,6 +171,7 @@ pub fn on_meridian(sin: f64, cos: f64) -> (f64, f64) {
 /// A lower bound on a long distance that is close, and costs a tenth of the solver's time.
 ///
 /// It is Lambert's formula, less its error. That is of the second order in the flattening, and grows towards the antipode.
+/// Next to the antipode, the solver is used after all.
 pub fn least_long_distance(from: Point, to: Point) -> f64 {
     let half_longitudes = wrapped(to.x - from.x) / 2.0;
     let [start_sin, end_sin, start_cos, end_cos, half_sin] =
@@ -184,8 +185,11 @@ pub fn least_long_distance(from: Point, to: Point) -> f64 {
     let (end_sin, end_cos) = reduced(end_sin, end_cos);
     let rise = (end_sin - start_sin).powi(2) / 4.0;
     let haversine = rise + (end_cos - start_cos).powi(2) / 4.0 + start_cos * end_cos * half_sin * half_sin;
-    if !(1e-6..=0.9999).contains(&haversine) {
+    if haversine < 1e-6 {
         return 0.0;
+    }
+    if haversine > 0.9999 {
+        return distance_between(from, to) * (1.0 - 1e-9);
     }
     let half_cos = (1.0 - haversine).sqrt();
     let angle = 2.0 * haversine.sqrt().asin();

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::cell::{CellContent, Storage};
 use super::dbf::{Dbf, Descriptor};
 use super::dbf_encoding::{EncodingHints, choose_encoding};
-use super::dbf_number::PlainDecimal;
+use super::dbf_number::{PlainDecimal, short_integer};
 use crate::format::encoding::Encoding;
 use crate::notes::Notes;
 use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
@@ -56,8 +56,12 @@ impl DbfAttributes {
             return survey;
         }
         let has_decimals = storage == Storage::Number { has_decimals: true };
+        let has_integers = storage == Storage::Number { has_decimals: false };
         let mut buffer = String::new();
         for cell in self.dbf.cells(descriptor, rows).flatten() {
+            if has_integers && short_integer(cell).is_some() {
+                continue;
+            }
             // A decimal that fits a double adds nothing to the declared type.
             if has_decimals && PlainDecimal::new(cell).is_some_and(|decimal| decimal.surely_fits_double()) {
                 continue;
@@ -80,6 +84,12 @@ impl DbfAttributes {
             let name = &field.name;
             self.notes.warn(format_args!("field {name:?} is null: its values are in a memo file, which is not read"));
         }
+        if field.kind == FieldType::Integer
+            && matches!(storage, Storage::Number { .. })
+            && let Some(integers) = self.short_integers(descriptor, positions.clone())
+        {
+            return Column::integers(integers);
+        }
         let encoding = self.encoding();
         let mut column = ColumnBuilder::new(field, positions.len());
         let mut buffer = String::new();
@@ -95,6 +105,15 @@ impl DbfAttributes {
             }
         }
         column.finish()
+    }
+
+    /// The values at these positions, if each is a [`short_integer`].
+    fn short_integers(&self, descriptor: &Descriptor, positions: Range<usize>) -> Option<Vec<i64>> {
+        let mut integers = Vec::with_capacity(positions.len());
+        for cell in self.dbf.cells(descriptor, positions) {
+            integers.push(short_integer(cell?)?);
+        }
+        Some(integers)
     }
 }
 

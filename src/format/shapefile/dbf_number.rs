@@ -10,6 +10,27 @@ const DOUBLE_DIGITS: usize = 15;
 /// An `i64` holds any number of this many digits.
 const I64_DIGITS: usize = 18;
 
+/// The value of up to eight digits after blanks, in a cell of eight bytes or more. All are read at once, as one word.
+#[inline]
+pub fn short_integer(cell: &[u8]) -> Option<i64> {
+    const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+    let (padding, &last) = cell.split_last_chunk::<8>()?;
+    let word = u64::from_le_bytes(last);
+    let blanks = (word ^ (EACH_BYTE * u64::from(b' '))).trailing_zeros() / 8;
+    if blanks == 8 || padding.iter().fold(0, |differs, byte| differs | (byte ^ b' ')) != 0 {
+        return None;
+    }
+    // Each byte becomes its digit's value, and each blank a 0. Adding 6 carries a value over 9 into the high half.
+    let digits = (word ^ (EACH_BYTE * u64::from(b'0'))) & (u64::MAX << (8 * blanks));
+    if (digits | digits.wrapping_add(EACH_BYTE * 6)) & (EACH_BYTE * 0xF0) != 0 {
+        return None;
+    }
+    // Neighbours merge into numbers of two digits, then four, then eight.
+    let twos = (digits * 10 + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (twos * 100 + (twos >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some(((fours & 0xFFFF) * 10_000 + (fours >> 32)) as i64)
+}
+
 /// The value of a plain integer.
 #[inline]
 pub fn plain_integer(cell: &[u8]) -> Option<i64> {
@@ -191,5 +212,22 @@ mod tests {
             }
         }
         assert!(passed > 4000, "{passed}");
+    }
+
+    #[test]
+    fn a_short_integer_is_what_parsing_gives() {
+        use rand::RngExt;
+        let mut random = <rand_chacha::ChaCha8Rng as rand::SeedableRng>::seed_from_u64(5);
+        for _ in 0..20_000 {
+            let number: u64 = random.random_range(0..2_000_000_000) >> random.random_range(0..31);
+            let mut cell = format!("{number:12}").into_bytes();
+            if random.random_bool(0.5) {
+                cell[random.random_range(0..12)] = random.random();
+            }
+            let digits = skip_spaces(&cell);
+            let is_short = digits.len() <= 8 && digits.iter().all(u8::is_ascii_digit);
+            let expected = str::from_utf8(digits).ok().filter(|_| is_short).and_then(|text| text.parse().ok());
+            assert_eq!(short_integer(&cell), expected, "{cell:?}");
+        }
     }
 }

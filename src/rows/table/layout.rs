@@ -59,7 +59,8 @@ impl TableLayout {
         let (left_numbers, right_numbers) = (left_numbers?, right_numbers?);
         let measures = asked.measures.chosen();
 
-        let has_no_column = left_numbers.is_empty() && right_numbers.is_empty() && measures.is_empty() && table.summary.is_empty();
+        let has_no_column =
+            left_numbers.is_empty() && right_numbers.is_empty() && measures.is_empty() && table.summary.is_empty();
         if shows_ids || has_no_column {
             layout.add_ids(&asked, layers)?;
         }

@@ -74,7 +74,8 @@ impl TableRows<'_> {
         for (left, count) in found.counts() {
             kept.matched += u64::from(count > 0);
             if how.keeps(count > 0) {
-                let pairs = if needs.emit == Emit::Pairs { picked(*pick, found.pairs_of(left), found.matches) } else { 0..0 };
+                let pairs =
+                    if needs.emit == Emit::Pairs { picked(*pick, found.pairs_of(left), found.matches) } else { 0..0 };
                 kept.groups.push(Group { left, pairs });
                 kept.counts.push(if *pick == Pick::All { count } else { count.min(1) }.into());
             }
@@ -94,7 +95,8 @@ impl TableRows<'_> {
         let runs = kept.groups.iter().map(|group| (group.left, self.rows_of(group).count()));
         let left = self.left.pick_runs(runs.clone())?;
         let position_of = |pair: &Option<usize>| pair.map(|pair| found.right.position(found.matches.rights[pair]));
-        let rights: UInt32Array = if self.layout.has_pair_rows { pairs.iter().map(position_of).collect() } else { UInt32Array::new_null(0) };
+        let rights: UInt32Array =
+            if self.layout.has_pair_rows { pairs.iter().map(position_of).collect() } else { UInt32Array::new_null(0) };
         let column = |origin: &Origin| {
             Ok(match origin {
                 Origin::LeftPosition => {
@@ -107,9 +109,9 @@ impl TableRows<'_> {
                 }
                 Origin::Left(index) => left[*index].clone(),
                 Origin::Right(index) => self.right[*index].pick(&rights),
-                Origin::Measure(measure) => {
-                    Column::doubles(pairs.iter().map(|&pair| measure.of(found.matches, pair?)).collect::<Float64Array>())
-                }
+                Origin::Measure(measure) => Column::doubles(
+                    pairs.iter().map(|&pair| measure.of(found.matches, pair?)).collect::<Float64Array>(),
+                ),
                 Origin::Count => Column::integers(kept.counts.clone()),
                 Origin::Summary(fold) => fold.column(found, &kept.groups, &self.right)?,
             })
@@ -140,7 +142,7 @@ impl<'a> Encode for &'a TableRows<'a> {
             // This counts pairs, and many of those make one row.
             1 << 20
         } else if self.output.has_geometry() {
-            1 << 10
+            1 << 12
         } else {
             (1 << 16) / self.layout.origins.len() + 1
         }
@@ -150,6 +152,7 @@ impl<'a> Encode for &'a TableRows<'a> {
         let kept = self.kept(found);
         let mut pairs = Vec::with_capacity(kept.groups.len());
         let mut geometry = BatchBuilder::new(0);
+        geometry.reserve(if self.output.has_geometry() { kept.groups.len() } else { 0 });
         for group in &kept.groups {
             for pair in self.rows_of(group) {
                 pairs.push(pair);

@@ -78,8 +78,17 @@ pub(super) enum Function {
 }
 
 impl Function {
-    const ALL: [Self; 9] =
-        [Self::Count, Self::Sum, Self::Mean, Self::Min, Self::Max, Self::Median, Self::Distinct, Self::List, Self::Share];
+    const ALL: [Self; 9] = [
+        Self::Count,
+        Self::Sum,
+        Self::Mean,
+        Self::Min,
+        Self::Max,
+        Self::Median,
+        Self::Distinct,
+        Self::List,
+        Self::Share,
+    ];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -130,7 +139,8 @@ impl FromStr for Summary {
             }
             None => (text, ""),
         };
-        let Some(function) = Function::ALL.into_iter().find(|function| function.name().eq_ignore_ascii_case(name)) else {
+        let Some(function) = Function::ALL.into_iter().find(|function| function.name().eq_ignore_ascii_case(name))
+        else {
             let names = Function::ALL.map(Function::name).join(", ");
             return Err(Error::usage(format_args!("`{name}` is no summary; those are: {names}")));
         };
@@ -154,7 +164,8 @@ mod tests {
     fn a_list_is_split_only_between_its_items() {
         let list = Summary::parse_list("count(*), SUM(area (m2, net)),list(\"a) \"\"b\")").unwrap();
         let items: Vec<_> = list.iter().map(|item| (item.function, item.field.as_deref())).collect();
-        let expected = [(Function::Count, None), (Function::Sum, Some("area (m2, net)")), (Function::List, Some("a) \"b"))];
+        let expected =
+            [(Function::Count, None), (Function::Sum, Some("area (m2, net)")), (Function::List, Some("a) \"b"))];
         assert_eq!(items, expected);
         for bad in ["", "count,", "sum", "sum()", "sum(a", "total(a)"] {
             assert!(Summary::parse_list(bad).is_err(), "{bad}");

@@ -27,7 +27,9 @@ pub fn compare(a: Value, b: Value, kind: FieldType) -> Ordering {
         (Value::Date(a), Value::Date(b)) => a.cmp(&b),
         (Value::Timestamp { time: a, .. }, Value::Timestamp { time: b, .. }) => a.cmp(&b),
         (Value::Binary(a), Value::Binary(b)) => a.cmp(b),
-        (Value::Text(a), Value::Text(b)) if matches!(kind, FieldType::Integer | FieldType::Decimal) => compare_digits(a, b),
+        (Value::Text(a), Value::Text(b)) if matches!(kind, FieldType::Integer | FieldType::Decimal) => {
+            compare_digits(a, b)
+        }
         (Value::Text(a), Value::Text(b)) if kind == FieldType::DateTime => {
             let time_of = |text| instant(text).map(|(time, _)| time).ok_or(text);
             time_of(a).cmp(&time_of(b))
@@ -45,7 +47,8 @@ fn compare_digits(a: &str, b: &str) -> Ordering {
             mantissa.replace(['-', '+', '.'], "").trim_matches('0').to_owned()
         });
         // Across a power of ten, the number that starts with a 9 is the smaller.
-        let is_across = matches!((a.bytes().next(), b.bytes().next()), (Some(b'9'), Some(b'1')) | (Some(b'1'), Some(b'9')));
+        let is_across =
+            matches!((a.bytes().next(), b.bytes().next()), (Some(b'9'), Some(b'1')) | (Some(b'1'), Some(b'9')));
         if (one < 0.0) != is_across { b.cmp(&a) } else { a.cmp(&b) }
     })
 }
@@ -71,7 +74,16 @@ mod tests {
 
     #[test]
     fn numbers_too_long_for_a_double_keep_their_order() {
-        let rising = ["-100000000000000000001", "-1e20", "-99999999999999999999", "0", "2.5", "99999999999999999998", "99999999999999999999", "1e20"];
+        let rising = [
+            "-100000000000000000001",
+            "-1e20",
+            "-99999999999999999999",
+            "0",
+            "2.5",
+            "99999999999999999998",
+            "99999999999999999999",
+            "1e20",
+        ];
         for (i, a) in rising.iter().enumerate() {
             for (j, b) in rising.iter().enumerate() {
                 assert_eq!(compare_digits(a, b), i.cmp(&j), "{a} {b}");

@@ -105,12 +105,17 @@ impl Values<'_> {
             return None;
         }
         let (below, &mut middle, _) = numbers.select_nth_unstable_by(len / 2, f64::total_cmp);
-        if len % 2 == 1 { Some(middle) } else { Some(middle.midpoint(below.iter().copied().fold(f64::NEG_INFINITY, f64::max))) }
+        if len % 2 == 1 {
+            Some(middle)
+        } else {
+            Some(middle.midpoint(below.iter().copied().fold(f64::NEG_INFINITY, f64::max)))
+        }
     }
 
     /// The row of the first value that none is `wanted` beyond.
     fn extreme(&self, group: &Group, wanted: Ordering) -> Option<u32> {
-        let further = |best: (usize, _), next: (usize, _)| if compare(next.1, best.1, self.kind) == wanted { next } else { best };
+        let further =
+            |best: (usize, _), next: (usize, _)| if compare(next.1, best.1, self.kind) == wanted { next } else { best };
         self.present(group).reduce(further).map(|(pair, _)| self.row_of(pair) as u32)
     }
 
@@ -147,7 +152,9 @@ impl Fold {
         let needs_numbers = matches!(function, Function::Sum | Function::Mean | Function::Median | Function::Share);
         if needs_numbers && !matches!(source.kind, FieldType::Integer | FieldType::Decimal) {
             let (function, name) = (function.name(), &source.name);
-            return Err(Error::usage(format_args!("{function}({name}) needs numbers, and the field `{name}` holds others")));
+            return Err(Error::usage(format_args!(
+                "{function}({name}) needs numbers, and the field `{name}` holds others"
+            )));
         }
         Ok(Self { function, source, operand })
     }
@@ -167,9 +174,13 @@ impl Fold {
     /// A value for each group. `right` has the right fields that are read.
     pub(super) fn column(&self, found: &Found, groups: &[Group], right: &[Column]) -> Result<Column> {
         let values = &self.values(found, groups, right);
-        let doubles = |of: &mut dyn FnMut(&Group) -> Option<f64>| Column::doubles(groups.iter().map(of).collect::<Float64Array>());
+        let doubles = |of: &mut dyn FnMut(&Group) -> Option<f64>| {
+            Column::doubles(groups.iter().map(of).collect::<Float64Array>())
+        };
         let integers = |of: &dyn Fn(&Group) -> i64| Column::integers(groups.iter().map(of).collect::<Vec<i64>>());
-        let extremes = |wanted| values.column.pick(&groups.iter().map(|group| values.extreme(group, wanted)).collect::<UInt32Array>());
+        let extremes = |wanted| {
+            values.column.pick(&groups.iter().map(|group| values.extreme(group, wanted)).collect::<UInt32Array>())
+        };
         Ok(match (self.function, values.column.array()) {
             (Function::Count, _) => integers(&|group| values.present(group).count() as i64),
             (Function::Distinct, _) => integers(&|group| values.distinct(group)),

@@ -19,6 +19,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use parquet::file::metadata::KeyValue;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::types::SchemaDescriptor;
+use rayon::prelude::*;
 
 use self::chunk::ColumnChunk;
 use self::groups::{Piece, RowGroup, RowGrouper};
@@ -45,6 +46,8 @@ struct Appended {
     geometry: GeometrySummary,
     /// Full row groups that are not written yet, in order.
     pending: VecDeque<Arc<PendingGroup>>,
+    /// The latest of those, which are not yet offered to the threads.
+    held: Vec<Arc<PendingGroup>>,
     /// It moves into `file` with the first row group, so that a run that fails early prints nothing.
     destination: Option<Destination>,
     file: Option<SerializedFileWriter<BufWriter<Destination>>>,
@@ -74,6 +77,7 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
         grouper: RowGrouper::default(),
         geometry: GeometrySummary::default(),
         pending: VecDeque::new(),
+        held: Vec::new(),
         destination: Some(plan.destination()?),
         file: None,
     };
@@ -114,7 +118,7 @@ impl Writer for GeoParquetWriter {
             for group in progress.grouper.push(piece) {
                 self.enqueue(&mut progress, group);
             }
-            self.write_groups(&mut progress, rayon::current_num_threads())
+            self.write_groups(&mut progress, rayon::current_num_threads() + groups_in_set() - 1)
         }))
     }
 
@@ -123,6 +127,7 @@ impl Writer for GeoParquetWriter {
         if let Some(group) = progress.grouper.finish() {
             self.enqueue(&mut progress, group);
         }
+        progress.pending.par_iter().for_each(|group| _ = group.chunks(&self.schema));
         self.write_groups(&mut progress, 0)?;
         if self.plan.has_geometry {
             let geo = schema::geo_metadata(&self.plan, &progress.geometry);
@@ -138,8 +143,11 @@ impl Writer for GeoParquetWriter {
 impl GeoParquetWriter {
     fn enqueue(&self, progress: &mut Appended, rows: RowGroup) {
         let group = Arc::new(PendingGroup { rows: rows.into(), chunks: OnceLock::new() });
-        lock(&self.unclaimed).push_back(group.clone());
-        progress.pending.push_back(group);
+        progress.pending.push_back(group.clone());
+        progress.held.push(group);
+        if progress.held.len() >= groups_in_set() {
+            lock(&self.unclaimed).extend(progress.held.drain(..));
+        }
     }
 
     /// Writes the groups that are encoded, and as many more as leaves `most_pending`, which bounds memory.
@@ -168,6 +176,11 @@ impl GeoParquetWriter {
         }
         progress.file.as_mut().ok_or_else(|| Error::data("the file could not be started"))
     }
+}
+
+/// Row groups are offered in sets. A thread that encodes one alone holds up the rest, whose rows must wait for its.
+fn groups_in_set() -> usize {
+    rayon::current_num_threads().min(8)
 }
 
 /// Whether any of these times has an offset other than UTC's, which a Parquet timestamp cannot keep.

@@ -93,6 +93,9 @@ impl LeafJoin<'_, '_> {
             self.count(verdict.accepted, 1);
             verdict.accepted = 0;
         }
+        if verdict.undecided != 0 {
+            self.scope.right.shapes.prefetch_record(right as usize);
+        }
         if (verdict.accepted | verdict.undecided) != 0 {
             self.descent.candidates.push(Candidate::unmeasured(right, verdict));
         }

@@ -11,6 +11,9 @@ impl LeafJoin<'_, '_> {
         if self.has_several_turns {
             merge_repeats(self.descent.candidates);
         }
+        for candidate in self.descent.candidates.iter().filter(|candidate| candidate.verdict.undecided != 0) {
+            self.scope.right.shapes.prefetch_content(candidate.right as usize);
+        }
         match self.scope.want {
             Want::Any | Want::Counts => self.write_counts(),
             _ if self.descent.candidates.is_empty() => {}
