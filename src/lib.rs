@@ -15,7 +15,7 @@
 #![deny(unsafe_code)]
 #![cfg_attr(not(feature = "internals"), deny(missing_docs))]
 // A build with fewer features leaves some shared code unused. The default build is the one that checks for dead code.
-#![cfg_attr(not(all(feature = "plot", feature = "parquet")), allow(dead_code, unused_imports))]
+#![cfg_attr(not(all(feature = "plot", feature = "parquet", feature = "spreadsheet")), allow(dead_code, unused_imports))]
 
 #[cfg(target_endian = "big")]
 compile_error!("lssgis maps little-endian files straight into memory");
@@ -59,7 +59,7 @@ pub use api::{
 pub use cli::run_command_line;
 pub use distance::{Filters, Refine};
 pub use error::{Error, ErrorKind, Result};
-pub use format::{Format, IsifClosed};
+pub use format::{DecimalMark, Format, IsifClosed};
 pub use join::{Counters, FieldCondition, Length, MetricChoice, Seconds, Stats, Tally};
 pub use layer::Shard;
 pub use message::{Message, Setting};

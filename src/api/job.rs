@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Layer, Operation, PairColumn, Request, Windows};
+use super::{Layer, Operation, PairColumn, Request, Windows, advice};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
-use crate::join::{Buffer, Join, Length, Nearest, Query, Range, Space, Stats};
+use crate::join::{Buffer, Join, Length, MetricChoice, Nearest, Query, Range, Space, Stats, WindowTest};
 use crate::message::{Message, Setting};
 use crate::notes::{Note, Notes};
 use crate::rows::{self, Emit, JoinColumns, Measures, OutputOptions, OwnColumns, RowGeometry, SideColumns, Sink};
@@ -200,14 +200,30 @@ impl<'a> Job<'a> {
 
     fn write_join(&self, output: &OutputOptions) -> Result<Stats> {
         let space = self.space()?;
+        let stats = self.write_join_in(&space, output)?;
+        self.warn_of_degrees(&space)?;
+        if stats.counters.pairs == 0 || matches!(self.request.operation, Operation::Nearest { .. }) {
+            advice::note_literal_outside([&self.left.0, &self.right_layer().0], &space);
+        }
+        Ok(stats)
+    }
+
+    fn warn_of_degrees(&self, space: &Space) -> Result<()> {
+        if space.crs[0].is_some() || self.request.metric == MetricChoice::Planar {
+            return Ok(());
+        }
+        advice::warn_of_degrees([&self.left.0, &self.right_layer().0], &self.notes)
+    }
+
+    fn write_join_in(&self, space: &Space, output: &OutputOptions) -> Result<Stats> {
         if let Some(table) = &self.request.table {
             let layers = [&*self.left.0, &*self.right_layer().0];
             let layout = self.request.table_layout(table, layers, output.sink.is_spatial())?;
-            let join = self.join(&space, &layout.needs)?;
+            let join = self.join(space, &layout.needs)?;
             return rows::write_table(&join, &layout, output, &self.progress_through(self.positions()));
         }
         let columns = self.request.join_columns(output.sink.is_spatial())?;
-        let join = self.join(&space, &columns)?;
+        let join = self.join(space, &columns)?;
         let is_lone_buffer = self.right.is_none() && matches!(self.request.operation, Operation::Buffer { .. });
         if is_lone_buffer && columns.geometry == RowGeometry::Link && output.sink.is_spatial() {
             let note = Message::new("the rows are links between features that are near each other");
@@ -229,16 +245,24 @@ impl<'a> Job<'a> {
             fields: self.request.zone_fields(),
         };
         rows::write_zones(&zones, output, &self.progress_through(self.positions()))?;
+        self.warn_of_degrees(&space)?;
         Ok(Stats::default())
     }
 
     fn write_range(&self, windows: &Windows, output: &OutputOptions) -> Result<Stats> {
         let shows_window = !matches!(windows, Windows::One(_));
-        let windows = &windows.read()?;
+        let windows = windows.read(self.request.left.decimal(), &self.notes)?;
+        let crs = self.request.window_crs.as_deref().map(Crs::from_argument).transpose()?;
+        let windows = &WindowTest::new(windows, crs.as_ref(), &self.left.0)?;
         let Request { boxes_only, shard, .. } = *self.request;
         let range = Range { layer: &self.left.0, windows, boxes_only, shard };
         let columns = self.request.own_columns(output.sink.is_spatial())?;
-        rows::write_range(&range, &columns, shows_window, output, &self.progress_through(0..windows.len()))
+        let stats =
+            rows::write_range(&range, &columns, shows_window, output, &self.progress_through(0..windows.boxes.len()))?;
+        if stats.counters.candidates == 0 {
+            advice::note_windows_outside(&self.left.0, &windows.boxes);
+        }
+        Ok(stats)
     }
 
     fn convert(&self, output: &OutputOptions) -> Result<Stats> {

@@ -4,11 +4,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::crs::Crs;
 use crate::error::Result;
-use crate::format::{IsifClosed, ReadOptions, input_named};
+use crate::format::{DecimalMark, IsifClosed, ReadOptions, input_named};
 use crate::input::Input;
-use crate::layer::{self, LayerOptions};
+use crate::layer::{self, CrsChoice, LayerOptions};
 use crate::message::Setting;
 use crate::notes::Notes;
 use crate::storage::Budget;
@@ -17,9 +16,9 @@ use crate::storage::Budget;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct OpenOptions {
-    /// The layer's CRS, whatever its file says: `EPSG:n`, WKT, or a `.prj`'s path.
+    /// The layer's CRS, whatever its file says: `EPSG:n`, `ESRI:n`, WKT, a PROJ string, a `.prj`'s path, or `none`.
     pub crs: Option<String>,
-    /// The layer to read from a GeoPackage or zip that has several.
+    /// The layer to read from a GeoPackage, zip, workbook or GPX file that has several.
     pub layer: Option<String>,
     /// Ignore any sidecar.
     pub no_index: bool,
@@ -35,6 +34,12 @@ pub struct OpenOptions {
     pub geometry_column: Option<String>,
     /// In CSV, keep the leading `'` that guards a cell from running as a formula.
     pub raw_text: bool,
+    /// The decimal mark of a table's numbers, for those such as `1,340` that could have either.
+    pub decimal: Option<DecimalMark>,
+    /// The columns of a CSV file or sheet that are kept as they were typed.
+    pub text_fields: Vec<String>,
+    /// In lon/lat, take every edge the short way round the globe, but for one from -180 to 180 exactly.
+    pub short_edges: bool,
     /// What a closed ring in an ISIF sheet is.
     pub isif_closed: IsifClosed,
     /// A budget for the heap in bytes, past which work on this layer spills to temporary files.
@@ -53,10 +58,13 @@ impl OpenOptions {
             geometry_column: self.geometry_column.clone(),
             raw_text: self.raw_text,
             encoding: self.encoding.clone(),
+            decimal: self.decimal,
+            text_fields: self.text_fields.clone(),
+            short_edges: self.short_edges,
         };
         Ok(LayerOptions {
             read,
-            crs: self.crs.as_deref().map(Crs::from_argument).transpose()?,
+            crs: self.crs.as_deref().map(CrsChoice::from_argument).transpose()?.unwrap_or_default(),
             no_index: self.no_index,
             budget: Budget::new(self.memory),
             notes: notes.clone(),
@@ -155,6 +163,14 @@ impl Source {
         match self.0 {
             SourceState::Unopened(input, _) => Self(SourceState::Unopened(input, Box::new(options))),
             SourceState::Open(_) => self,
+        }
+    }
+
+    /// The decimal mark that its options name.
+    pub(crate) fn decimal(&self) -> Option<DecimalMark> {
+        match &self.0 {
+            SourceState::Unopened(_, options) => options.decimal,
+            SourceState::Open(_) => None,
         }
     }
 

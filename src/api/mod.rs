@@ -1,5 +1,6 @@
 //! The one front door. A [`Request`] is plain data, and gives record batches or writes a file.
 
+mod advice;
 mod batches;
 mod job;
 mod layer;

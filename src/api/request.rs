@@ -32,7 +32,7 @@ pub enum Operation {
     /// The features that meet a window.
     #[non_exhaustive]
     Range {
-        /// In the layer's own coordinates.
+        /// In the layer's own coordinates, unless the request has a `window_crs`.
         windows: Windows,
     },
     /// The whole layer.
@@ -102,6 +102,8 @@ pub struct Request {
     pub refine: Refine,
     /// For `range`: stop after the bounding-box test.
     pub boxes_only: bool,
+    /// For `range`: the windows' own CRS, in which their sides are straight. The flag for it is `bbox-crs`.
+    pub window_crs: Option<String>,
 
     /// Which rows a join gives.
     pub emit: Emit,
@@ -178,6 +180,7 @@ impl Request {
             filters: Filters::default(),
             refine: Refine::default(),
             boxes_only: false,
+            window_crs: None,
             emit: Emit::default(),
             table: None,
             with: Vec::new(),

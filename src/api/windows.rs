@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::{Context, Error, Result};
+use crate::format::DecimalMark;
+use crate::format::csv::read_windows;
 use crate::geometry::Rect;
 use crate::input::text::read_text;
 use crate::lss::Region;
+use crate::notes::Notes;
 
 /// Windows as west, south, east and north.
 #[derive(Clone, Debug)]
@@ -15,12 +18,12 @@ pub enum Windows {
     One([f64; 4]),
     /// Windows that the result counts from 0.
     Many(Vec<[f64; 4]>),
-    /// The same from a file with one `W,S,E,N` a line, or from stdin for `-`.
+    /// The same from a CSV file, or from stdin for `-`. With no header that names the sides, a row is `W,S,E,N`.
     File(PathBuf),
 }
 
 impl Windows {
-    pub(super) fn read(&self) -> Result<Vec<Rect>> {
+    pub(super) fn read(&self, decimal: Option<DecimalMark>, notes: &Notes) -> Result<Vec<Rect>> {
         let checked = |corners: &[f64; 4]| flat(Region::from_corners(corners)).map_err(Error::usage);
         match self {
             Self::One(corners) => Ok(vec![checked(corners)?]),
@@ -28,7 +31,7 @@ impl Windows {
                 let numbered = windows.iter().enumerate();
                 numbered.map(|(number, corners)| checked(corners).at(format_args!("window {number}"))).collect()
             }
-            Self::File(path) => read_file(path).in_file(path.display()),
+            Self::File(path) => read_file(path, decimal, &notes.about(path.display())).in_file(path.display()),
         }
     }
 }
@@ -47,12 +50,6 @@ fn flat(region: Result<Region, &str>) -> Result<Rect, String> {
     Err(format!("{fault}; a window is W,S,E,N, as in -74.1,40.6,-73.9,40.8"))
 }
 
-fn read_file(path: &Path) -> Result<Vec<Rect>> {
-    let text = read_text(path)?;
-    let text = String::from_utf8_lossy(&text).replace("\r\n", "\n").replace([';', '\t'], ",");
-    let is_filled = |line: &str| line.contains(|c: char| c != ',' && !c.is_whitespace());
-    let is_header = |line: &str| !line.contains(|c: char| c.is_ascii_digit()) && !line.to_lowercase().contains("nan");
-    let mut lines = (1..).zip(text.split(['\n', '\r'])).filter(|(_, line)| is_filled(line)).peekable();
-    lines.next_if(|(_, line)| is_header(line));
-    lines.map(|(number, line)| parse_window(line).map_err(Error::data).at(format_args!("line {number}"))).collect()
+fn read_file(path: &Path, decimal: Option<DecimalMark>, notes: &Notes) -> Result<Vec<Rect>> {
+    read_windows(read_text(path)?, decimal, notes, |corners| flat(Region::from_corners(corners)).map_err(Error::data))
 }

@@ -10,6 +10,7 @@ use crate::format::Format;
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
 use crate::rows::{FileSink, Sink};
+use crate::storage::Packing;
 
 /// Where and how a result is written. Start from [`WriteOptions::to`], or from the default, which is stdout.
 #[derive(Clone, Debug, Default)]
@@ -59,16 +60,46 @@ impl Request {
 }
 
 fn format_of(path: &Path, usual: Format, notes: &Notes) -> Result<Format> {
-    if let Some(format) = Format::of_path(path) {
+    if let Some(format) = Format::of_path(path).filter(|&format| format.is_written() || format == Format::Store) {
         return Ok(format);
     }
-    let Some(extension) = path.extension() else { return Ok(usual) };
+    let inner = Packing::inner_path(path);
+    let Some(extension) = inner.extension() else { return Ok(usual) };
     let extension = extension.to_string_lossy().to_ascii_lowercase();
     if ["zip", "lssidx", "shx", "dbf"].contains(&extension.as_str()) {
         let error = Error::usage(format_args!("rows cannot be written as .{extension}"));
         return Err(error.advise("see {} for what can", &[Setting::Format]));
     }
-    let cause = format!(".{extension} names no format, so {} is written", usual.name());
-    notes.note(Message::new(cause).advise("see {}", &[Setting::Format]));
+    let say = |fault: &str| {
+        let cause = format!(".{extension} {fault}, so {} is written", usual.name());
+        Message::new(cause).advise("see {}", &[Setting::Format])
+    };
+    if Format::named(&extension).is_some() || OTHER_FORMATS.contains(&extension.as_str()) {
+        notes.warn(say("is a format that lssgis does not write"));
+    } else if let Some(meant) = nearest_extension(&extension) {
+        notes.warn(say(&format!("names no format, though .{meant} does")));
+    } else {
+        notes.note(say("names no format"));
+    }
     Ok(usual)
+}
+
+/// Extensions that promise another program something else than a table of text.
+const OTHER_FORMATS: [&str; 22] = [
+    "png", "svg", "pdf", "jpg", "jpeg", "tif", "tiff", "gml", "xml", "html", "dxf", "dwg", "tab", "mif", "gdb",
+    "sqlite", "db", "topojson", "mbtiles", "pmtiles", "xlsb", "wkb",
+];
+
+/// The extension of a written format that this one is a letter or two from.
+fn nearest_extension(typed: &str) -> Option<&'static str> {
+    if ["txt", "dat", "out"].contains(&typed) {
+        return None;
+    }
+    let written = Format::ALL.into_iter().filter(|format| format.is_written());
+    let known = written.flat_map(|format| format.other_names().iter().copied().chain([format.name()]));
+    known
+        .map(|name| (strsim::osa_distance(typed, name), name))
+        .filter(|&(edits, _)| edits <= 2)
+        .min()
+        .map(|(_, name)| name)
 }

@@ -4,7 +4,7 @@ use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
 use crate::api::PairColumn;
 use crate::distance::{Filters, Refine};
-use crate::format::{Format, IsifClosed};
+use crate::format::{DecimalMark, Format, IsifClosed};
 use crate::index::IndexKind;
 use crate::join::MetricChoice;
 use crate::rows::{Emit, RowGeometry};
@@ -102,7 +102,14 @@ pub fn own_geometry() -> impl TypedValueParser<Value = RowGeometry> {
 
 pub fn format() -> impl TypedValueParser<Value = Format> {
     let choice = |format: Format| (PossibleValue::new(format.name()).aliases(format.other_names()), format);
-    one_of(Format::ALL.into_iter().filter(|&format| format != Format::Store).map(choice).collect())
+    one_of(Format::ALL.into_iter().filter(|format| format.is_written()).map(choice).collect())
+}
+
+pub fn decimal() -> impl TypedValueParser<Value = DecimalMark> {
+    one_of(vec![
+        (word("point", "1,340 is a thousand and more, and 1.340 is not"), DecimalMark::Point),
+        (word("comma", "1.340 is a thousand and more, and 1,340 is not"), DecimalMark::Comma),
+    ])
 }
 
 pub fn isif_closed() -> impl TypedValueParser<Value = IsifClosed> {

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::reading::{Reading, checked_crs};
+use super::reading::{Reading, checked_layer_crs};
 use super::writing::Writing;
 use super::{Console, choices};
 use crate::api::{PairColumn, Request, Source};
@@ -56,11 +56,11 @@ pub struct JoinArgs {
     pub(super) reading: Reading,
 
     /// As --crs, for the left layer
-    #[arg(long, value_name = "CRS", value_parser = checked_crs)]
+    #[arg(long, value_name = "CRS", value_parser = checked_layer_crs)]
     left_crs: Option<String>,
 
     /// As --crs, for the right layer
-    #[arg(long, value_name = "CRS", value_parser = checked_crs, requires = "right")]
+    #[arg(long, value_name = "CRS", value_parser = checked_layer_crs, requires = "right")]
     right_crs: Option<String>,
 
     /// As --layer, for the left file

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::Console;
-use super::reading::Reading;
+use super::reading::{Reading, checked_crs};
 use super::writing::Writing;
 use crate::api::{Request, Windows, parse_window};
 use crate::error::Result;
@@ -24,9 +24,13 @@ pub struct Args {
     #[arg(long, value_name = "W,S,E,N", allow_hyphen_values = true, value_parser = parse_window, required_unless_present = "windows")]
     bbox: Option<Rect>,
 
-    /// A file of windows, one W,S,E,N a line, or `-` for stdin
+    /// A CSV file of windows, with a header such as minx,miny,maxx,maxy or as W,S,E,N; or `-` for stdin
     #[arg(long, value_name = "FILE", conflicts_with = "bbox")]
     windows: Option<PathBuf>,
+
+    /// The windows' own CRS, such as EPSG:4326 [default: the layer's]
+    #[arg(long, value_name = "CRS", value_parser = checked_crs)]
+    bbox_crs: Option<String>,
 
     /// Only the features for which this SQL condition is true, such as "floors > 2"
     #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
@@ -71,6 +75,7 @@ impl Args {
         };
         let mut request = Request::range(self.reading.source(&self.file), windows);
         request.left_where = self.filter;
+        request.window_crs = self.bbox_crs;
         request.boxes_only = self.boxes_only;
         request.left_id = self.id;
         request.left_fields = self.fields;

@@ -6,18 +6,18 @@ use super::Console;
 use crate::api::{OpenOptions, Source};
 use crate::crs::Crs;
 use crate::error::Result;
-use crate::format::IsifClosed;
-use crate::layer::LayerOptions;
+use crate::format::{DecimalMark, IsifClosed};
+use crate::layer::{CrsChoice, LayerOptions};
 use crate::storage::Budget;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading")]
 pub struct Reading {
-    /// The layers' CRS, whatever their files say: EPSG:n, WKT, or a .prj's path
-    #[arg(long, value_parser = checked_crs)]
+    /// The layers' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj's path, or none
+    #[arg(long, value_parser = checked_layer_crs)]
     crs: Option<String>,
 
-    /// The layer to read from a GeoPackage or zip that has several
+    /// The layer to read from a GeoPackage, zip, workbook or GPX file that has several
     #[arg(long, value_name = "NAME")]
     layer: Option<String>,
 
@@ -25,21 +25,33 @@ pub struct Reading {
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
 
-    /// The column that holds the geometry, in a Parquet or CSV file that has several
+    /// The column that holds the geometry, in a table that has several or gives it an unusual name
     #[arg(long, value_name = "NAME")]
     geometry_column: Option<String>,
 
-    /// The CSV column that holds x or longitude
+    /// The column that holds x or longitude
     #[arg(long, value_name = "NAME", requires = "y_column")]
     x_column: Option<String>,
 
-    /// The CSV column that holds y or latitude
+    /// The column that holds y or latitude
     #[arg(long, value_name = "NAME", requires = "x_column")]
     y_column: Option<String>,
 
-    /// The CSV column that holds WKT
+    /// The column that holds WKT
     #[arg(long, value_name = "NAME", conflicts_with = "x_column")]
     wkt_column: Option<String>,
+
+    /// The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]
+    #[arg(long, value_parser = super::choices::decimal(), value_name = "MARK")]
+    decimal: Option<DecimalMark>,
+
+    /// Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    text_fields: Vec<String>,
+
+    /// In lon/lat, take each edge the short way round, which may be across the antimeridian
+    #[arg(long)]
+    short_edges: bool,
 
     /// In CSV, neither add nor remove the ' that keeps a spreadsheet from running text as a formula
     #[arg(long)]
@@ -74,6 +86,9 @@ impl Reading {
             wkt_column: self.wkt_column.clone(),
             geometry_column: self.geometry_column.clone(),
             raw_text: self.raw_text,
+            decimal: self.decimal,
+            text_fields: self.text_fields.clone(),
+            short_edges: self.short_edges,
             isif_closed: self.isif_closed,
             memory: self.budget().given(),
         }
@@ -92,4 +107,9 @@ impl Reading {
 /// Checks a CRS along with the other arguments, so that a bad one is a usage error that names its flag.
 pub fn checked_crs(text: &str) -> Result<String> {
     Crs::from_argument(text).map(|_| text.to_owned())
+}
+
+/// The same for a layer's own CRS, which may be `none`.
+pub fn checked_layer_crs(text: &str) -> Result<String> {
+    CrsChoice::from_argument(text).map(|_| text.to_owned())
 }

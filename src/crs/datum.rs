@@ -105,7 +105,20 @@ impl Datum {
 
     /// Its shift to WGS 84, if one is stated or known.
     pub fn shift(&self) -> Option<Helmert> {
-        self.stated_shift.or_else(|| self.known?.shift())
+        // A PROJ string may name only an ellipsoid. Nearly every datum on this one is as good as WGS 84.
+        let is_modern =
+            || self.name.to_lowercase().starts_with("unknown") && self.has_shape(proj_core::ellipsoid::WGS84);
+        self.stated_shift.or_else(|| self.known?.shift()).or_else(|| is_modern().then(Helmert::default))
+    }
+
+    /// Whether it states a shift that its name alone would not give.
+    pub fn has_own_shift(&self) -> bool {
+        self.stated_shift.is_some() && self.stated_shift != self.known.and_then(KnownDatum::shift)
+    }
+
+    /// Whether its ellipsoid is over 1% from the Earth's.
+    pub fn is_off_earth(&self) -> bool {
+        (self.ellipsoid.semi_major_axis() / proj_core::ellipsoid::WGS84.semi_major_axis() - 1.0).abs() > 0.01
     }
 
     /// How far off the table's shift may be, in metres, if that is the one used.
@@ -147,18 +160,21 @@ fn read_towgs84(node: &WktNode) -> Result<Helmert> {
     Ok(shift)
 }
 
-/// The shift in a WKT2 `BOUNDCRS`, if it is a Helmert one that leads to WGS 84.
+/// The shift in a WKT2 `BOUNDCRS`, if it is a Helmert or Molodensky-Badekas one that leads to WGS 84.
 pub fn bound_shift(bound: &WktNode, target: &Datum) -> Result<Option<Helmert>> {
     let operation = bound.required(&["ABRIDGEDTRANSFORMATION"])?;
     let method = key(operation.required(&["METHOD"])?.name());
-    let helmert_methods = ["geocentrictranslations", "positionvector", "coordinateframe"];
+    let helmert_methods = ["geocentrictranslations", "positionvector", "coordinateframe", "molodenskybadekas"];
     let is_helmert = helmert_methods.into_iter().any(|name| method.starts_with(name));
     if !target.is_wgs84() || !is_helmert {
         return Ok(None);
     }
     // `TOWGS84` turns the position vector, which is the opposite of turning the frame.
-    let sign = if method.starts_with("coordinateframe") { -1.0 } else { 1.0 };
+    let turns_frame =
+        method.starts_with("coordinateframe") || (method.starts_with("molodensky") && !method.contains("pv"));
+    let sign = if turns_frame { -1.0 } else { 1.0 };
     let mut shift = Helmert::default();
+    let mut pivot = [0.0; 3];
     for parameter in operation.all("PARAMETER") {
         let name = key(parameter.name());
         let value = parameter.number(1)?;
@@ -171,8 +187,22 @@ pub fn bound_shift(bound: &WktNode, target: &Datum) -> Result<Option<Helmert>> {
             }
             // With no unit, it is the whole factor and not its difference from 1.
             _ if name == "scaledifference" => shift[6] = unit.map_or(value - 1.0, |unit| value * unit) * 1e6,
-            _ => return Ok(None),
+            _ => match ["ordinate1", "ordinate2", "ordinate3"].iter().position(|start| name.starts_with(start)) {
+                Some(axis) => pivot[axis] = value * unit.unwrap_or(1.0),
+                None => return Ok(None),
+            },
         }
     }
-    Ok(Some(shift))
+    Ok(Some(about_centre(shift, pivot)))
+}
+
+/// A Molodensky-Badekas shift turns and scales about a pivot. This is the same shift about the Earth's centre.
+fn about_centre(mut shift: Helmert, pivot: [f64; 3]) -> Helmert {
+    let turn = [shift[3], shift[4], shift[5]].map(|seconds| (seconds / 3600.0).to_radians());
+    let scale = 1.0 + shift[6] * 1e-6;
+    for axis in 0..3 {
+        let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
+        shift[axis] += pivot[axis] - scale * (pivot[axis] + turn[next] * pivot[last] - turn[last] * pivot[next]);
+    }
+    shift
 }

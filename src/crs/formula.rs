@@ -1,4 +1,4 @@
-//! Hands a projection to proj-core, which has the formulas.
+//! Hands a projection to proj-core, which has the formulas of all but a few.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI};
 
@@ -11,6 +11,7 @@ use super::definition::Definition;
 use super::method::{Method, Slot};
 use super::projection::Projection;
 use super::shift::wrap;
+use super::world_map::WorldMap;
 use crate::error::{Error, Result, bail};
 use crate::geometry::Point;
 
@@ -19,8 +20,7 @@ const FARTHEST_EAST: f64 = 2.5e8;
 
 /// Between a grid's coordinates and degrees from its own meridian on its own datum.
 pub struct Formula {
-    forward: proj_core::Transform,
-    inverse: proj_core::Transform,
+    engine: Engine,
     /// Metres in a unit; negative where the axes point west and south.
     pub unit: f64,
     /// Whether the first coordinate runs along the meridian.
@@ -31,6 +31,40 @@ pub struct Formula {
     pub is_world_map: bool,
     /// The sphere's radius, if this is the usual Web Mercator. proj-core's formulas are for an ellipsoid, and slower.
     web_mercator: Option<f64>,
+}
+
+/// What does the sums, between degrees and metres.
+enum Engine {
+    Crate { forward: Box<proj_core::Transform>, inverse: Box<proj_core::Transform> },
+    Own(WorldMap),
+}
+
+impl Engine {
+    fn new(method: Method, projection: &Projection, ellipsoid: Ellipsoid) -> Result<Self> {
+        let Some(formula) = proj_method(method, projection) else {
+            return Ok(Self::Own(WorldMap::new(method, projection, ellipsoid)));
+        };
+        // A datum with a shift of its own keeps proj-core from loading its registry to look for one.
+        let datum = Datum::new(ellipsoid, DatumToWgs84::Helmert(HelmertParams::identity())).map_err(Error::data)?;
+        let degrees = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
+        let grid = CrsDef::Projected(ProjectedCrsDef::new(0, datum, formula, LinearUnit::metre(), ""));
+        let between = |from, to| proj_core::Transform::from_crs_defs(from, to).map(Box::new).map_err(Error::data);
+        Ok(Self::Crate { forward: between(&degrees, &grid)?, inverse: between(&grid, &degrees)? })
+    }
+
+    fn project(&self, degrees: (f64, f64)) -> Option<(f64, f64)> {
+        match self {
+            Self::Crate { forward, .. } => forward.convert(degrees).ok(),
+            Self::Own(map) => map.project(degrees),
+        }
+    }
+
+    fn unproject(&self, metres: (f64, f64)) -> Option<(f64, f64)> {
+        match self {
+            Self::Crate { inverse, .. } => inverse.convert(metres).ok(),
+            Self::Own(map) => map.unproject(metres),
+        }
+    }
 }
 
 impl Formula {
@@ -44,11 +78,6 @@ impl Formula {
             Method::WebMercator | Method::Equirectangular => Ellipsoid::sphere(radius).map_err(Error::data)?,
             _ => crs.datum.ellipsoid,
         };
-        // A datum with a shift of its own keeps proj-core from loading its registry to look for one.
-        let datum = Datum::new(ellipsoid, DatumToWgs84::Helmert(HelmertParams::identity())).map_err(Error::data)?;
-        let degrees = CrsDef::Geographic(GeographicCrsDef::new(0, datum.clone(), ""));
-        let formula = proj_method(method, projection);
-        let grid = CrsDef::Projected(ProjectedCrsDef::new(0, datum, formula, LinearUnit::metre(), ""));
         let is_turned = matches!(method, Method::SouthOrientated | Method::KrovakSouthWest);
         let disc_radius = match method {
             Method::EqualArea | Method::SphericalEqualArea => Some(2.0 * radius),
@@ -60,8 +89,7 @@ impl Formula {
             .into_iter()
             .all(|slot| projection.get(slot) == 0.0);
         Ok(Self {
-            forward: proj_core::Transform::from_crs_defs(&degrees, &grid).map_err(Error::data)?,
-            inverse: proj_core::Transform::from_crs_defs(&grid, &degrees).map_err(Error::data)?,
+            engine: Engine::new(method, projection, ellipsoid)?,
             unit: if is_turned { -crs.length } else { crs.length },
             is_swapped: method == Method::KrovakSouthWest,
             disc: disc_radius.map(|radius| (centre, radius * radius)),
@@ -72,6 +100,10 @@ impl Formula {
                     | Method::WebMercator
                     | Method::Equirectangular
                     | Method::EqualEarth
+                    | Method::CylindricalEqualArea
+                    | Method::Mollweide
+                    | Method::Sinusoidal
+                    | Method::Robinson
                     | Method::Equidistant
             ),
             web_mercator: (method == Method::WebMercator && is_plain).then_some(radius * projection.get(Slot::Scale)),
@@ -88,7 +120,7 @@ impl Formula {
             let y = radius * (FRAC_PI_4 + point.y.to_radians() / 2.0).tan().ln();
             return Some(Point::new(x / self.unit, y / self.unit));
         }
-        let (x, y) = self.forward.convert((wrap(point.x), point.y)).ok()?;
+        let (x, y) = self.engine.project((wrap(point.x), point.y))?;
         let (x, y) = if self.is_swapped { (y, x) } else { (x, y) };
         Some(Point::new(x / self.unit, y / self.unit))
     }
@@ -109,14 +141,14 @@ impl Formula {
         if self.disc.is_some_and(|(centre, limit)| (x - centre.x).powi(2) + (y - centre.y).powi(2) > limit) {
             return None;
         }
-        let (lon, lat) = self.inverse.convert(if self.is_swapped { (y, x) } else { (x, y) }).ok()?;
+        let (lon, lat) = self.engine.unproject(if self.is_swapped { (y, x) } else { (x, y) })?;
         Some(Point::new(lon, lat))
     }
 }
 
-/// proj-core's form of a method and its parameters.
+/// proj-core's form of a method and its parameters, if it has one.
 #[rustfmt::skip]
-fn proj_method(method: Method, projection: &Projection) -> ProjectionMethod {
+fn proj_method(method: Method, projection: &Projection) -> Option<ProjectionMethod> {
     use ProjectionMethod as P;
     use Slot::*;
     let lon0 = projection.get(Longitude);
@@ -131,7 +163,7 @@ fn proj_method(method: Method, projection: &Projection) -> ProjectionMethod {
     macro_rules! placed {
         ($variant:ident { $($fields:tt)* }) => { P::$variant { $($fields)*, false_easting, false_northing } };
     }
-    match method {
+    Some(match method {
         Method::TransverseMercator => placed!(TransverseMercator { lon0, lat0, k0 }),
         Method::SouthOrientated =>
             P::TransverseMercator { lon0, lat0, k0, false_easting: -false_easting, false_northing: -false_northing },
@@ -168,5 +200,7 @@ fn proj_method(method: Method, projection: &Projection) -> ProjectionMethod {
         Method::ColombiaUrban => placed!(ColombiaUrban { lon0, lat0, h0: projection.get(Height) }),
         Method::Equirectangular => placed!(EquidistantCylindrical { lon0, lat_ts: lat1 }),
         Method::EqualEarth => placed!(EqualEarth { lon0 }),
-    }
+        Method::CylindricalEqualArea | Method::Mollweide | Method::Sinusoidal | Method::Robinson
+        | Method::Orthographic | Method::SphericalOrthographic => return None,
+    })
 }

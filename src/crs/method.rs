@@ -123,6 +123,9 @@ const PSEUDO_SCALE: Parameter =
 const ENLARGEMENT: Parameter = parameter(Slot::Scale, 1038, "Ellipsoid scaling factor", "scale_factor");
 const HEIGHT: Parameter = parameter(Slot::Height, 1039, "Projection plane origin height", "height");
 
+const MIDDLE_LON: Parameter = parameter(Slot::Longitude, 8802, "Longitude of natural origin", "longitude_of_center");
+const MIDDLE_LAT: Parameter = parameter(Slot::Latitude, 8801, "Latitude of natural origin", "latitude_of_center");
+
 const PLAIN: &[Parameter] = &[LAT, LON, EAST, NORTH];
 const SCALED: &[Parameter] = &[LAT, LON, SCALE, EAST, NORTH];
 const CONIC: &[Parameter] = &[FALSE_LAT, FALSE_LON, FIRST, SECOND, FALSE_EAST, FALSE_NORTH];
@@ -204,6 +207,14 @@ methods! {
         ["Equirectangular", "Plate_Carree", "Equidistant_Cylindrical_(Spherical)"],
         &[FIRST, LON, EAST, NORTH];
     EqualEarth: "Equal Earth", ["Equal_Earth"], &[LON, EAST, NORTH];
+    CylindricalEqualArea: "Lambert Cylindrical Equal Area",
+        ["Cylindrical_Equal_Area", "Behrmann"],
+        &[FIRST, LON, EAST, NORTH];
+    Mollweide: "Mollweide", ["Mollweide"], &[LON, EAST, NORTH];
+    Sinusoidal: "Sinusoidal", ["Sinusoidal"], &[MIDDLE_LON, EAST, NORTH];
+    Robinson: "Robinson", ["Robinson"], &[MIDDLE_LON, EAST, NORTH];
+    Orthographic: "Orthographic", ["Orthographic"], PLAIN;
+    SphericalOrthographic: "Orthographic (Spherical)", ["Orthographic"], &[MIDDLE_LAT, MIDDLE_LON, EAST, NORTH];
 }
 
 impl Method {

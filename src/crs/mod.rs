@@ -3,12 +3,15 @@
 mod axes;
 mod datum;
 mod definition;
+mod esri;
 mod formula;
 mod method;
+mod proj_string;
 mod projection;
 mod projjson;
 mod registry;
 mod repeat;
+mod robinson;
 mod shift;
 #[cfg(test)]
 mod tests;
@@ -17,6 +20,7 @@ mod tiling;
 mod transform;
 mod wkt;
 mod wkt_node;
+mod world_map;
 
 use std::fmt;
 use std::path::Path;
@@ -52,6 +56,8 @@ struct ParsedCrs {
 #[derive(Debug)]
 enum Notation {
     Code,
+    /// One of ESRI's own codes, and the WKT that it stands for.
+    Esri(u32, String),
     Wkt1(String),
     Wkt2(String),
     Json(String),
@@ -67,7 +73,7 @@ impl Crs {
         Self::new(Definition::wgs84(), Notation::Code)
     }
 
-    /// Reads an EPSG code, a URN or URL of one, WKT in any dialect, or PROJJSON.
+    /// Reads an EPSG or ESRI code, a URN or URL of one, WKT in any dialect, PROJJSON or a PROJ string.
     /// An unsupported projection is no error until something is transformed.
     pub fn parse(text: &str) -> Result<Self> {
         let text = text.trim_matches(|letter: char| letter.is_whitespace() || matches!(letter, '\u{feff}' | '\0'));
@@ -75,7 +81,15 @@ impl Crs {
     }
 
     fn read(text: &str) -> Result<Self> {
+        if text.starts_with('+') || text.starts_with("proj=") {
+            let translated = proj_string::translate(text)?;
+            let Ok(node) = WktNode::parse(&translated) else { return Self::read(&translated) };
+            return Ok(Self::new(Definition::read(&node)?, Notation::Wkt2(translated)));
+        }
         if let Some(code) = registry::code_in(text)? {
+            if let Some(wkt) = esri::wkt_of(code, text.to_ascii_lowercase().contains("esri")) {
+                return Ok(Self::new(Definition::read(&WktNode::parse(&wkt)?)?, Notation::Esri(code, wkt)));
+            }
             let mut definition = registry::definition(code)?;
             definition.code = definition.code.or(Some(code));
             return Ok(Self::new(definition, Notation::Code));
@@ -131,6 +145,21 @@ impl Crs {
         })
     }
 
+    /// The EPSG code, unless a file that has only that would lose a stated datum shift.
+    pub fn sufficient_epsg(&self) -> Option<u32> {
+        self.epsg().filter(|_| !self.definition().datum.has_own_shift())
+    }
+
+    /// Whether its authority puts the latitude or northing first.
+    pub fn is_north_first(&self) -> bool {
+        self.epsg().and_then(proj_core::lookup_authority_axis_order) == Some(proj_core::AxisOrder::NorthEast)
+    }
+
+    /// Whether it is for another body than the Earth.
+    pub fn is_off_earth(&self) -> bool {
+        self.definition().datum.is_off_earth()
+    }
+
     /// Whether its coordinates are angles.
     pub fn is_geographic(&self) -> bool {
         matches!(self.definition().kind, CrsKind::Geographic)
@@ -155,7 +184,7 @@ impl Crs {
     /// The text for a .prj: the input's own if that was WKT1.
     pub fn prj(&self) -> Option<String> {
         match &self.0.notation {
-            Notation::Wkt1(text) => Some(text.clone()),
+            Notation::Wkt1(text) | Notation::Esri(_, text) => Some(text.clone()),
             _ => self.wkt(),
         }
     }
@@ -169,7 +198,7 @@ impl Crs {
             return Some(written);
         }
         match &self.0.notation {
-            Notation::Wkt1(text) | Notation::Wkt2(text) => Some(text.clone()),
+            Notation::Wkt1(text) | Notation::Wkt2(text) | Notation::Esri(_, text) => Some(text.clone()),
             _ => None,
         }
     }
@@ -188,7 +217,12 @@ impl Crs {
             return serde_json::from_str(text).ok();
         }
         let registered = self.epsg().and_then(|code| registry::definition(code).ok());
-        projjson::write(registered.as_ref().unwrap_or(self.definition()), self.epsg())
+        let plain = projjson::write(registered.as_ref().unwrap_or(self.definition()), self.epsg())?;
+        let datum = &self.definition().datum;
+        Some(match datum.stated_shift.filter(|_| datum.has_own_shift()) {
+            Some(shift) => projjson::bound(plain, shift),
+            None => plain,
+        })
     }
 }
 
@@ -203,9 +237,10 @@ fn excerpt(text: &str) -> String {
 
 impl fmt::Display for Crs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.epsg() {
-            Some(code) => write!(f, "EPSG:{code}"),
-            None => f.write_str(&self.definition().name),
+        match (self.epsg(), &self.0.notation) {
+            (Some(code), _) => write!(f, "EPSG:{code}"),
+            (None, Notation::Esri(code, _)) => write!(f, "ESRI:{code}"),
+            (None, _) => f.write_str(&self.definition().name),
         }
     }
 }

@@ -74,6 +74,19 @@ impl Projection {
         if method.is_none() && key(name) == "stereographic" && self.is_at_pole(Latitude) {
             method = Some(Method::PolarA);
         }
+        // ESRI's is on a sphere, and differs in its text only by what it calls the centre.
+        if method == Some(Method::Orthographic)
+            && crs.all("PARAMETER").any(|own| key(own.name()) == "longitudeofcenter")
+        {
+            method = Some(Method::SphericalOrthographic);
+        }
+        if key(name) == "behrmann" {
+            self.values.entry(Parallel1).or_insert(30.0);
+        }
+        // On a sphere, which is where this variant is used, the two formulas agree.
+        if key(name) == "lambertcylindricalequalareaspherical" && is_on_sphere(crs) {
+            method = Some(Method::CylindricalEqualArea);
+        }
         let extension = crs.child(&["EXTENSION"]).map_or("", |extension| extension.value(1));
         match method {
             Some(Method::MercatorA | Method::MercatorB) if is_web_mercator(crs.name(), extension) => {
@@ -228,6 +241,12 @@ impl Projection {
         let mut slots = self.values.keys().chain(other.values.keys());
         slots.all(|&slot| agree(slot, slot) || (is_swapped && matches!(slot, Parallel1 | Parallel2)))
     }
+}
+
+fn is_on_sphere(node: &WktNode) -> bool {
+    let is_sphere =
+        matches!(node.keyword.as_str(), "SPHEROID" | "ELLIPSOID") && node.number(2).is_ok_and(|inverse| inverse == 0.0);
+    is_sphere || node.children.iter().any(is_on_sphere)
 }
 
 /// Unsupported methods go by name, though EPSG and WKT1 order these words differently.

@@ -3,6 +3,7 @@
 use proj_core::AxisOrder;
 use serde_json::{Value, json};
 
+use super::datum::Helmert;
 use super::definition::{CrsKind, Definition};
 use super::method::{Method, Quantity};
 use super::projection::Projection;
@@ -205,4 +206,26 @@ pub fn write(crs: &Definition, code: Option<u32>) -> Option<Value> {
         json["id"] = id(code);
     }
     Some(json)
+}
+
+/// A system with its shift to WGS 84.
+pub fn bound(source: Value, shift: Helmert) -> Value {
+    let arc_second = unit("AngularUnit", "arc-second", DEGREE / 3600.0);
+    let mut parameters = Vec::new();
+    for (first, motion, unit) in [(0, "translation", json!("metre")), (3, "rotation", arc_second)] {
+        for (number, axis) in (first..).zip(["X", "Y", "Z"]) {
+            let name = format!("{axis}-axis {motion}");
+            parameters
+                .push(json!({"name": name, "value": shift[number], "unit": unit, "id": id(8605 + number as u32)}));
+        }
+    }
+    let ppm = unit("ScaleUnit", "parts per million", 1e-6);
+    parameters.push(json!({"name": "Scale difference", "value": shift[6], "unit": ppm, "id": id(8611)}));
+    let method = json!({"name": "Position Vector transformation (geog2D domain)", "id": id(9606)});
+    json!({
+        "type": "BoundCRS",
+        "source_crs": source,
+        "target_crs": write(&Definition::wgs84(), Some(4326)),
+        "transformation": {"name": "Shift to WGS 84", "method": method, "parameters": parameters},
+    })
 }

@@ -13,7 +13,7 @@ const MISDEFINED: [u32; 2] = [3167, 29701];
 /// EPSG corrected this meridian after the bundled WKT was made.
 const MADRID: f64 = -3.687_375;
 
-/// The EPSG code in `EPSG:n`, a bare number, a URN or a URL; `None` if the text has none of those forms.
+/// The code in `EPSG:n`, `ESRI:n`, a bare number, a URN or a URL; `None` if the text has none of those forms.
 pub fn code_in(text: &str) -> Result<Option<u32>> {
     if text.contains(['[', '(', '{']) {
         return Ok(None);
@@ -24,6 +24,8 @@ pub fn code_in(text: &str) -> Result<Option<u32>> {
         Some((_, parts)) => parts.split(',').next().unwrap_or(parts),
         None => text.as_str(),
     };
+    // So does a sum of codes, as in EPSG:25832+5783.
+    let horizontal = horizontal.split('+').next().unwrap_or(horizontal);
     let words: Vec<_> = horizontal.split([':', '/', '#', '=', ' ']).filter(|word| !word.is_empty()).collect();
     let number = match words[..] {
         [.., "crs84" | "crs84h"] | ["crs", "84"] | ["wgs84"] | ["wgs", "84"] => return Ok(Some(4326)),
@@ -34,9 +36,9 @@ pub fn code_in(text: &str) -> Result<Option<u32>> {
     };
     match number {
         Some(code) if WEB_MERCATOR_ALIASES.contains(&code) => Ok(Some(3857)),
-        Some(_) if words.len() == 1 || words.iter().any(|word| word.starts_with("epsg")) => Ok(number),
-        Some(_) if words.contains(&"esri") => bail!("ESRI's own codes are not known; give its WKT or .prj"),
-        _ if text.starts_with('+') => bail!("PROJ strings are not read; give an EPSG code or WKT"),
+        Some(_) if words.len() == 1 || words.iter().any(|word| word.starts_with("epsg") || *word == "esri") => {
+            Ok(number)
+        }
         _ => Ok(None),
     }
 }
@@ -51,7 +53,7 @@ pub fn bundled_wkt(code: u32) -> Option<&'static str> {
 fn newer_definition(code: u32) -> Result<Definition> {
     let crs = proj_core::lookup_epsg(code).and_then(|crs| crs.horizontal_crs());
     let Some((wkt, crs)) = crs.and_then(|crs| Some((proj_wkt::to_wkt2(&crs).ok()?, crs))) else {
-        bail!("the code is not in the built-in EPSG registry; give its WKT or .prj");
+        bail!("the code is not in the built-in registries of EPSG and ESRI; give its WKT or .prj");
     };
     let wkt = wkt.replace("Krovak_Modified", "Krovak Modified (North Orientated)");
     let mut definition = Definition::read(&WktNode::parse(&wkt)?)?;

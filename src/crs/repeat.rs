@@ -52,7 +52,7 @@ impl Repeat {
         let longitude = projection.get(Slot::Longitude);
         let at = |east: f64, latitude: f64| formula.project(Point::new(longitude + east, latitude));
         match crs.method()? {
-            method @ (MercatorA | MercatorB | WebMercator | Equirectangular | EqualEarth) => {
+            method @ (MercatorA | MercatorB | WebMercator | Equirectangular | CylindricalEqualArea | EqualEarth) => {
                 let tapers = method == EqualEarth;
                 let middle = at(0.0, 0.0)?.x;
                 let least_width = 4.0 * (at(90.0, if tapers { 90.0 } else { 0.0 })?.x - middle);

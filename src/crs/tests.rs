@@ -168,7 +168,7 @@ fn bad_text_gets_its_cause() {
         ("", "empty"),
         ("EPSG:1", "registry"),
         ("4978", "GEOCCS"),
-        ("+proj=utm", "PROJ"),
+        ("+proj=utm", "+zone"),
         ("{", "JSON"),
         (&deep, "deep"),
     ] {

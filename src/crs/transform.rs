@@ -7,7 +7,7 @@ use super::formula::Formula;
 use super::shift::Shift;
 use super::tiling::TileCache;
 use crate::error::{Context, Result, bail};
-use crate::geometry::Point;
+use crate::geometry::{Point, Rect};
 use crate::notes::Notes;
 
 /// A datum shift that may be off by more metres than this gets a warning.
@@ -46,7 +46,12 @@ impl Transform {
         let mut target = Side::new(to).at(to)?;
         let source_datum = &from.definition().datum;
         let target_datum = &to.definition().datum;
-        if !source_datum.same_as(target_datum) {
+        let is_off_earth = source_datum.is_off_earth() || target_datum.is_off_earth();
+        if is_off_earth && !source_datum.has_shape(target_datum.ellipsoid) {
+            let other = if source_datum.is_off_earth() { from } else { to };
+            bail!("{other} is for another body than the Earth, and has no place in a CRS on another ellipsoid");
+        }
+        if !is_off_earth && !source_datum.same_as(target_datum) {
             source.shift = shift_to_wgs84(source_datum, notes);
             target.shift = shift_to_wgs84(target_datum, notes);
         }
@@ -92,6 +97,33 @@ impl Transform {
 
     fn sides(&self) -> &[Side] {
         self.sides.as_deref().map_or(&[], |sides| sides)
+    }
+}
+
+impl Crs {
+    /// A box in `to` around all of a box in `from`, with room to spare. `None` if some of it has no sure place there.
+    pub fn bounds_in(rect: &Rect, from: &Self, to: &Self) -> Option<Rect> {
+        const STEPS: u32 = 16;
+        let [there, back] = [(from, to), (to, from)].map(|(from, to)| Transform::new(from, to, &Notes::default()).ok());
+        let (there, back) = (there?, back?);
+        if there.changes_nothing() {
+            return Some(*rect);
+        }
+        let mut bounds = Rect::EMPTY;
+        for (column, row) in (0..=STEPS).flat_map(|column| (0..=STEPS).map(move |row| (column, row))) {
+            let share = |step: u32| f64::from(step) / f64::from(STEPS);
+            let point = Point::new(rect.west + rect.width() * share(column), rect.south + rect.height() * share(row));
+            let moved = there.apply(point)?;
+            // Far from its centre, a formula can give a finite number that means nothing.
+            let returned = back.apply(moved)?;
+            if (returned.x - point.x).hypot(returned.y - point.y) * there.source_unit() > 10.0 {
+                return None;
+            }
+            bounds = bounds.union(&Rect::at(moved));
+        }
+        // A side bends between two samples by less than their distance.
+        let margin = bounds.half_perimeter() / f64::from(STEPS);
+        Some(bounds.grown(margin, margin))
     }
 }
 

@@ -3,7 +3,7 @@
 use super::definition::{CrsKind, Definition};
 use super::method::{Method, Quantity};
 
-fn quote(name: &str) -> String {
+pub fn quote(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\""))
 }
 

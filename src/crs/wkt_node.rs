@@ -27,7 +27,7 @@ impl WktNode {
     pub fn parse(mut text: &str) -> Result<Self> {
         let keyword = word(&mut text);
         if !text.starts_with(['[', '(']) {
-            bail!("it is not an EPSG code, WKT or PROJJSON");
+            bail!("it is not an EPSG code, WKT, PROJJSON or a PROJ string");
         }
         let node = Self::read(keyword, &mut text, 0)?;
         // ESRI puts a vertical system after a comma.

@@ -138,6 +138,44 @@ impl Encoding {
     }
 }
 
+/// How much of some bytes is UTF-8.
+#[derive(Clone, Copy, Default)]
+pub struct Utf8Tally {
+    /// Whole characters beyond ASCII.
+    pub characters: usize,
+    /// Bytes that are part of no character.
+    pub strays: usize,
+}
+
+impl Utf8Tally {
+    pub fn of(bytes: &[u8]) -> Self {
+        let tally = |chunk: std::str::Utf8Chunk| Self {
+            characters: chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count(),
+            strays: chunk.invalid().len(),
+        };
+        bytes.utf8_chunks().map(tally).fold(Self::default(), Self::plus)
+    }
+
+    pub fn plus(self, other: Self) -> Self {
+        Self { characters: self.characters + other.characters, strays: self.strays + other.strays }
+    }
+
+    /// The warning for a text that is read by [`mended_utf8`].
+    pub fn warning(self) -> String {
+        format!("{} byte(s) of the text are not UTF-8 as the rest is, and were read as Windows-1252", self.strays)
+    }
+}
+
+/// UTF-8, in which each stray byte is read as Windows-1252, since that is where most come from.
+pub fn mended_utf8(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&encoding_rs::WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    text
+}
+
 impl fmt::Display for Encoding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

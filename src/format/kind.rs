@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::Error;
+use crate::storage::Packing;
 
 /// A file format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,10 +31,18 @@ pub enum Format {
     GeoParquet,
     /// A `.lssdb` store, which is read as a layer but never written as one. Needs the cargo feature `sqlite`.
     Store,
+    /// Arrow's IPC format, as a file or a stream.
+    Arrow,
+    /// An Excel or OpenDocument workbook, which is only read. Needs the cargo feature `spreadsheet`.
+    Spreadsheet,
+    /// Google Earth's format, which is only read.
+    Kml,
+    /// The GPS exchange format, which is only read.
+    Gpx,
 }
 
 impl Format {
-    pub(crate) const ALL: [Self; 11] = [
+    pub(crate) const ALL: [Self; 15] = [
         Self::Csv,
         Self::Tsv,
         Self::Shapefile,
@@ -45,6 +54,10 @@ impl Format {
         Self::FlatGeobuf,
         Self::GeoParquet,
         Self::Store,
+        Self::Arrow,
+        Self::Spreadsheet,
+        Self::Kml,
+        Self::Gpx,
     ];
 
     /// Its name in lower case, as in `geoparquet`.
@@ -61,6 +74,10 @@ impl Format {
             Self::FlatGeobuf => "flatgeobuf",
             Self::GeoParquet => "geoparquet",
             Self::Store => "lssdb",
+            Self::Arrow => "arrow",
+            Self::Spreadsheet => "spreadsheet",
+            Self::Kml => "kml",
+            Self::Gpx => "gpx",
         }
     }
 
@@ -73,7 +90,10 @@ impl Format {
             Self::GeoPackage => &["gpkg"],
             Self::FlatGeobuf => &["fgb"],
             Self::GeoParquet => &["parquet"],
-            Self::Csv | Self::Tsv | Self::Wkt | Self::Store => &[],
+            Self::Arrow => &["arrows", "feather"],
+            Self::Spreadsheet => &["xlsx", "xlsm", "xls", "ods"],
+            Self::Kml => &["kmz"],
+            Self::Csv | Self::Tsv | Self::Wkt | Self::Store | Self::Gpx => &[],
         }
     }
 
@@ -83,8 +103,14 @@ impl Format {
         Self::ALL.into_iter().find(|format| format.name() == name || format.other_names().contains(&name.as_str()))
     }
 
+    /// By the extension, or by the one before `.gz` or `.zst`.
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
-        Self::named(path.extension()?.to_str()?)
+        Self::named(Packing::inner_path(path).extension()?.to_str()?)
+    }
+
+    /// Whether rows can be written in it.
+    pub(crate) fn is_written(self) -> bool {
+        !matches!(self, Self::Store | Self::Spreadsheet | Self::Kml | Self::Gpx)
     }
 
     /// Whether its rows have no geometry unless that is asked for.
@@ -93,22 +119,30 @@ impl Format {
     }
 
     pub(crate) fn is_text(self) -> bool {
-        matches!(self, Self::Csv | Self::Tsv | Self::GeoJson | Self::GeoJsonL | Self::Isif | Self::Wkt)
+        use Format::*;
+        matches!(self, Csv | Tsv | GeoJson | GeoJsonL | Isif | Wkt | Kml | Gpx)
     }
 
     /// The error for a format that a cargo feature has left out.
     pub(crate) fn not_built(self) -> Error {
-        let feature = if self == Self::GeoParquet { "parquet" } else { "sqlite" };
+        let feature = match self {
+            Self::GeoParquet => "parquet",
+            Self::Spreadsheet => "spreadsheet",
+            _ => "sqlite",
+        };
         Error::usage(format_args!("{} needs a build of lssgis with the cargo feature `{feature}`", self.name()))
     }
 
     /// By a binary file's first bytes.
     pub(crate) fn of_magic(bytes: &[u8]) -> Option<Self> {
-        let magic: [(&[u8], _); 4] = [
+        let magic: [(&[u8], _); 7] = [
             (b"\0\0\x27\x0a", Self::Shapefile),
             (b"SQLite format 3\0", Self::GeoPackage),
             (b"fgb\x03", Self::FlatGeobuf),
             (b"PAR1", Self::GeoParquet),
+            (b"ARROW1", Self::Arrow),
+            (b"\xff\xff\xff\xff", Self::Arrow),
+            (b"\xd0\xcf\x11\xe0", Self::Spreadsheet),
         ];
         magic.into_iter().find(|(start, _)| bytes.starts_with(start)).map(|(_, format)| format)
     }
@@ -118,11 +152,19 @@ impl Format {
         match text.trim_ascii_start() {
             [b'{' | b'[' | 0x1e, ..] => Some(Self::GeoJson),
             [a, b, c, b'/', ..] if [a, b, c].iter().all(|letter| letter.is_ascii_alphabetic()) => Some(Self::Isif),
+            [b'<', ..] if has_tag(text, "kml") => Some(Self::Kml),
+            [b'<', ..] if has_tag(text, "gpx") => Some(Self::Gpx),
             text if starts_like_wkt(text) => Some(Self::Wkt),
             text if super::csv::looks_like(text) => Some(Self::Csv),
             _ => None,
         }
     }
+}
+
+/// Whether an XML element of this name starts near the top.
+fn has_tag(text: &[u8], name: &str) -> bool {
+    let head = String::from_utf8_lossy(&text[..text.len().min(4096)]);
+    [format!("<{name}"), format!(":{name} ")].iter().any(|start| head.contains(start))
 }
 
 /// A geometry's keyword and then a parenthesis or `EMPTY`; or an SRID.

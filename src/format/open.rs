@@ -5,15 +5,20 @@ use std::path::{Path, PathBuf};
 #[cfg(feature = "parquet")]
 use super::geoparquet;
 use super::kind::starts_like_wkt;
-use super::{Format, ReadOptions, Reader, csv, flatgeobuf, geojson, isif, shapefile, wkt};
+use super::lacking::Lacking;
+use super::{Format, ReadOptions, Reader, arrow, csv, flatgeobuf, geojson, isif, shapefile, wkt, xml, zipped};
 #[cfg(feature = "sqlite")]
 use super::{geopackage, lssdb};
 use crate::error::{Result, bail};
+use crate::input::unpack::{Allowance, unpack};
 use crate::input::{Input, text};
 use crate::notes::Notes;
-use crate::storage::Bytes;
+use crate::storage::{Bytes, Packing};
 
-const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpkg .fgb .parquet .lssdb";
+const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpkg .fgb .parquet .arrow .xlsx .xls .ods .kml .kmz .gpx .lssdb";
+
+/// A reader, and the format that it was found to be for.
+pub type Opened = (Format, Box<dyn Reader>);
 
 /// The input that a user means by one word: a path, `-` or a WKT literal. A file that exists wins over a literal.
 pub fn input_named(word: &Path) -> Input {
@@ -39,77 +44,110 @@ pub fn files_of(input: &Input) -> Vec<PathBuf> {
 }
 
 /// The format comes from the extension, or else from the content.
-pub fn open(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<(Format, Box<dyn Reader>)> {
-    let by_extension = input.path().and_then(Format::of_path);
-    if let (Some(path), Some(format @ (Format::Shapefile | Format::GeoPackage | Format::Store))) =
-        (input.path(), by_extension)
+pub fn open(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<Opened> {
+    if let Some(path) = input.path()
+        && let Some(opened) = open_path(path, options, notes)?
     {
-        return Ok((format, open_path(path, format, options, notes)?));
+        return Ok(opened);
     }
     let bytes = input.bytes()?;
     if let Input::Literal(_) = input {
         return Ok((Format::Wkt, wkt::open_literal(bytes, notes)?));
     }
-    if by_extension.is_none() && (bytes.starts_with(b"PK\x03\x04") || input.path().is_some_and(is_zip)) {
-        return Ok((Format::Shapefile, shapefile::open_zip(bytes, options, notes)?));
-    }
-    match by_extension.or_else(|| Format::of_magic(&bytes)) {
-        Some(format) if !format.is_text() => Ok((format, open_bytes(bytes, format, options, notes)?)),
-        known => open_text(bytes, known, options, notes),
-    }
+    let opener = Opener { options, notes, allowance: Allowance::of(&bytes), zips: 0 };
+    opener.open(bytes, input.path())
 }
 
 /// For the formats that are more than one run of bytes.
-fn open_path(path: &Path, format: Format, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
-    match format {
-        Format::Shapefile => shapefile::open(shapefile::Files::beside(path)?, options, notes),
-        #[cfg(feature = "sqlite")]
-        Format::GeoPackage => geopackage::open(path, options, notes),
-        #[cfg(feature = "sqlite")]
-        Format::Store => lssdb::open(path),
-        _ => Err(format.not_built()),
+fn open_path(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Option<Opened>> {
+    if path.is_dir()
+        && let Some(lacking) = Lacking::of_name(path)
+    {
+        return Err(lacking.error(notes.subject()));
     }
-}
-
-fn open_text(
-    saved: Bytes,
-    known: Option<Format>,
-    options: &ReadOptions,
-    notes: &Notes,
-) -> Result<(Format, Box<dyn Reader>)> {
-    let saved_len = saved.len();
-    let text = text::normalise(saved)?;
-    let mut options = options.clone();
-    options.wkt_column = options.text_geometry_column();
-    // Text that marks its own encoding is UTF-8 by now, whatever encoding was asked for.
-    if text.len() != saved_len {
-        options.encoding = None;
-    }
-    let names_columns = options.x_column.is_some() || options.wkt_column.is_some();
-    let format = match known.or_else(|| Format::of_text(&text)) {
-        Some(format) => format,
-        None if names_columns => Format::Csv,
-        None if text.trim_ascii().is_empty() => bail!("there is nothing to read"),
-        None => bail!("not a known format; the extensions read are {EXTENSIONS}"),
+    let Some(format) = Format::of_path(path).filter(|_| Packing::of_path(path).is_none()) else { return Ok(None) };
+    let reader = match format {
+        Format::Shapefile => shapefile::open(shapefile::Files::beside(path)?, options, notes)?,
+        #[cfg(feature = "sqlite")]
+        Format::GeoPackage => geopackage::open(path, options, notes)?,
+        #[cfg(feature = "sqlite")]
+        Format::Store => lssdb::open(path)?,
+        _ => return Ok(None),
     };
-    Ok((format, open_bytes(text, format, &options, notes)?))
+    Ok(Some((format, reader)))
 }
 
-fn open_bytes(bytes: Bytes, format: Format, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
-    match format {
-        Format::Csv | Format::Tsv => csv::open(bytes, format == Format::Tsv, options, notes),
-        Format::GeoJson => geojson::open(bytes, notes),
-        Format::GeoJsonL => geojson::open_sequence(bytes, notes),
-        Format::Isif => isif::open(bytes, options, notes),
-        Format::Wkt => wkt::open(bytes, notes),
-        Format::FlatGeobuf => flatgeobuf::open(bytes, notes),
-        #[cfg(feature = "parquet")]
-        Format::GeoParquet => geoparquet::open(bytes, options.geometry_column.as_deref(), notes),
-        #[cfg(not(feature = "parquet"))]
-        Format::GeoParquet => Err(format.not_built()),
-        Format::Shapefile => bail!("a Shapefile is read from a path that ends in .shp"),
-        Format::GeoPackage | Format::Store => {
-            bail!("an SQLite database is read from a path that ends in .gpkg or .lssdb")
+/// Opens a run of bytes, which may be compressed or be a zip.
+#[derive(Clone, Copy)]
+pub(super) struct Opener<'a> {
+    pub options: &'a ReadOptions,
+    pub notes: &'a Notes,
+    pub allowance: Allowance,
+    /// How many zips the bytes have come out of.
+    pub zips: usize,
+}
+
+impl Opener<'_> {
+    /// `name` is the file's, or that of a zip's member.
+    pub fn open(self, bytes: Bytes, name: Option<&Path>) -> Result<Opened> {
+        let bytes = unpack(bytes, self.allowance)?;
+        let by_extension = name.and_then(Format::of_path);
+        if bytes.starts_with(b"PK\x03\x04") || name.is_some_and(is_zip) {
+            return zipped::open(bytes, by_extension, self);
+        }
+        match by_extension.or_else(|| Format::of_magic(&bytes)) {
+            Some(format) if !format.is_text() => Ok((format, self.open_as(bytes, format)?)),
+            known => self.open_text(bytes, known),
+        }
+    }
+
+    fn open_text(self, saved: Bytes, known: Option<Format>) -> Result<Opened> {
+        let saved_len = saved.len();
+        let text = text::normalise(saved)?;
+        let mut options = self.options.clone();
+        // Text that marks its own encoding is UTF-8 by now, whatever encoding was asked for.
+        if text.len() != saved_len {
+            options.encoding = Some("utf-8".to_owned());
+        }
+        if known.is_none()
+            && let Some(lacking) = Lacking::of_content(&text)
+        {
+            return Err(lacking.error(self.notes.subject()));
+        }
+        let names_columns = options.x_column.is_some() || options.cell_column().is_some();
+        let format = match known.or_else(|| Format::of_text(&text)) {
+            Some(format) => format,
+            None if names_columns => Format::Csv,
+            None if text.trim_ascii().is_empty() => bail!("there is nothing to read"),
+            None => bail!("not a known format; the extensions read are {EXTENSIONS}"),
+        };
+        Ok((format, Opener { options: &options, ..self }.open_as(text, format)?))
+    }
+
+    pub fn open_as(self, bytes: Bytes, format: Format) -> Result<Box<dyn Reader>> {
+        let Self { options, notes, .. } = self;
+        match format {
+            Format::Csv => csv::open(bytes, csv::Dialect::Csv, options, notes),
+            Format::Tsv => csv::open(bytes, csv::Dialect::Tsv, options, notes),
+            Format::GeoJson => geojson::open(bytes, notes),
+            Format::GeoJsonL => geojson::open_sequence(bytes, notes),
+            Format::Isif => isif::open(bytes, options, notes),
+            Format::Wkt => wkt::open(bytes, notes),
+            Format::Kml => xml::open_kml(bytes, options, notes),
+            Format::Gpx => xml::open_gpx(bytes, options, notes),
+            Format::FlatGeobuf => flatgeobuf::open(bytes, notes),
+            Format::Arrow => arrow::open(bytes, self.allowance, options, notes),
+            #[cfg(feature = "parquet")]
+            Format::GeoParquet => geoparquet::open(bytes, options, notes),
+            #[cfg(feature = "spreadsheet")]
+            Format::Spreadsheet => super::spreadsheet::open(bytes, self.allowance, options, notes),
+            #[cfg(feature = "sqlite")]
+            Format::GeoPackage => geopackage::open_copy(&bytes, options, notes),
+            Format::Shapefile => bail!("a Shapefile is read from a path that ends in .shp, or from a zip"),
+            #[cfg(feature = "sqlite")]
+            Format::Store => bail!("a store is read from a path that ends in .lssdb"),
+            #[allow(unreachable_patterns, reason = "only a build with fewer features gets here")]
+            _ => Err(format.not_built()),
         }
     }
 }
@@ -125,24 +163,34 @@ fn write_ahead_log(database: &Path) -> Option<PathBuf> {
 }
 
 impl ReadOptions {
-    /// The CSV column that holds WKT. The options that are for CSV alone come before the one for any format.
-    fn text_geometry_column(&self) -> Option<String> {
+    /// The column of a table whose cells hold the geometry. The options for tables alone come before the general one.
+    pub(super) fn cell_column(&self) -> Option<&str> {
         let names_coordinates = self.x_column.is_some() || self.y_column.is_some();
-        self.wkt_column.clone().or(self.geometry_column.clone().filter(|_| !names_coordinates))
+        self.wkt_column.as_deref().or(self.geometry_column.as_deref().filter(|_| !names_coordinates))
     }
 
     /// Only the options that can change this file's geometry, so that no other spoils its sidecar.
-    pub fn shaping(&self, path: &Path) -> Self {
-        let Self { isif_closed, layer, x_column, y_column, geometry_column, .. } = self.clone();
-        let wkt_column = self.text_geometry_column();
-        match Format::of_path(path) {
-            Some(Format::Isif) => Self { isif_closed, ..Self::default() },
-            Some(Format::Csv | Format::Tsv) => Self { x_column, y_column, wkt_column, ..Self::default() },
-            Some(Format::GeoPackage) => Self { layer, ..Self::default() },
-            Some(Format::GeoParquet) => Self { geometry_column, ..Self::default() },
-            Some(_) => Self::default(),
-            None if is_zip(path) => Self { layer, ..Self::default() },
-            None => Self { isif_closed, layer, x_column, y_column, wkt_column, geometry_column, ..Self::default() },
+    /// `is_table` is whether its reader [finds the geometry among the fields](Reader::is_table).
+    pub fn shaping(&self, path: &Path, is_table: bool) -> Self {
+        use Format::*;
+        let format = Format::of_path(path);
+        let may_be = |formats: &[Format]| format.is_none_or(|format| formats.contains(&format));
+        let mut shaping = Self { short_edges: self.short_edges, ..Self::default() };
+        if may_be(&[Isif]) {
+            shaping.isif_closed = self.isif_closed;
         }
+        if may_be(&[GeoPackage, Spreadsheet, Kml, Gpx]) {
+            shaping.layer = self.layer.clone();
+        }
+        if may_be(&[GeoParquet, Arrow]) {
+            shaping.geometry_column = self.geometry_column.clone();
+        }
+        if is_table || (may_be(&[Csv, Tsv]) && !is_zip(path)) {
+            shaping.x_column = self.x_column.clone();
+            shaping.y_column = self.y_column.clone();
+            shaping.wkt_column = self.cell_column().map(str::to_owned);
+            shaping.decimal = self.decimal;
+        }
+        shaping
     }
 }

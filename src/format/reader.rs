@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::DecimalMark;
 use crate::error::Result;
 use crate::geometry::{BatchBuilder, Rect};
 use crate::table::{Column, Field};
@@ -44,6 +45,15 @@ pub struct ReadOptions {
     pub raw_text: bool,
     /// The name of the encoding of attribute text, in place of what the file declares.
     pub encoding: Option<String>,
+    /// How a table's numbers are read where they could be read in two ways.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decimal: Option<DecimalMark>,
+    /// The columns of a table that are kept as they were typed.
+    #[serde(skip)]
+    pub text_fields: Vec<String>,
+    /// Whether each edge in lon/lat goes the short way round the globe.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub short_edges: bool,
 }
 
 /// What a file says about its coordinates.
@@ -57,6 +67,12 @@ pub enum DeclaredCrs {
     LonLatIfItFits,
     /// `EPSG:n`, a URN or WKT, as the file has it.
     Text(String),
+}
+
+impl DeclaredCrs {
+    pub fn wgs84() -> Self {
+        Self::Text("EPSG:4326".to_owned())
+    }
 }
 
 /// An open file, cut into chunks of consecutive features that decode independently, so that
@@ -78,6 +94,16 @@ pub trait Reader: Send + Sync {
     /// The bounds that a header claims. Good for advice, never for an answer.
     fn claimed_bounds(&self) -> Option<Rect> {
         None
+    }
+
+    /// Whether its geometry is found among a table's columns, so that the options which name those count.
+    fn is_table(&self) -> bool {
+        false
+    }
+
+    /// Whether its fields' types are inferred from text, so that a code may pass for a number.
+    fn infers_types(&self) -> bool {
+        false
     }
 
     /// May cost a pass over the file, so it is called only when attributes are wanted.

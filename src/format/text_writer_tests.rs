@@ -15,8 +15,10 @@ use crate::testing::awkward_batch;
 type Create = fn(&Plan) -> Result<Box<dyn Writer>>;
 type Open = fn(Bytes, &Notes) -> Result<Box<dyn Reader>>;
 
-const CSV: (Create, Open) =
-    (|plan| csv::create(plan, b','), |bytes, notes| csv::open(bytes, false, &ReadOptions::default(), notes));
+const CSV: (Create, Open) = (
+    |plan| csv::create(plan, b','),
+    |bytes, notes| csv::open(bytes, csv::Dialect::Csv, &ReadOptions::default(), notes),
+);
 const TSV: (Create, Open) = (|plan| csv::create(plan, b'\t'), CSV.1);
 const GEOJSON: (Create, Open) = (geojson::create, geojson::open);
 const SEQUENCE: (Create, Open) = (geojson::create_sequence, geojson::open_sequence);

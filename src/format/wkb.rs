@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::MAX_NESTING;
+use super::{MAX_NESTING, arcs};
 use crate::error::{Error, Result, bail};
 use crate::geometry::{BatchBuilder, Kind, Point, Role, Shape};
 
@@ -10,6 +10,11 @@ use crate::geometry::{BatchBuilder, Kind, Point, Role, Shape};
 const EXTENDED_Z: u32 = 1 << 31;
 const EXTENDED_M: u32 = 1 << 30;
 const EXTENDED_SRID: u32 = 1 << 29;
+
+const LINE_STRING: u32 = 2;
+const CIRCULAR_STRING: u32 = 8;
+const COMPOUND_CURVE: u32 = 9;
+const CURVE_POLYGON: u32 = 10;
 
 /// The point, if this is a little-endian one of two dimensions.
 #[inline(always)]
@@ -29,6 +34,15 @@ pub fn of_point(point: Point) -> [u8; POINT_BYTES] {
     bytes
 }
 
+/// The SRID in PostGIS's extended form. To it, 0 and -1 mean unknown.
+#[inline]
+pub fn srid(bytes: &[u8]) -> Option<u32> {
+    let (&order, rest) = bytes.split_first()?;
+    let read = if order == 0 { u32::from_be_bytes } else { u32::from_le_bytes };
+    let [word, srid, ..] = rest.as_chunks().0 else { return None };
+    Some(read(*srid)).filter(|srid| read(*word) & EXTENDED_SRID != 0 && srid.cast_signed() > 0)
+}
+
 /// Adds one feature. After an error, `out` holds part of a feature: drop it.
 #[inline]
 pub fn parse(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
@@ -40,11 +54,14 @@ pub fn parse(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
 }
 
 fn parse_any(bytes: &[u8], out: &mut BatchBuilder) -> Result<()> {
-    let mut parser = WkbParser { rest: bytes, out, big_endian: false, ordinates: 2 };
+    let mut parser = WkbParser { rest: bytes, out, big_endian: false, ordinates: 2, code: 0, has_arcs: false };
     let kind = parser.geometry(0)?;
     // Zeros are padding. Anything else means that a count is wrong.
     if parser.rest.iter().any(|&byte| byte != 0) {
         bail!("the WKB has {} bytes after the end of its geometry", parser.rest.len());
+    }
+    if parser.has_arcs {
+        out.saw_curve();
     }
     out.end_feature(kind);
     Ok(())
@@ -59,6 +76,9 @@ struct WkbParser<'a> {
     big_endian: bool,
     /// Values a vertex, from the same header.
     ordinates: usize,
+    /// Its type in two dimensions.
+    code: u32,
+    has_arcs: bool,
 }
 
 #[cold]
@@ -96,19 +116,16 @@ impl<'a> WkbParser<'a> {
         let has_z = word & EXTENDED_Z != 0 || matches!(iso_dimensions, 1 | 3);
         let has_m = word & EXTENDED_M != 0 || matches!(iso_dimensions, 2 | 3);
         self.ordinates = 2 + usize::from(has_z) + usize::from(has_m);
-        // Types 15 to 17 are polyhedral surfaces, TINs and triangles.
+        self.code = code % 1000;
+        // Types 8 to 12 are curved, and 15 to 17 are polyhedral surfaces, TINs and triangles.
         Ok(match (iso_dimensions, code % 1000) {
             (0..4, 1) => Kind::Point,
-            (0..4, 2) => Kind::Line,
-            (0..4, 3 | 17) => Kind::Polygon,
+            (0..4, 2 | 8 | 9) => Kind::Line,
+            (0..4, 3 | 10 | 17) => Kind::Polygon,
             (0..4, 4) => Kind::MultiPoint,
-            (0..4, 5) => Kind::MultiLine,
-            (0..4, 6 | 15 | 16) => Kind::MultiPolygon,
+            (0..4, 5 | 11) => Kind::MultiLine,
+            (0..4, 6 | 12 | 15 | 16) => Kind::MultiPolygon,
             (0..4, 7) => Kind::Collection,
-            (0..4, 8..=14) => bail!(
-                "curved geometry (WKB type {code}) is not supported; \
-                 straighten it first, as with ogr2ogr -nlt CONVERT_TO_LINEAR"
-            ),
             _ => bail!("unknown WKB geometry type {word}"),
         })
     }
@@ -120,7 +137,9 @@ impl<'a> WkbParser<'a> {
         let kind = self.header()?;
         match kind {
             Kind::Point => self.point()?,
-            Kind::Line => self.path(Role::Line)?,
+            Kind::Line if self.code == LINE_STRING => self.path(Role::Line)?,
+            Kind::Line => self.curve(Role::Line)?,
+            Kind::Polygon if self.code == CURVE_POLYGON => self.curve_polygon()?,
             Kind::Polygon => self.polygon()?,
             _ => self.members(kind, depth)?,
         }
@@ -144,6 +163,36 @@ impl<'a> WkbParser<'a> {
         for ring in 0..rings {
             self.path(if ring == 0 { Role::Shell } else { Role::Hole })?;
         }
+        Ok(())
+    }
+
+    fn curve_polygon(&mut self) -> Result<()> {
+        for ring in 0..self.word()? {
+            self.header()?;
+            self.curve(if ring == 0 { Role::Shell } else { Role::Hole })?;
+        }
+        Ok(())
+    }
+
+    /// A line, a circular string, or a compound of those, whose header has been read.
+    fn curve(&mut self, role: Role) -> Result<()> {
+        let is_compound = self.code == COMPOUND_CURVE;
+        let mut path = Vec::new();
+        for _ in 0..if is_compound { self.word()? } else { 1 } {
+            if is_compound {
+                self.header()?;
+            }
+            let count = self.word()?;
+            let bytes = self.vertices(count)?.chunks_exact(8 * self.ordinates);
+            let vertices: Vec<Point> = bytes.map(|vertex| self.decode_vertex(vertex)).collect();
+            match self.code {
+                LINE_STRING => arcs::append_line(&vertices, &mut path),
+                CIRCULAR_STRING => arcs::append_arcs(&vertices, self.out.vertex_count(), &mut path)?,
+                other => bail!("a curve in the WKB holds a geometry of type {other}"),
+            }
+            self.has_arcs |= self.code == CIRCULAR_STRING;
+        }
+        self.out.path(role, &path);
         Ok(())
     }
 
@@ -313,7 +362,7 @@ mod tests {
     #[test]
     fn faults_are_named() {
         for (bytes, cause) in [
-            (big_endian(&[8, 0], &[]), "curved"),
+            (big_endian(&[8, 1], &[1.0, 2.0]), "odd number"),
             (big_endian(&[99], &[]), "unknown"),
             (big_endian(&[2, u32::MAX], &[]), "cut short"),
             (big_endian(&[1], &[1.0, 2.0, 3.0]), "after the end"),

@@ -13,12 +13,20 @@ pub struct Oddities {
     pub not_finite: usize,
     /// Whether any Z or M value was passed over.
     pub extra_ordinates: bool,
+    /// Features whose arcs were made into segments.
+    #[serde(default)]
+    pub curved: usize,
+    /// Features with an edge that goes the long way round, between two longitudes near the antimeridian.
+    #[serde(default)]
+    pub long_way_round: usize,
 }
 
 impl Oddities {
     pub fn add(&mut self, other: Self) {
         self.not_finite += other.not_finite;
         self.extra_ordinates |= other.extra_ordinates;
+        self.curved += other.curved;
+        self.long_way_round += other.long_way_round;
     }
 }
 
@@ -84,13 +92,11 @@ impl BatchBuilder {
     }
 
     /// Makes room at once for about this many vertices.
-    #[cfg(feature = "parquet")]
     pub fn reserve_vertices(&mut self, vertices: usize) {
         crate::storage::reserve_mapped(&mut self.vertices, vertices);
     }
 
     /// Adds a feature for each point, if all are finite and the batch has only bare points. Says whether it did.
-    #[cfg(feature = "parquet")]
     #[inline]
     pub fn try_points(&mut self, points: impl Iterator<Item = Point>) -> bool {
         if !self.records.is_empty() {
@@ -150,6 +156,26 @@ impl BatchBuilder {
     #[inline]
     pub fn vertex(&mut self, vertex: Point) {
         self.vertices.push(vertex);
+    }
+
+    /// Records that the open feature had arcs.
+    pub fn saw_curve(&mut self) {
+        self.oddities.curved += 1;
+    }
+
+    /// Records what was odd about features that are copied in.
+    pub fn saw(&mut self, oddities: Oddities) {
+        self.oddities.add(oddities);
+    }
+
+    /// Those of all features so far.
+    pub fn vertex_count(&self) -> usize {
+        self.vertices.len()
+    }
+
+    #[inline]
+    pub fn vertices(&mut self, vertices: impl Iterator<Item = Point>) {
+        self.vertices.extend(vertices);
     }
 
     /// A whole part at once.

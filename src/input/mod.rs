@@ -1,6 +1,7 @@
 //! Where a layer's bytes come from. What they mean is the business of `format`.
 
 pub mod text;
+pub mod unpack;
 pub mod zip;
 
 use std::fmt;

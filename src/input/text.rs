@@ -5,12 +5,15 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
+use super::unpack::{Allowance, unpack};
 use crate::error::Result;
 use crate::storage::{Bytes, Spool};
 
 /// A text file, or stdin for `-`.
 pub fn read_text(path: &Path) -> Result<Bytes> {
-    normalise(if path.as_os_str() == "-" { Bytes::read(std::io::stdin().lock()) } else { Bytes::open(path) }?)
+    let saved = if path.as_os_str() == "-" { Bytes::read(std::io::stdin().lock()) } else { Bytes::open(path) }?;
+    let allowance = Allowance::of(&saved);
+    normalise(unpack(saved, allowance)?)
 }
 
 /// The encoding that a text's first bytes show, and the length of its byte-order mark.

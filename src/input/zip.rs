@@ -1,22 +1,18 @@
 //! The members of a zip, and their content. What an archive may expand to is limited.
 
 use std::fmt::Display;
-use std::io::{Cursor, Read, Write};
+use std::io::{Cursor, Read, Write, sink};
 
 use ::zip::ZipArchive;
 
+use super::unpack::{Allowance, copy_within};
 use crate::error::{Context, Error, Result, bail};
 use crate::storage::{Bytes, Spool};
-
-/// One layer's members may expand to this much, plus [`MAX_RATIO`] times the zip's size. A blank table alone
-/// shrinks 1000 to 1, but the coordinates that go with its rows hardly shrink at all.
-const FREE_MIB: u64 = 512;
-const MAX_RATIO: u64 = 250;
 
 /// A zip whose directory has been read.
 pub struct Archive<'a> {
     zip: ZipArchive<Cursor<&'a [u8]>>,
-    packed_size: u64,
+    allowance: Allowance,
 }
 
 /// A file in a zip.
@@ -24,7 +20,7 @@ pub struct Member {
     /// Its place in the zip's directory.
     index: usize,
     /// With `/` between its folders.
-    path: String,
+    pub path: String,
 }
 
 impl Member {
@@ -44,9 +40,9 @@ impl Member {
 }
 
 impl<'a> Archive<'a> {
-    pub fn new(bytes: &'a [u8]) -> Result<Self> {
+    pub fn new(bytes: &'a [u8], allowance: Allowance) -> Result<Self> {
         let zip = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-        Ok(Self { zip, packed_size: bytes.len() as u64 })
+        Ok(Self { zip, allowance })
     }
 
     /// All but those that macOS adds, which have the same extensions as the files that they describe.
@@ -61,7 +57,19 @@ impl<'a> Archive<'a> {
     /// The content of each of one layer's members. If together they are past the limit, none is expanded.
     pub fn expand<'m>(&mut self, members: impl Iterator<Item = &'m Member> + Clone) -> Result<Vec<Bytes>> {
         self.check_limit(members.clone())?;
-        members.map(|member| self.expand_one(member).in_file(member.path.escape_debug())).collect()
+        let expand = |member: &Member| {
+            let mut spool = Spool::default();
+            self.expand_one(member, &mut spool).in_file(member.path.escape_debug())?;
+            Ok(spool.finish()?)
+        };
+        members.map(expand).collect()
+    }
+
+    /// Checks that every member is sound and that together they keep to the limit, for a reader that does not.
+    pub fn verify(&mut self) -> Result<()> {
+        let members = self.members();
+        self.check_limit(members.iter())?;
+        members.iter().try_for_each(|member| self.expand_one(member, &mut sink()).in_file(member.path.escape_debug()))
     }
 
     fn check_limit<'m>(&mut self, members: impl Iterator<Item = &'m Member>) -> Result<()> {
@@ -70,34 +78,21 @@ impl<'a> Archive<'a> {
             let stated_size = self.zip.by_index_raw(member.index).map_err(unreadable)?.size();
             total = total.saturating_add(stated_size);
         }
-        if total > (FREE_MIB << 20) + MAX_RATIO * self.packed_size {
-            bail!(
-                "the layer would expand to {} MiB, past the limit of {FREE_MIB} MiB plus {MAX_RATIO} times the zip's \
-                 size; if you trust it, unzip it first",
-                total >> 20
-            );
-        }
-        Ok(())
+        self.allowance.check(total)
     }
 
     /// Stops at the size that the zip states, which is what the limit was checked against.
-    fn expand_one(&mut self, member: &Member) -> Result<Bytes> {
+    fn expand_one(&mut self, member: &Member, out: &mut dyn Write) -> Result<()> {
         if self.zip.by_index_raw(member.index).map_err(unreadable)?.encrypted() {
             bail!("it needs a password; unzip it first");
         }
         let file = self.zip.by_index(member.index).map_err(unreadable)?;
         let stated_size = file.size();
         // Asking for a byte more reaches the end, where the checksum is compared.
-        let mut file = file.take(stated_size + 1);
-        let mut spool = Spool::default();
-        let mut buffer = vec![0; 256 << 10];
-        while let count @ 1.. = file.read(&mut buffer).map_err(unreadable)? {
-            spool.write_all(&buffer[..count])?;
-        }
-        if file.limit() != 1 {
+        if copy_within(self.allowance, file.take(stated_size + 1), out, |error, _| unreadable(error))? != stated_size {
             bail!("the zip is corrupt: this does not expand to the {stated_size} bytes that it states");
         }
-        Ok(spool.finish()?)
+        Ok(())
     }
 }
 
@@ -123,7 +118,7 @@ pub mod tests {
     }
 
     fn expand_all(zip: &[u8]) -> Result<Vec<Vec<u8>>> {
-        let mut archive = Archive::new(zip)?;
+        let mut archive = Archive::new(zip, Allowance::of(zip))?;
         let members = archive.members();
         Ok(archive.expand(members.iter())?.iter().map(|content| content.to_vec()).collect())
     }
@@ -131,7 +126,7 @@ pub mod tests {
     #[test]
     fn members_are_listed_and_expanded_without_what_macos_adds() {
         let zip = zipped(&[("__MACOSX/a.txt", b"x"), ("d/._a.txt", b"x"), ("d\\a.b.TXT", b"one"), ("bare", b"")]);
-        let members = Archive::new(&zip).unwrap().members();
+        let members = Archive::new(&zip, Allowance::of(&zip)).unwrap().members();
         let listed: Vec<_> = members.iter().map(|member| (member.stem(), member.has_extension("txt"))).collect();
         assert_eq!(listed, [("d/a.b", true), ("bare", false)]);
         assert_eq!(expand_all(&zip).unwrap(), [&b"one"[..], b""]);

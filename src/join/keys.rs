@@ -9,6 +9,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::spellings::Spellings;
 use crate::error::Result;
 use crate::layer::{Attributes, Layer};
 use crate::parallel::map_in_order;
@@ -71,6 +72,7 @@ struct Numbering {
     by_text: HashMap<String, u32>,
     /// For each equality but the first: from the key so far and this field's number, the key that takes in both.
     folded: FxHashMap<(u32, u32), u32>,
+    spellings: Option<Spellings>,
 }
 
 impl<'a> Keys<'a> {
@@ -86,8 +88,12 @@ impl<'a> Keys<'a> {
         let bytes = (FEATURE_BYTES + LABEL_BYTES * labels.len()) * right_layer.features().len();
         right_layer.budget.reserve(bytes, "for a join on equal fields, whose index cannot spill")?;
 
+        let numbering = |condition: &FieldCondition| {
+            let spellings = Spellings::watch(layers, [&condition.left, &condition.right])?;
+            Ok(Numbering { spellings, ..Numbering::default() })
+        };
         let mut keys = Self {
-            numberings: conditions.iter().map(|_| Numbering::default()).collect(),
+            numberings: conditions.iter().map(numbering).collect::<Result<_>>()?,
             equalities,
             right: RightKeys { keys: Vec::new(), labels },
             left: Attributes::new(left_layer, left_fields.distinct),
@@ -174,17 +180,25 @@ impl Numbering {
     /// A right value's number, which is the next unused one if the value is new.
     fn assign(&mut self, value: Value) -> u32 {
         let text = comparable_text(value);
-        if let Some(&number) = self.by_text.get(&*text) {
-            return number;
+        let unused = self.by_text.len() as u32;
+        let number = self.by_text.get(&*text).copied().unwrap_or(unused);
+        if number == unused {
+            self.by_text.insert(text.into_owned(), number);
         }
-        let number = self.by_text.len() as u32;
-        self.by_text.insert(text.into_owned(), number);
+        if let Some(spellings) = &mut self.spellings {
+            spellings.make_room(number);
+            spellings.see(1, number, value);
+        }
         number
     }
 
     /// A left value's number.
     fn find(&self, value: Value) -> u32 {
-        self.by_text.get(&*comparable_text(value)).copied().unwrap_or(UNKNOWN)
+        let number = self.by_text.get(&*comparable_text(value)).copied().unwrap_or(UNKNOWN);
+        if let Some(spellings) = &self.spellings {
+            spellings.see(0, number, value);
+        }
+        number
     }
 }
 

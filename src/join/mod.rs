@@ -35,10 +35,12 @@ mod schedule;
 mod scope;
 mod setup;
 mod space;
+mod spellings;
 mod spill;
 mod stats;
 mod target;
 mod wave;
+mod window_test;
 mod worker;
 
 use std::time::Instant;
@@ -56,6 +58,7 @@ pub use setup::MetricChoice;
 pub use space::Space;
 pub use stats::{Counters, Seconds, Stats, Tally};
 pub use target::Target;
+pub use window_test::WindowTest;
 
 use self::coverage::{Coverage, is_small_beside};
 use self::keys::Keys;

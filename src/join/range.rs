@@ -7,8 +7,7 @@ use super::coverage::Coverage;
 use super::space::{Conversion, Converter};
 use super::stats::sidecar_kind;
 use super::target::TargetOptions;
-use super::{Counters, Seconds, Stats, Target};
-use crate::distance::meets_window;
+use super::{Counters, Seconds, Stats, Target, WindowTest};
 use crate::error::Result;
 use crate::geometry::Rect;
 use crate::layer::{Features, Layer, Shard, stop_if_damaged, with_sidecar_fallback};
@@ -20,8 +19,7 @@ const CANDIDATES_IN_TASK: usize = 4096;
 /// A search of one layer for the features that meet each of some windows.
 pub struct Range<'a> {
     pub layer: &'a Layer,
-    /// In the layer's own coordinates.
-    pub windows: &'a [Rect],
+    pub windows: &'a WindowTest,
     /// Whether it is enough for a feature's box to meet a window.
     pub boxes_only: bool,
     /// The share of the windows to search, or of the features when there is one window.
@@ -71,10 +69,11 @@ impl Range<'_> {
         mut write: impl FnMut(P, usize) -> Result<()> + Send,
     ) -> Result<()> {
         let features = self.layer.features();
-        let has_one_window = self.windows.len() == 1;
-        let windows = if has_one_window { 0..1 } else { self.shard.of(self.windows.len()) };
+        let has_one_window = self.windows.boxes.len() == 1;
+        let windows = if has_one_window { 0..1 } else { self.shard.of(self.windows.boxes.len()) };
         let positions = if has_one_window { self.shard.of(features.len()) } else { 0..features.len() };
-        let target = self.prepare(&features, &self.windows[windows.clone()], &mut stats.seconds)?;
+        let boxes: Vec<Rect> = windows.clone().flat_map(|window| self.windows.search_boxes(window)).collect();
+        let target = self.prepare(&features, &boxes, &mut stats.seconds)?;
         stats.right_index = sidecar_kind(&features);
 
         let started = Instant::now();
@@ -120,19 +119,24 @@ impl Range<'_> {
         positions: &ops::Range<usize>,
     ) -> impl Iterator<Item = Hit> + use<> {
         let mut ids: Vec<u32> = Vec::new();
-        target.index.search(&self.windows[window], &mut ids);
+        for rect in self.windows.search_boxes(window) {
+            let mut found = Vec::new();
+            target.index.search(&rect, &mut found);
+            ids.append(&mut found);
+        }
         ids.retain(|&id| positions.contains(&(target.position(id) as usize)));
         ids.sort_unstable();
+        ids.dedup();
         ids.into_iter().map(move |id| (window, id))
     }
 
     /// Keeps the candidates that meet their window.
     fn refine(&self, target: &Target, hits: &mut Vec<Hit>) -> Counters {
         let candidates = hits.len() as u64;
-        if self.boxes_only {
+        if self.boxes_only && self.windows.has_plain_boxes() {
             return Counters { candidates, pairs: candidates, ..Counters::default() };
         }
-        hits.retain(|&(window, id)| meets_window(&target.shape(id), &self.windows[window]));
+        hits.retain(|&(window, id)| self.windows.meets(&target.shape(id), window, self.boxes_only));
         Counters { candidates, refined: candidates, pairs: hits.len() as u64, ..Counters::default() }
     }
 }

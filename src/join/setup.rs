@@ -40,6 +40,7 @@ impl Space {
         let mut space = Self::unchanged([left, right], &crs, choice, boundary)?;
         let [Some(left_crs), Some(right_crs)] = &crs else { return Ok(space) };
         let is_same_crs = left_crs.same_as(right_crs);
+        left.refuse_off_earth(left_crs, choice.is_geodesic(left_crs, is_same_crs))?;
         if choice.is_geodesic(left_crs, is_same_crs) {
             space.ruler = Ruler::Degrees;
             space.repeat = Repeat::of(left_crs);
@@ -74,6 +75,7 @@ impl Space {
         let mut space = Self::unchanged([left, right], &crs, choice, false)?;
         let [Some(left_crs), Some(right_crs)] = &crs else { return Ok(space) };
         let is_same_crs = left_crs.same_as(right_crs);
+        left.refuse_off_earth(left_crs, choice.is_geodesic(left_crs, is_same_crs))?;
         let is_in_degrees = left_crs.is_geographic() && (left_crs.unit() - 1.0).abs() < 1e-12;
         space.ruler = if !choice.is_geodesic(left_crs, is_same_crs) {
             Ruler::Planar { unit: if left_crs.is_geographic() { 1.0 } else { left_crs.unit() } }
@@ -132,6 +134,15 @@ impl<'a> JoinSide<'a> {
     /// A converter that leaves this layer's coordinates as they are.
     fn unchanged(self) -> Converter {
         Converter { name: self.layer.name.clone(), crs_setting: self.crs_setting, conversion: Conversion::Unchanged }
+    }
+
+    fn refuse_off_earth(self, crs: &Crs, is_geodesic: bool) -> Result<()> {
+        if !is_geodesic || !crs.is_off_earth() {
+            return Ok(());
+        }
+        let error =
+            Error::data(format_args!("{crs} is for another body, and true metres are measured on the Earth alone"));
+        Err(error.in_file(&self.layer.name).advise("{=planar} measures in its own coordinates", &[Setting::Metric]))
     }
 
     fn conversion_to_degrees(self, crs: &Crs, boundary: bool) -> Result<Conversion> {

@@ -5,10 +5,10 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::Selection;
+use super::{Selection, is_on_globe, short_edges};
 use crate::error::{Context, Result};
 use crate::format::Reader;
-use crate::geometry::{Batch, BatchBuilder, Oddities, Rect};
+use crate::geometry::{Batch, BatchBuilder, Oddities, Point, Rect};
 use crate::index::sidecar::Sidecar;
 use crate::parallel::map_in_order;
 
@@ -25,6 +25,8 @@ pub struct Features {
     kept: Vec<OnceLock<Arc<Batch>>>,
     /// For each chunk that has been decoded, so that one decoded twice counts once.
     oddities: Vec<OnceLock<Oddities>>,
+    /// Likewise, the box around each.
+    decoded_bounds: Vec<OnceLock<Rect>>,
     bounds: OnceLock<Rect>,
 }
 
@@ -32,7 +34,10 @@ pub struct Features {
 enum Supply {
     /// Every chunk is kept.
     Nowhere,
-    Reader(Arc<dyn Reader>),
+    Reader {
+        reader: Arc<dyn Reader>,
+        has_short_edges: bool,
+    },
     Selection {
         whole: Arc<Features>,
         selection: Arc<Selection>,
@@ -40,13 +45,14 @@ enum Supply {
 }
 
 impl Features {
-    pub fn from_reader(name: &str, reader: Arc<dyn Reader>) -> Self {
+    pub fn from_reader(name: &str, reader: Arc<dyn Reader>, has_short_edges: bool) -> Self {
         let chunks = reader.chunks().to_vec();
         let kept = vec![OnceLock::new(); chunks.len()];
         let oddities = vec![OnceLock::new(); chunks.len()];
         Self {
             name: name.to_owned(),
-            supply: Supply::Reader(reader),
+            supply: Supply::Reader { reader, has_short_edges },
+            decoded_bounds: vec![OnceLock::new(); chunks.len()],
             sidecar: None,
             chunks,
             kept,
@@ -63,6 +69,7 @@ impl Features {
             chunks: batches.iter().map(|batch| batch.positions()).collect(),
             kept: batches.iter().cloned().map(OnceLock::from).collect(),
             oddities: vec![oddities.into()],
+            decoded_bounds: batches.iter().map(|batch| batch.bounds.into()).collect(),
             bounds: OnceLock::new(),
         }
     }
@@ -80,6 +87,7 @@ impl Features {
             chunks: whole.chunks.clone(),
             kept: vec![OnceLock::new(); whole.chunks.len()],
             oddities: Vec::new(),
+            decoded_bounds: Vec::new(),
             bounds: OnceLock::new(),
             supply: Supply::Selection { whole, selection },
         }
@@ -89,7 +97,7 @@ impl Features {
     pub fn whole(&self) -> &Self {
         match &self.supply {
             Supply::Selection { whole, .. } => whole,
-            Supply::Nowhere | Supply::Reader(_) => self,
+            Supply::Nowhere | Supply::Reader { .. } => self,
         }
     }
 
@@ -110,10 +118,15 @@ impl Features {
         }
         let mut builder = BatchBuilder::new(self.chunks[chunk].start);
         builder.reserve(self.chunks[chunk].len());
-        if let Supply::Reader(reader) = &self.supply {
-            reader.read_geometry(chunk, &mut builder).in_file(&self.name)?;
+        let Supply::Reader { reader, has_short_edges } = &self.supply else { return Ok(builder.finish()) };
+        reader.read_geometry(chunk, &mut builder).in_file(&self.name)?;
+        let mut batch = builder.finish();
+        if *has_short_edges {
+            batch = short_edges::shorten(batch);
+        } else {
+            batch.oddities.long_way_round = short_edges::count_suspects(&batch);
         }
-        let batch = builder.finish();
+        self.decoded_bounds[chunk].get_or_init(|| batch.bounds);
         self.oddities[chunk].get_or_init(|| batch.oddities);
         Ok(batch)
     }
@@ -167,6 +180,33 @@ impl Features {
         )?;
         self.keep(&batches);
         Ok(*self.bounds.get_or_init(|| bounds))
+    }
+
+    /// The box around all the layer's features, if every chunk has been read by now.
+    pub fn known_bounds(&self) -> Option<Rect> {
+        let of_chunks: Option<Vec<&Rect>> = self.whole().decoded_bounds.iter().map(OnceLock::get).collect();
+        of_chunks.map(Rect::enclosing)
+    }
+
+    /// Whether the coordinates read so far all fit lon/lat, and whether any of them is not a whole number.
+    pub fn resembles_degrees(&self) -> Result<[bool; 2]> {
+        let whole = self.whole();
+        let seen = || (0..).zip(&whole.decoded_bounds).filter_map(|(chunk, bounds)| Some((chunk, bounds.get()?)));
+        if !seen().all(|(_, bounds)| is_on_globe(bounds)) {
+            return Ok([false; 2]);
+        }
+        let has_fraction = |vertex: &Point| vertex.x.fract() != 0.0 || vertex.y.fract() != 0.0;
+        for (chunk, bounds) in seen().filter(|(_, bounds)| !bounds.is_empty()) {
+            if bounds.corners().iter().any(has_fraction)
+                || whole
+                    .batch(chunk)?
+                    .shapes()
+                    .any(|shape| !shape.is_empty() && shape.vertices.iter().any(has_fraction))
+            {
+                return Ok([true; 2]);
+            }
+        }
+        Ok([true, false])
     }
 
     /// Over the chunks read so far.

@@ -22,7 +22,7 @@ impl Layer {
         let input = Input::File(source.to_owned());
         let files = files_of(&input).iter().map(|file| Stamp::take(file)).collect::<Result<_>>()?;
         let layer = Self::open(input, &LayerOptions { no_index: true, ..options.clone() })?;
-        let path = sidecar::path_for(source, options.read.shaping(source).layer.as_deref());
+        let path = sidecar::path_for(source, options.read.shaping(source, false).layer.as_deref());
         let mut writer = AtomicFile::create(&path).and_then(SidecarWriter::new).in_file(path.display())?;
 
         let features = layer.features();
@@ -34,10 +34,12 @@ impl Layer {
                 writer.add(&batch).in_file(path.display())
             },
         )?;
+        let is_table = layer.reader()?.is_table();
         let warnings = layer.reader_notes.warnings();
         let origin = Origin {
             files,
-            options: options.read.shaping(source),
+            options: options.read.shaping(source, is_table),
+            is_table,
             crs: layer.declared_crs.clone(),
             warnings,
             notes: Vec::new(),

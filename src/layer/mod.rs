@@ -8,6 +8,7 @@ mod indexing;
 mod placement;
 mod selection;
 mod shard;
+mod short_edges;
 #[cfg(feature = "cli")]
 mod summary;
 #[cfg(test)]
@@ -25,9 +26,10 @@ use self::selection::Selection;
 use crate::crs::Crs;
 use crate::error::{Context, Error, Result};
 use crate::format::{self, DeclaredCrs, Format, ReadOptions, Reader};
-use crate::geometry::BatchBuilder;
+use crate::geometry::{BatchBuilder, Oddities};
 use crate::index::sidecar::{self, Sidecar, Unusable};
 use crate::input::Input;
+use crate::message::{Message, Setting};
 use crate::notes::Notes;
 use crate::parallel::lock;
 use crate::storage::Budget;
@@ -37,10 +39,32 @@ use crate::storage::Budget;
 pub struct LayerOptions {
     pub read: ReadOptions,
     /// In place of what the file declares.
-    pub crs: Option<Crs>,
+    pub crs: CrsChoice,
     pub no_index: bool,
     pub budget: Budget,
     pub notes: Notes,
+}
+
+/// What a user says of a layer's CRS.
+#[derive(Clone, Debug, Default)]
+pub enum CrsChoice {
+    /// Nothing, so the file decides.
+    #[default]
+    Declared,
+    /// That it has none.
+    None,
+    Given(Crs),
+}
+
+impl CrsChoice {
+    /// `none`, or what [`Crs::from_argument`] takes.
+    pub fn from_argument(text: &str) -> Result<Self> {
+        if text.trim().eq_ignore_ascii_case("none") {
+            Ok(Self::None)
+        } else {
+            Crs::from_argument(text).map(Self::Given)
+        }
+    }
 }
 
 /// An open input.
@@ -53,7 +77,7 @@ pub struct Layer {
     /// Already about this layer.
     pub notes: Notes,
     declared_crs: DeclaredCrs,
-    crs_override: Option<Crs>,
+    crs_choice: CrsChoice,
     options: ReadOptions,
     /// What the reader has said, which a sidecar must say again.
     reader_notes: Notes,
@@ -74,7 +98,7 @@ impl Layer {
             reader_notes: options.notes.about(&name),
             name,
             declared_crs: DeclaredCrs::Unknown,
-            crs_override: options.crs.clone(),
+            crs_choice: options.crs.clone(),
             options: options.read.clone(),
             reader: OnceLock::new(),
             features: Mutex::new(Arc::new(Features::from_batches(&[], Default::default()))),
@@ -119,7 +143,10 @@ impl Layer {
     }
 
     pub fn sidecar_path(&self) -> Option<PathBuf> {
-        self.input.as_ref()?.path().map(|path| sidecar::path_for(path, self.options.shaping(path).layer.as_deref()))
+        self.input
+            .as_ref()?
+            .path()
+            .map(|path| sidecar::path_for(path, self.options.shaping(path, false).layer.as_deref()))
     }
 
     fn is_store(&self) -> bool {
@@ -138,7 +165,8 @@ impl Layer {
 
     fn check_fresh(&self, sidecar: &Sidecar) -> Result<(), Unusable> {
         let files = self.files();
-        sidecar.check_fresh(&files, &self.options.shaping(files.first().ok_or(Unusable::Stale)?))
+        sidecar
+            .check_fresh(&files, &self.options.shaping(files.first().ok_or(Unusable::Stale)?, sidecar.origin.is_table))
     }
 
     fn use_sidecar(&mut self, sidecar: Sidecar) {
@@ -157,7 +185,7 @@ impl Layer {
         if let (Some(why), Some(path)) = (because, self.sidecar_path()) {
             self.notes.warn(format_args!("{} {why}, so it is ignored; `lssgis index` renews it", path.display()));
         }
-        let mut features = Features::from_reader(&self.name, self.reader()?.clone());
+        let mut features = Features::from_reader(&self.name, self.reader()?.clone(), self.has_short_edges());
         if let Some(selection) = &self.selection {
             features = Features::selected(&self.name, Arc::new(features), selection.clone());
         }
@@ -188,6 +216,20 @@ impl Layer {
         let count = self.features().oddities().not_finite;
         if count > 0 {
             self.notes.warn(format_args!("{count} feature(s) with a NaN or infinite coordinate match nothing"));
+        }
+        self.report_edges();
+    }
+
+    /// Says where the edges that were read may not be those that were meant.
+    pub fn report_edges(&self) {
+        let Oddities { curved, long_way_round, .. } = self.features().oddities();
+        if curved > 0 {
+            self.notes.note(format_args!("the arcs of {curved} feature(s) are read as short straight segments"));
+        }
+        if long_way_round > 0 && self.may_be_degrees() && !self.is_said_to_have_no_crs() {
+            let cause = format!("{long_way_round} feature(s) have an edge that goes the long way round the globe");
+            let advice = "if it is meant to cross the antimeridian, add {}";
+            self.notes.warn(Message::new(cause).advise(advice, &[Setting::ShortEdges]));
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Where a layer lies: its CRS and its bounds.
 
-use super::Layer;
+use super::{CrsChoice, Layer};
 use crate::crs::{Crs, TiledTransform, Transform};
 use crate::error::{Error, ErrorKind, Result};
 use crate::format::DeclaredCrs;
@@ -15,8 +15,12 @@ pub fn is_on_globe(bounds: &Rect) -> bool {
 impl Layer {
     /// `setting` is the one that overrides it, for messages.
     pub fn crs(&self, setting: Setting) -> Result<Option<Crs>> {
+        match &self.crs_choice {
+            CrsChoice::Given(crs) => return Ok(Some(crs.clone())),
+            CrsChoice::None => return Ok(None),
+            CrsChoice::Declared => {}
+        }
         match &self.declared_crs {
-            _ if self.crs_override.is_some() => Ok(self.crs_override.clone()),
             DeclaredCrs::Unknown => Ok(None),
             DeclaredCrs::Text(text) => Crs::parse(text).map(Some).map_err(|error| {
                 error.into_kind(ErrorKind::Data).in_file(&self.name).advise("give the right one with {}", &[setting])
@@ -30,6 +34,26 @@ impl Layer {
                 Ok(None)
             }
         }
+    }
+
+    /// Whether the user has said that it has no CRS.
+    pub fn is_said_to_have_no_crs(&self) -> bool {
+        matches!(self.crs_choice, CrsChoice::None)
+    }
+
+    /// Whether its CRS is in degrees or is unknown, as far as that can be told without its coordinates.
+    pub(super) fn may_be_degrees(&self) -> bool {
+        let is_in_degrees = |crs: &Crs| crs.is_geographic() && crs.unit() == 1.0;
+        match (&self.crs_choice, &self.declared_crs) {
+            (CrsChoice::Given(crs), _) => is_in_degrees(crs),
+            (CrsChoice::Declared, DeclaredCrs::Text(text)) => Crs::parse(text).is_ok_and(|crs| is_in_degrees(&crs)),
+            _ => true,
+        }
+    }
+
+    /// Whether its longitudes may run on past 180, because its edges are taken the short way round.
+    pub fn has_short_edges(&self) -> bool {
+        self.options.short_edges && self.may_be_degrees()
     }
 
     pub fn bounds(&self) -> Result<Rect> {

@@ -58,7 +58,7 @@ impl Layer {
             budget: self.budget,
             notes: self.notes.clone(),
             declared_crs: self.declared_crs.clone(),
-            crs_override: self.crs_override.clone(),
+            crs_choice: self.crs_choice.clone(),
             options: self.options.clone(),
             reader_notes: self.reader_notes.clone(),
             reader: self.reader.clone(),

@@ -28,10 +28,14 @@ macro_rules! settings {
 settings! {
     /// The window of a range query or a picture.
     Bbox = "bbox",
+    /// The CRS of a range query's windows.
+    BboxCrs = "bbox_crs",
     /// Whether a picture outlines an index's cells.
     Cells = "cells",
     /// A layer's CRS.
     Crs = "crs",
+    /// The decimal mark of a table's numbers.
+    Decimal = "decimal",
     /// The distance of a buffer join.
     Distance = "d",
     /// The layers of an LSS index.
@@ -82,8 +86,12 @@ settings! {
     RightLayer = "right_layer",
     /// The filter on the right layer.
     RightWhere = "right_where",
+    /// Whether edges in lon/lat go the short way round.
+    ShortEdges = "short_edges",
     /// The totals in a joined table.
     Summary = "summary",
+    /// The columns that are kept as they were typed.
+    TextFields = "text_fields",
     /// How far a watched point may stray from its samples.
     Tolerance = "tolerance",
     /// When a continuous join ends.

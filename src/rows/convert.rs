@@ -56,6 +56,7 @@ pub fn convert(
 }
 
 pub(super) fn warn_of_losses(layer: &Layer, has_geometry: bool) {
+    layer.report_edges();
     let oddities = layer.features().oddities();
     if oddities.extra_ordinates && has_geometry {
         layer.notes.warn("its Z or M values are dropped");

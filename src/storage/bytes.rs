@@ -71,9 +71,31 @@ impl Bytes {
         let _ = range;
     }
 
+    /// A stretch of the bytes, which leaves memory when its last user is done.
+    pub fn lend(&self, range: Range<usize>) -> bytes::Bytes {
+        bytes::Bytes::from_owner(Loan { whole: self.clone(), range })
+    }
+
     /// All but the first `count` bytes.
     pub fn skip(self, count: usize) -> Self {
         Self { start: self.start + count.min(self.len()), ..self }
+    }
+}
+
+struct Loan {
+    whole: Bytes,
+    range: Range<usize>,
+}
+
+impl AsRef<[u8]> for Loan {
+    fn as_ref(&self) -> &[u8] {
+        &self.whole[self.range.clone()]
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        self.whole.release(self.range.clone());
     }
 }
 

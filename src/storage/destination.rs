@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::AtomicFile;
+use super::packing::{Packer, Packing};
 use crate::error::{Context, Error, Result};
 
 /// An open output. Nothing replaces an old file until [`finish`](Self::finish).
@@ -12,6 +13,8 @@ pub struct Destination {
     /// What errors call it.
     name: String,
     stream: Outlet,
+    /// For a name that ends in `.gz` or `.zst`.
+    packer: Option<Packer>,
 }
 
 /// What the bytes are written to.
@@ -41,7 +44,7 @@ impl Destination {
     /// No path, or `-`, is stdout.
     pub fn open(path: Option<&Path>, inputs: &[PathBuf]) -> Result<Self> {
         let Some(path) = path.filter(|path| !means_stdout(path)) else {
-            return Ok(Self { name: "stdout".into(), stream: Outlet::Stdout(io::stdout()) });
+            return Ok(Self { name: "stdout".into(), stream: Outlet::Stdout(io::stdout()), packer: None });
         };
         refuse_inputs(path, inputs)?;
         let stream = match fs::metadata(path) {
@@ -49,7 +52,8 @@ impl Destination {
             _ => AtomicFile::create(path).map(Outlet::Atomic),
         };
         let stream = stream.in_file(path.display())?;
-        Ok(Self { name: path.display().to_string(), stream })
+        let packer = Packing::of_path(path).map(Packer::new).transpose()?;
+        Ok(Self { name: path.display().to_string(), stream, packer })
     }
 
     /// Writes all of `bytes`, and names the output in any error.
@@ -59,6 +63,9 @@ impl Destination {
 
     /// Flushes the output, and puts a file in its place.
     pub fn finish(mut self) -> Result<()> {
+        if let Some(packer) = self.packer.take() {
+            self.put(&packer.finish()?)?;
+        }
         self.flush().in_file(&self.name)?;
         match self.stream {
             Outlet::Atomic(file) => file.commit().in_file(&self.name),
@@ -83,7 +90,10 @@ impl Destination {
 
 impl Write for Destination {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.stream().write(bytes)
+        let Some(packer) = &mut self.packer else { return self.stream().write(bytes) };
+        let packed = packer.pack(bytes)?;
+        self.stream().write_all(&packed)?;
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {

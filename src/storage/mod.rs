@@ -6,7 +6,7 @@ mod budget;
 mod bytes;
 mod checked;
 mod destination;
-#[cfg(feature = "parquet")]
+mod packing;
 mod paging;
 mod prefetch;
 mod scratch;
@@ -18,9 +18,10 @@ pub use budget::Budget;
 pub use bytes::{Bytes, Spool};
 pub use checked::{CheckedBytes, CheckedWriter};
 pub use destination::{Destination, refuse_inputs};
-#[cfg(feature = "parquet")]
+pub use packing::Packing;
 pub use paging::{large_zeros, reserve_mapped};
 pub use prefetch::prefetch;
+pub use scratch::ScratchName;
 #[cfg(feature = "cli")]
 pub use scratch::{before_first_scratch_file, remove_scratch_files};
 pub use sorter::{Keyed, Sorter};

@@ -24,4 +24,4 @@ pub use filter::Filter;
 pub use names::Names;
 pub use spool::ColumnSpool;
 pub use survey::TypeSurvey;
-pub use value::Value;
+pub use value::{Value, end_json_key};

@@ -63,6 +63,21 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// Appends it as JSON, with every digit that its file had. A NaN or an infinity becomes a string.
+    pub fn print_json(self, out: &mut Vec<u8>) {
+        let is_bare = match self.kind() {
+            FieldType::Boolean | FieldType::Integer | FieldType::Json => true,
+            FieldType::Decimal => self.text().ends_with(|letter: char| letter.is_ascii_digit()),
+            FieldType::Text | FieldType::Date | FieldType::DateTime | FieldType::Binary => false,
+        };
+        if is_bare {
+            self.print(out);
+        } else {
+            // Writing a string to a vector cannot fail.
+            _ = serde_json::to_writer(out, &self.text());
+        }
+    }
+
     /// As [`print`](Self::print). It allocates, so loops over many numbers print into a buffer instead.
     pub fn text(self) -> Cow<'a, str> {
         if let Self::Text(text) | Self::Written(_, text) = self {
@@ -72,4 +87,13 @@ impl<'a> Value<'a> {
         self.print(&mut printed);
         String::from_utf8_lossy(&printed).into_owned().into()
     }
+}
+
+/// Makes the JSON from `start` on into a member's name, which has to be a string, and adds its colon.
+pub fn end_json_key(start: usize, out: &mut Vec<u8>) {
+    if out.get(start) != Some(&b'"') {
+        let key = out.split_off(start);
+        Value::Text(&String::from_utf8_lossy(&key)).print_json(out);
+    }
+    out.push(b':');
 }

@@ -2,39 +2,29 @@
 
 use chrono::NaiveDate;
 
-use crate::error::{Result, bail};
-use crate::format::lines::excerpt;
+use super::numbers::NumberStyle;
+use crate::error::Result;
+use crate::format::tabular::Ordinates;
 use crate::table::FieldType;
 
-/// `None` for a blank. A comma is the decimal mark.
+/// A coordinate with no column to tell how it is read: a lone comma is its decimal mark. `None` for a blank.
 #[inline]
 pub fn coordinate(cell: &[u8]) -> Result<Option<f64>> {
-    let cell = cell.trim_ascii();
-    if cell.is_empty() {
-        return Ok(None);
-    }
-    if let Ok(number) = fast_float2::parse(cell) {
-        return Ok(Some(number));
-    }
-    let with_point: Vec<u8> = cell.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
-    match fast_float2::parse(with_point) {
-        Ok(number) => Ok(Some(number)),
-        Err(_) => bail!("expected a number, found {}", excerpt(cell)),
-    }
+    Ordinates::default().read(cell)
 }
 
 /// The narrowest type that loses nothing, and the text in that type's own spelling.
 /// Where that differs from the cell's, it is put in `buffer`.
-pub fn infer_type<'a>(text: &'a str, decimal_comma: bool, buffer: &'a mut String) -> (FieldType, &'a str) {
-    if let Some(kind) = number_type(text) {
-        return (kind, text);
-    }
-    if decimal_comma && let Some((whole, fraction)) = text.split_once(',') {
-        buffer.clear();
-        buffer.extend([whole, ".", fraction]);
-        if number_type(buffer).is_some() {
-            return (FieldType::Decimal, buffer);
+#[inline]
+pub fn infer_type<'a>(text: &'a str, style: NumberStyle, buffer: &'a mut String) -> (FieldType, &'a str) {
+    match number_type(text) {
+        Some(kind) if style != NumberStyle::Comma || !text.contains('.') => return (kind, text),
+        _ if text.contains(['.', ',']) && style.respell(text, buffer) => {
+            if let Some(kind) = number_type(buffer) {
+                return (kind, buffer);
+            }
         }
+        _ => {}
     }
     if let Some(word) = ["true", "false"].into_iter().find(|word| text.eq_ignore_ascii_case(word)) {
         return (FieldType::Boolean, word);

@@ -1,22 +1,27 @@
-//! CSV and TSV, with geometry in a WKT column or in two columns of coordinates.
+//! CSV and TSV, with geometry in one column or in two columns of coordinates.
 
 mod cell;
-mod columns;
 mod decode;
 mod formula;
 mod header;
+mod numbers;
 mod outline;
 mod read;
 mod scan;
 #[cfg(test)]
 mod tests;
 mod text_cells;
+mod windows;
 mod write;
 
 pub use cell::coordinate;
+pub use decode::to_utf8;
 pub use formula::without_guard;
-pub use header::{DELIMITERS, looks_like};
+#[cfg(feature = "spreadsheet")]
+pub use header::names_geometry;
+pub use header::{DELIMITERS, Dialect, looks_like};
 pub use read::open;
 pub use scan::RowScanner;
 pub use text_cells::TextCells;
+pub use windows::read_windows;
 pub use write::create;

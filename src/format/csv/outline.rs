@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::columns::GeometryColumns;
 use super::header::CsvHeader;
 use super::scan::RowScanner;
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
 use crate::format::Chunker;
-use crate::format::wkt::Srids;
+use crate::format::lines::{line_at, without_dos_end};
+use crate::format::tabular::{CellCrs, CoordinateSurvey, GeometryColumns};
 use crate::parallel::map_in_order;
 
 /// About how much text a thread scans at once.
@@ -19,55 +19,80 @@ pub struct Outline {
     pub chunker: Chunker,
     /// Where each chunk starts in the text.
     pub starts: Vec<usize>,
+    pub widths: Widths,
+    /// Only one of these two is filled.
+    pub coordinates: CoordinateSurvey,
+    pub cells: CellCrs,
+}
+
+/// How many cells some rows have.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Widths {
     /// The most cells that a row fills.
-    pub width: usize,
-    /// Whether some x or y has a comma.
-    pub has_decimal_comma: bool,
-    pub srids: Srids,
+    pub most_filled: usize,
+    /// How many rows lack some of the header's cells.
+    short_rows: usize,
+    /// Where the last row starts and how many cells it has, if it is one of those.
+    short_last: Option<(usize, usize)>,
 }
 
 /// The rows that start in one stretch of the text.
-#[derive(Default)]
 struct Stretch {
     rows: Vec<Range<usize>>,
-    width: usize,
-    has_decimal_comma: bool,
+    widths: Widths,
+    coordinates: CoordinateSurvey,
 }
 
 impl Outline {
-    pub fn find(text: &[u8], header: &CsvHeader, stretch_bytes: usize) -> Result<Self> {
-        match header.geometry {
-            GeometryColumns::Wkt(column) => Self::of_wkt(text, header, column),
-            GeometryColumns::Point { x, y, .. } => Self::of_points(text, header, [x, y], stretch_bytes),
+    /// `is_chosen` is whether the user has named the geometry's column.
+    pub fn find(text: &[u8], header: &CsvHeader, is_chosen: bool, stretch_bytes: usize) -> Result<Self> {
+        let outline = match header.geometry {
+            GeometryColumns::Cells { column, .. } => Self::of_cells(text, header, column, is_chosen)?,
+            GeometryColumns::Point { x, y, is_lon_lat } => {
+                Self::of_points(text, header, [x, y], CoordinateSurvey::new(is_lon_lat), stretch_bytes)?
+            }
+        };
+        // Some programs leave off the empty cells at a row's end. If only the last row does, the file has been cut.
+        if let Widths { short_rows: 1, short_last: Some((start, found)), .. } = outline.widths
+            && !matches!(without_dos_end(text), [.., b'\n' | b'\r'])
+        {
+            let cause = format!("the row is cut short: it has {found} of the header's {} cells", header.named_width);
+            return Err(Error::data(cause).at(line_at(text, start)));
         }
+        Ok(outline)
     }
 
-    fn of_wkt(text: &[u8], header: &CsvHeader, column: usize) -> Result<Self> {
+    fn of_cells(text: &[u8], header: &CsvHeader, column: usize, is_chosen: bool) -> Result<Self> {
         let mut outline = Self::default();
         let mut row = RowScanner::new(text, header.delimiter, header.end);
         while row.advance()? {
-            check_width(&row, header).map_err(|error| row.locate(error))?;
-            outline.width = outline.width.max(row.filled_width());
-            if !row.cell(column).is_empty() {
-                outline.srids.add(row.cell(column)).map_err(|error| row.locate(error))?;
-            }
+            outline.widths.add(&row, header).map_err(|error| row.locate(error))?;
+            outline.cells.add(row.cell(column), is_chosen).map_err(|error| row.locate(error))?;
             outline.add_row(row.span.clone());
         }
         Ok(outline)
     }
 
     /// Each thread takes its stretch to start with a row. Where it starts within quotes, it is scanned again.
-    fn of_points(text: &[u8], header: &CsvHeader, columns: [usize; 2], stretch_bytes: usize) -> Result<Self> {
-        let mut outline = Self::default();
+    fn of_points(
+        text: &[u8],
+        header: &CsvHeader,
+        columns: [usize; 2],
+        blank: CoordinateSurvey,
+        stretch_bytes: usize,
+    ) -> Result<Self> {
+        let mut outline = Self { coordinates: blank.clone(), ..Self::default() };
         let mut rows_end = header.end;
-        let scan = |range: Range<usize>| Stretch::scan(text, header, columns, range);
+        let scan = |range: Range<usize>| Stretch::scan(text, header, columns, blank.clone(), range);
         map_in_order(
             cut_at_lines(text, header.end, stretch_bytes),
             |range| Ok((range.clone(), scan(range))),
             |(range, guessed)| {
                 let stretch = if rows_end <= range.start { guessed? } else { scan(rows_end..range.end)? };
-                outline.width = outline.width.max(stretch.width);
-                outline.has_decimal_comma |= stretch.has_decimal_comma;
+                if !stretch.rows.is_empty() {
+                    outline.widths.merge(stretch.widths);
+                }
+                outline.coordinates.merge(stretch.coordinates);
                 for row in stretch.rows {
                     rows_end = row.end;
                     outline.add_row(row);
@@ -88,13 +113,18 @@ impl Outline {
 
 impl Stretch {
     /// `columns` are those of x and y.
-    fn scan(text: &[u8], header: &CsvHeader, columns: [usize; 2], range: Range<usize>) -> Result<Self> {
-        let mut stretch = Self::default();
+    fn scan(
+        text: &[u8],
+        header: &CsvHeader,
+        columns: [usize; 2],
+        coordinates: CoordinateSurvey,
+        range: Range<usize>,
+    ) -> Result<Self> {
+        let mut stretch = Self { rows: Vec::new(), widths: Widths::default(), coordinates };
         let mut row = RowScanner::new(text, header.delimiter, range.start);
         while row.span.end < range.end && row.advance()? && row.span.start < range.end {
-            check_width(&row, header).map_err(|error| row.locate(error))?;
-            stretch.width = stretch.width.max(row.filled_width());
-            stretch.has_decimal_comma |= columns.iter().any(|&column| memchr::memchr(b',', row.cell(column)).is_some());
+            stretch.widths.add(&row, header).map_err(|error| row.locate(error))?;
+            stretch.coordinates.add(columns.map(|column| row.cell(column)));
             stretch.rows.push(row.span.clone());
         }
         Ok(stretch)
@@ -111,16 +141,24 @@ fn cut_at_lines(text: &[u8], mut start: usize, len: usize) -> impl Iterator<Item
     })
 }
 
-fn check_width(row: &RowScanner, header: &CsvHeader) -> Result<()> {
-    let found = row.width();
-    let named = header.named_width;
-    if found < named {
-        bail!("the row is cut short: it has {found} of the header's {named} cells");
+impl Widths {
+    #[inline]
+    fn add(&mut self, row: &RowScanner, header: &CsvHeader) -> Result<()> {
+        let (found, named) = (row.width(), header.named_width);
+        if row.filled_width() > header.names.len() {
+            bail!("the row has {found} cells and the header {named}; a cell that holds the delimiter needs quotes");
+        }
+        self.most_filled = self.most_filled.max(row.filled_width());
+        self.short_rows += usize::from(found < named);
+        self.short_last = (found < named).then_some((row.span.start, found));
+        Ok(())
     }
-    if row.filled_width() > header.names.len() {
-        bail!("the row has {found} cells and the header {named}; a cell that holds the delimiter needs quotes");
+
+    fn merge(&mut self, later: Self) {
+        self.most_filled = self.most_filled.max(later.most_filled);
+        self.short_rows += later.short_rows;
+        self.short_last = later.short_last;
     }
-    Ok(())
 }
 
 #[cfg(test)]
@@ -137,10 +175,13 @@ mod tests {
         for kinds in [5, 6, 7, 8].repeat(10) {
             let mut text = "x,y,name\n1,2,a\n".to_owned();
             text.extend((0..12).map(|_| rows[random.whole(0..kinds) as usize]));
-            let header = header::find(text.as_bytes(), false, &ReadOptions::default()).unwrap();
+            let header =
+                header::find(text.as_bytes(), header::Dialect::Csv, &ReadOptions::default(), &Default::default())
+                    .unwrap();
             let outline = |stretch_bytes| {
-                let found = Outline::find(text.as_bytes(), &header, stretch_bytes).map_err(|error| error.to_string());
-                found.map(|found| (found.chunker.finish(), found.starts, found.width, found.has_decimal_comma))
+                let found =
+                    Outline::find(text.as_bytes(), &header, false, stretch_bytes).map_err(|error| error.to_string());
+                found.map(|found| (found.chunker.finish(), found.starts, found.widths, found.coordinates))
             };
             for stretch_bytes in [1, 7, 20] {
                 assert_eq!(outline(stretch_bytes), outline(STRETCH_BYTES), "{text:?}");

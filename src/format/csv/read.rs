@@ -5,20 +5,21 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::cell::{coordinate, infer_type};
-use super::columns::GeometryColumns;
+use super::cell::infer_type;
 use super::decode::to_utf8;
 use super::formula::without_guard;
-use super::header::{self, CsvHeader};
+use super::header::{self, CsvHeader, Dialect};
+use super::numbers::{FieldSurvey, NumberStyle, TableHabits};
 use super::outline::{Outline, STRETCH_BYTES};
 use super::scan::RowScanner;
 use crate::error::{Context, Result};
-use crate::format::wkt;
-use crate::format::{DeclaredCrs, ReadOptions, Reader};
+use crate::format::tabular::{CellForm, CoordinateSurvey, GeometryColumns, Ordinates};
+use crate::format::{DecimalMark, DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Point};
+use crate::message::{Message, Setting};
 use crate::notes::Notes;
 use crate::storage::Bytes;
-use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
+use crate::table::{Column, ColumnBuilder, Field, FieldType, Value};
 
 /// A table whose rows have been counted and checked for their width.
 struct CsvReader {
@@ -30,38 +31,74 @@ struct CsvReader {
     crs: DeclaredCrs,
     /// The column of each field.
     columns: Vec<usize>,
-    /// Whether `1,5` in a field is a number.
-    decimal_comma: bool,
+    ordinates: [Ordinates; 2],
+    habits: TableHabits,
+    /// The names of the fields that are kept as they were typed, in lower case.
+    text_fields: Vec<String>,
     /// Whether a leading `'` is left on text that looks like a formula.
     raw_text: bool,
     /// Found when they are first asked for, as that takes a pass over the rows.
-    fields: OnceLock<Result<Vec<Field>>>,
+    fields: OnceLock<Result<(Vec<Field>, Vec<NumberStyle>)>>,
+    notes: Notes,
 }
 
 /// `bytes` have been through [`normalise`](crate::input::text::normalise).
-pub fn open(bytes: Bytes, tab_by_extension: bool, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
+pub fn open(bytes: Bytes, dialect: Dialect, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
     let bytes = to_utf8(bytes, options.encoding.as_deref(), notes)?;
-    let header = header::find(&bytes, tab_by_extension, options)?;
-    let Outline { chunker, starts, width, has_decimal_comma, srids } = Outline::find(&bytes, &header, STRETCH_BYTES)?;
-    // A last column with no name counts only if some row fills it.
-    let width = width.max(header.named_width);
-    let decimal_comma = has_decimal_comma || header.delimiter == b';';
+    let header = header::find(&bytes, dialect, options, notes)?;
+    let is_chosen = options.cell_column().is_some();
+    let Outline { chunker, starts, widths, coordinates, cells } =
+        Outline::find(&bytes, &header, is_chosen, STRETCH_BYTES)?;
+    let mut ordinates = [Ordinates::default(); 2];
     let crs = match header.geometry {
-        GeometryColumns::Point { is_lon_lat: true, .. } => DeclaredCrs::Text("EPSG:4326".to_owned()),
-        _ => srids.finish(notes),
+        GeometryColumns::Point { x, y, .. } => {
+            ordinates = coordinates.ordinates(options.decimal, [&header.names[x], &header.names[y]])?;
+            if dialect == Dialect::Sheet {
+                ordinates = ordinates.map(Ordinates::with_decimal_points);
+            }
+            coordinates.finish(ordinates, notes)
+        }
+        GeometryColumns::Cells { is_lon_lat, .. } => match cells.finish(notes) {
+            DeclaredCrs::Unknown if is_lon_lat => DeclaredCrs::wgs84(),
+            crs => crs,
+        },
     };
-    let columns = (0..width).filter(|&column| header.geometry != GeometryColumns::Wkt(column)).collect();
+    // A last column with no name counts only if some row fills it.
+    let width = widths.most_filled.max(header.named_width);
     Ok(Box::new(CsvReader {
+        columns: (0..width).filter(|&column| !header.geometry.takes_up(column)).collect(),
+        habits: habits(&header, dialect, &coordinates, options.decimal),
         bytes,
         header,
         chunks: chunker.finish(),
         starts,
         crs,
-        columns,
-        decimal_comma,
+        ordinates,
+        text_fields: options.text_fields.iter().map(|name| name.trim().to_lowercase()).collect(),
         raw_text: options.raw_text,
         fields: OnceLock::new(),
+        notes: notes.clone(),
     }))
+}
+
+fn habits(
+    header: &CsvHeader,
+    dialect: Dialect,
+    coordinates: &CoordinateSurvey,
+    asked: Option<DecimalMark>,
+) -> TableHabits {
+    let is_sheet = dialect == Dialect::Sheet;
+    let by_delimiter = (header.delimiter == b',' && !is_sheet).then_some(DecimalMark::Point);
+    let mark = asked.or(coordinates.mark()).or(by_delimiter);
+    TableHabits {
+        mark,
+        // A whole geometry has points in any language, so it is only weak evidence.
+        leans_to_point: matches!(header.geometry, GeometryColumns::Cells { .. }),
+        has_decimal_comma: header.delimiter == b';'
+            || coordinates.has_decimal_comma()
+            || mark == Some(DecimalMark::Comma),
+        has_point_separators: !is_sheet,
+    }
 }
 
 impl CsvReader {
@@ -75,29 +112,36 @@ impl CsvReader {
         Ok(())
     }
 
-    fn add_feature(&self, row: &RowScanner, out: &mut BatchBuilder) -> Result<()> {
-        match self.header.geometry {
-            GeometryColumns::Wkt(column) if row.cell(column).trim_ascii().is_empty() => out.end_feature(Kind::Null),
-            GeometryColumns::Wkt(column) => {
-                wkt::parse(row.cell(column), out)?;
-            }
-            GeometryColumns::Point { x, y, .. } => match (self.ordinate(row, x)?, self.ordinate(row, y)?) {
-                (Some(x), Some(y)) => out.point(Point::new(x, y)),
-                _ => out.end_feature(Kind::Null),
-            },
+    /// `buffer` is working memory.
+    #[inline]
+    fn add_feature(&self, row: &RowScanner, buffer: &mut Vec<u8>, out: &mut BatchBuilder) -> Result<()> {
+        let (x, y) = match self.header.geometry {
+            GeometryColumns::Cells { column, .. } => return CellForm::parse(row.cell(column), buffer, out),
+            GeometryColumns::Point { x, y, .. } => (x, y),
+        };
+        let read = |axis: usize, column: usize| {
+            self.ordinates[axis].read(row.cell(column)).at(format_args!("column {}", self.header.names[column]))
+        };
+        match (read(0, x)?, read(1, y)?) {
+            (Some(x), Some(y)) => out.point(Point::new(x, y)),
+            _ => out.end_feature(Kind::Null),
         }
         Ok(())
     }
 
-    #[inline]
-    fn ordinate(&self, row: &RowScanner, column: usize) -> Result<Option<f64>> {
-        coordinate(row.cell(column)).at(format_args!("column {}", self.header.names[column]))
+    fn schema(&self) -> Result<&(Vec<Field>, Vec<NumberStyle>)> {
+        // Not `get_or_init`: a thread that waits in the survey may take up work that asks again.
+        let schema = self.fields.get().unwrap_or_else(|| {
+            let surveyed = self.survey();
+            self.fields.get_or_init(|| surveyed)
+        });
+        schema.as_ref().map_err(Clone::clone)
     }
 
     /// Finds each field's type from all its cells.
-    fn survey(&self) -> Result<Vec<Field>> {
-        let blank = || vec![TypeSurvey::default(); self.columns.len()];
-        let merge = |mut surveys: Vec<TypeSurvey>, others: Vec<TypeSurvey>| {
+    fn survey(&self) -> Result<(Vec<Field>, Vec<NumberStyle>)> {
+        let blank = || vec![FieldSurvey::default(); self.columns.len()];
+        let merge = |mut surveys: Vec<FieldSurvey>, others: Vec<FieldSurvey>| {
             for (survey, other) in surveys.iter_mut().zip(&others) {
                 survey.merge(other);
             }
@@ -105,22 +149,32 @@ impl CsvReader {
         };
         let chunks = (0..self.chunks.len()).into_par_iter();
         let surveys = chunks.map(|chunk| self.survey_chunk(chunk)).try_reduce(blank, merge)?;
-        let names = self.columns.iter().map(|&column| &self.header.names[column]);
-        Ok(surveys.iter().zip(names).map(|(survey, name)| survey.field(name)).collect())
+        Ok(surveys.iter().zip(&self.columns).map(|(survey, &column)| self.field(survey, column)).unzip())
     }
 
-    fn survey_chunk(&self, chunk: usize) -> Result<Vec<TypeSurvey>> {
-        let mut surveys = vec![TypeSurvey::default(); self.columns.len()];
+    fn field(&self, survey: &FieldSurvey, column: usize) -> (Field, NumberStyle) {
+        let name = &self.header.names[column];
+        if self.text_fields.contains(&name.to_lowercase()) {
+            return (Field::new(name, FieldType::Text), NumberStyle::Point);
+        }
+        let is_coordinate =
+            matches!(self.header.geometry, GeometryColumns::Point { x, y, .. } if column == x || column == y);
+        let habits = TableHabits { leans_to_point: self.habits.leans_to_point || is_coordinate, ..self.habits };
+        if survey.stays_in_doubt(habits) {
+            let cause = format!("field {name} is kept as text, as its numbers could have decimals or thousands");
+            self.notes.note(Message::new(cause).advise("{} says which", &[Setting::Decimal]));
+        }
+        survey.field(name, habits)
+    }
+
+    fn survey_chunk(&self, chunk: usize) -> Result<Vec<FieldSurvey>> {
+        let mut surveys = vec![FieldSurvey::default(); self.columns.len()];
         let mut buffer = String::new();
         self.each_row(chunk, |row| {
             for (survey, &column) in surveys.iter_mut().zip(&self.columns) {
-                // No type is wider than text, so no further cell can change it.
-                if survey.kind() == Some(FieldType::Text) || row.cell(column).is_empty() {
-                    continue;
+                if !survey.is_text() && !row.cell(column).is_empty() {
+                    survey.add(&row.cell_text(column), &mut buffer);
                 }
-                let cell = row.cell_text(column);
-                let (kind, text) = infer_type(&cell, self.decimal_comma, &mut buffer);
-                survey.add(Value::Written(kind, text));
             }
             Ok(())
         })?;
@@ -129,15 +183,22 @@ impl CsvReader {
 
     /// Adds a cell to the column of a field of type `kind`. `buffer` is scratch space.
     #[inline]
-    fn push_cell(&self, cell: &str, kind: FieldType, buffer: &mut String, column: &mut ColumnBuilder) {
+    fn push_cell(
+        &self,
+        cell: &str,
+        kind: FieldType,
+        style: NumberStyle,
+        buffer: &mut String,
+        column: &mut ColumnBuilder,
+    ) {
         match kind {
             _ if cell.is_empty() => column.push_null(),
             FieldType::Text if self.raw_text => column.push(Value::Text(cell)),
             FieldType::Text => column.push(Value::Text(without_guard(cell))),
-            // The survey found every cell to be of this very type, which has only one spelling.
-            FieldType::Integer | FieldType::Date => column.push_written(kind, cell),
+            // The survey found every cell to be of this very type, which has only one spelling but for separators.
+            FieldType::Integer | FieldType::Date if !cell.contains(['.', ',']) => column.push_written(kind, cell),
             _ => {
-                let (own_kind, text) = infer_type(cell, self.decimal_comma, buffer);
+                let (own_kind, text) = infer_type(cell, style, buffer);
                 column.push_written(own_kind, text);
             }
         }
@@ -151,34 +212,38 @@ impl Reader for CsvReader {
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
         out.reserve(self.chunks[chunk].len());
-        self.each_row(chunk, |row| self.add_feature(row, out))
+        let mut buffer = Vec::new();
+        self.each_row(chunk, |row| self.add_feature(row, &mut buffer, out))
     }
 
     fn crs(&self) -> DeclaredCrs {
         self.crs.clone()
     }
 
+    fn is_table(&self) -> bool {
+        true
+    }
+
+    fn infers_types(&self) -> bool {
+        true
+    }
+
     fn fields(&self) -> Result<&[Field]> {
-        // Not `get_or_init`: a thread that waits in the survey may take up work that asks again.
-        let fields = self.fields.get().unwrap_or_else(|| {
-            let surveyed = self.survey();
-            self.fields.get_or_init(|| surveyed)
-        });
-        fields.as_deref().map_err(Clone::clone)
+        Ok(&self.schema()?.0)
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
         if fields.is_empty() {
             return Ok(Vec::new());
         }
-        let schema = self.fields()?;
+        let (schema, styles) = self.schema()?;
         let rows = self.chunks[chunk].len();
         let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&schema[field], rows)).collect();
         let mut buffer = String::new();
         self.each_row(chunk, |row| {
             for (column, &field) in columns.iter_mut().zip(fields) {
                 let cell = row.cell_text(self.columns[field]);
-                self.push_cell(&cell, schema[field].kind, &mut buffer, column);
+                self.push_cell(&cell, schema[field].kind, styles[field], &mut buffer, column);
             }
             Ok(())
         })?;

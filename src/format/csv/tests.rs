@@ -1,4 +1,4 @@
-use super::{looks_like, open};
+use super::{Dialect, looks_like, open};
 use crate::error::Result;
 use crate::format::testing::{features, path, values};
 use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
@@ -9,7 +9,7 @@ use crate::table::{ArrayType, FieldType, Value};
 use crate::testing::random;
 
 fn read_with(text: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Box<dyn Reader>> {
-    open(text.as_ref().to_vec().into(), false, options, &Notes::default())
+    open(text.as_ref().to_vec().into(), Dialect::Csv, options, &Notes::default())
 }
 
 fn read(text: &str) -> Box<dyn Reader> {
@@ -143,10 +143,10 @@ fn faults_name_their_line_and_cause() {
 fn doubt_about_the_geometry_lists_the_columns_and_points_to_the_options() {
     use Setting::{WktColumn, XColumn, YColumn};
     for (text, listed, settings) in [
-        ("x,y,lon,lat\n1,2,3,4", "(x, lon) and (y, lat)", &[XColumn, YColumn][..]),
+        ("a_lon,a_lat,b_lon,b_lat\n1,2,3,4", "(a_lon, b_lon) and (a_lat, b_lat)", &[XColumn, YColumn][..]),
         ("x,y,lat\n1,2,3", "(y, lat)", &[YColumn]),
         ("geom,wkt\nPOINT(1 2),POINT(3 4)", "(geom, wkt)", &[Setting::GeometryColumn, WktColumn]),
-        ("Title\na;b\n1;2", "among: a, b", &[XColumn, YColumn, WktColumn]),
+        ("Title\na;b\n1;2", "among: a, b", &[XColumn, YColumn, Setting::GeometryColumn, WktColumn]),
     ] {
         let error = read_with(text, &ReadOptions::default()).err().unwrap();
         assert!(error.message().cause().ends_with(listed), "{error}");

@@ -192,7 +192,7 @@ fn write_column<'a>(field: &Field, out: &mut FlatBufferBuilder<'a>) -> WIPOffset
 
 fn write_crs<'a>(plan: &Plan, out: &mut FlatBufferBuilder<'a>) -> Option<WIPOffset<Crs<'a>>> {
     let crs = plan.crs.as_ref()?;
-    let code = crs.epsg();
+    let code = crs.sufficient_epsg();
     let wkt = crs.wkt().map(|wkt| out.create_string(&wkt));
     if code.is_none() && wkt.is_none() {
         plan.notes.note(format_args!("the CRS is not written, as {crs} has no code and no WKT form"));

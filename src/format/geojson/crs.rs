@@ -1,14 +1,14 @@
-//! The `crs` member of the 2008 specification, wherever a file has it.
+//! The `crs` member of the 2008 specification and JSON-FG's `coordRefSys`, wherever a file has it.
 
 use serde_json::Value;
 
 use super::cursor::{Cursor, Parsed, Token};
 use super::text::TextDecoder;
-use crate::format::DeclaredCrs;
 
 /// Gathers a file's `crs` members, which must agree.
-#[derive(Default)]
 pub struct CrsMembers<'a> {
+    /// What the members are called.
+    key: &'static [u8],
     /// The CRS that the first member gave.
     name: Option<String>,
     /// The last member as it was written. PostGIS repeats it on every geometry, and it is decoded only once.
@@ -16,6 +16,10 @@ pub struct CrsMembers<'a> {
 }
 
 impl<'a> CrsMembers<'a> {
+    pub fn named(key: &'static [u8]) -> Self {
+        Self { key, name: None, last_seen: b"" }
+    }
+
     /// Takes in the value of one member.
     pub fn add_member(&mut self, mut json: Cursor<'a>) -> Parsed {
         let mut decoder = TextDecoder::default();
@@ -27,7 +31,7 @@ impl<'a> CrsMembers<'a> {
                 // A form that is not understood goes on as it is, to be refused unless the user gives a CRS.
                 name_in(text).unwrap_or_else(|| text.to_owned())
             }
-            Token::String(name) => decoder.string(name).to_owned(),
+            Token::String(name) => without_brackets(decoder.string(name)),
             Token::Number(code) => format!("EPSG:{}", code.escape_ascii()),
             Token::Null => return Ok(()),
             _ => return json.fail("the `crs` member is not a coordinate system"),
@@ -47,8 +51,8 @@ impl<'a> CrsMembers<'a> {
     pub fn add_feature(&mut self, mut json: Cursor<'a>) -> Parsed {
         json.members("a feature", |json, name| {
             match &*name.word() {
-                b"crs" => self.add_member(*json)?,
-                b"geometry" if json.peek() == Some(b'{') => return self.add_geometry(json),
+                name if name == self.key => self.add_member(*json)?,
+                b"geometry" | b"place" if json.peek() == Some(b'{') => return self.add_geometry(json),
                 _ => {}
             }
             json.skip_unchecked()
@@ -58,21 +62,34 @@ impl<'a> CrsMembers<'a> {
     /// Passes a geometry, and takes in its member.
     fn add_geometry(&mut self, json: &mut Cursor<'a>) -> Parsed {
         json.members("a geometry", |json, name| {
-            if *name.word() == *b"crs" {
+            if *name.word() == *self.key {
                 self.add_member(*json)?;
             }
             json.skip_unchecked()
         })
     }
 
-    pub fn finish(self) -> DeclaredCrs {
-        self.name.map_or(DeclaredCrs::LonLatIfItFits, DeclaredCrs::Text)
+    pub fn finish(self) -> Option<String> {
+        self.name
     }
+}
+
+/// JSON-FG writes a code as `[EPSG:27700]`.
+fn without_brackets(name: &str) -> String {
+    name.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(name).to_owned()
 }
 
 /// The CRS that an object gives by a name, a link, or an authority's code.
 fn name_in(object: &str) -> Option<String> {
-    let crs: Value = serde_json::from_str(object).ok()?;
+    let whole: Value = serde_json::from_str(object).ok()?;
+    // A compound system is an array, with the horizontal part first.
+    let crs = whole.get(0).unwrap_or(&whole);
+    if let Some(name) = crs.as_str().or(crs["href"].as_str()) {
+        return Some(without_brackets(name));
+    }
+    if crs["type"] == "PROJJSON" {
+        return Some(crs["value"].to_string());
+    }
     let properties = &crs["properties"];
     if let Some(name) = ["name", "urn", "href"].iter().find_map(|key| properties[key].as_str()) {
         return Some(name.to_owned());

@@ -19,6 +19,11 @@ pub struct ParseError {
 pub type Parsed<T = ()> = Result<T, Box<ParseError>>;
 
 impl ParseError {
+    /// For a text whose place the caller names.
+    pub fn unplaced(&self) -> Error {
+        Error::data(&self.message)
+    }
+
     /// Names the line in `text`, and the feature's position if there is one.
     pub fn locate(&self, text: &[u8], feature: Option<usize>) -> Error {
         // A file that is cut short fails on its last line that holds something.
@@ -221,13 +226,16 @@ impl<'a> Cursor<'a> {
         self.rare_ordinate()
     }
 
-    /// A coordinate such as `0`, `NaN` or `null`, or the error for what is none.
+    /// A coordinate such as `0`, `NaN`, `null` or a number in quotes, or the error for what is none.
     fn rare_ordinate(&mut self) -> Parsed<f64> {
         let start = *self;
         match self.value() {
             Ok(Token::Number(digits)) => fast_float2::parse(digits).or_else(|_| start.expected("a number")),
             Ok(Token::NotFinite(number)) => Ok(number),
             Ok(Token::Null) => Ok(f64::NAN),
+            Ok(Token::String(quoted)) => {
+                fast_float2::parse(quoted.raw.trim_ascii()).or_else(|_| start.expected("a number"))
+            }
             Ok(Token::Nested([b'[', ..])) => {
                 start.fail("the coordinates are nested too deeply for the geometry's type")
             }

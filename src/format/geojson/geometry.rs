@@ -106,13 +106,19 @@ fn with_content(
 }
 
 /// Adds a geometry's parts. `depth` counts the collections around this geometry.
-fn geometry(json: &mut Cursor, out: &mut BatchBuilder, depth: usize) -> Parsed<Kind> {
+pub fn geometry(json: &mut Cursor, out: &mut BatchBuilder, depth: usize) -> Parsed<Kind> {
     let Some(object_type @ ObjectType::Geometry(kind)) = ObjectType::of(*json)? else {
+        let mut ahead = *json;
+        if ahead.eat(b'{') && ahead.eat(b'}') {
+            *json = ahead;
+            return Ok(Kind::Null);
+        }
         return json.fail("not a GeoJSON geometry: it needs a `type` such as Point, LineString or Polygon");
     };
     if kind == Kind::Collection && depth == MAX_NESTING {
         return json.fail(format_args!("geometry collections are nested more than {MAX_NESTING} deep"));
     }
+    let earlier_vertices = out.vertex_count();
     let found = with_content(json, object_type, |json| match kind {
         Kind::Point => point(json, out),
         Kind::MultiPoint => json.items(DEEPER, |json| point(json, out)),
@@ -124,7 +130,11 @@ fn geometry(json: &mut Cursor, out: &mut BatchBuilder, depth: usize) -> Parsed<K
             if json.eat_word("null") { Ok(()) } else { geometry(json, out, depth + 1).map(drop) }
         }),
     })?;
-    if found { Ok(kind) } else { json.fail(format_args!("the geometry has no `{}`", object_type.content())) }
+    if !found {
+        return json.fail(format_args!("the geometry has no `{}`", object_type.content()));
+    }
+    let has_no_coordinates = out.vertex_count() == earlier_vertices && kind != Kind::Collection;
+    Ok(if has_no_coordinates { Kind::Null } else { kind })
 }
 
 /// What is expected where coordinates have too few brackets.
@@ -142,7 +152,7 @@ fn polygon(json: &mut Cursor, out: &mut BatchBuilder) -> Parsed {
 fn path(json: &mut Cursor, out: &mut BatchBuilder, role: Role) -> Parsed {
     json.items(DEEPER, |json| {
         json.expect(b'[', DEEPER)?;
-        ordinates(json, out)
+        if json.eat(b']') { Ok(()) } else { ordinates(json, out) }
     })?;
     out.end_part(role);
     Ok(())

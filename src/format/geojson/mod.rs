@@ -4,6 +4,7 @@ mod brackets;
 mod crs;
 mod cursor;
 mod geometry;
+mod place;
 mod properties;
 mod quoted;
 mod read;
@@ -14,5 +15,5 @@ mod text;
 mod walk;
 mod write;
 
-pub use read::{open, open_sequence};
+pub use read::{crs_of_geometry, open, open_lon_lat, open_sequence, parse_geometry};
 pub use write::{create, create_sequence};

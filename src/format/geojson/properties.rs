@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::cursor::{Cursor, Parsed, Token};
 use super::quoted::Quoted;
 use super::text::TextDecoder;
-use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
+use crate::table::{Column, ColumnBuilder, Field, FieldType, Names, TypeSurvey, Value};
 
 /// Where in a feature a field's value is.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -108,16 +108,24 @@ pub struct PropertySurvey<'a> {
     scanner: PropertyScanner<'a>,
     /// By the number of their key.
     types: Vec<TypeSurvey>,
+    /// Whether some feature has an id of its own that its property `id` does not repeat.
+    has_distinct_id: bool,
 }
 
 impl<'a> PropertySurvey<'a> {
     pub fn add_feature(&mut self, json: &mut Cursor<'a>) -> Parsed {
-        self.scanner.scan_feature(json, |number, token| survey_token(survey_of(&mut self.types, number), token))
+        let feature = *json;
+        self.scanner.scan_feature(json, |number, token| survey_token(survey_of(&mut self.types, number), token))?;
+        if !self.has_distinct_id && self.scanner.keys.numbers.contains_key(&FieldKey::OwnId) {
+            self.has_distinct_id = has_distinct_id(feature)?;
+        }
+        Ok(())
     }
 
     /// Takes in the survey of the features that come next.
     pub fn append(&mut self, later: Self) {
         self.scanner.decoder.saw_invalid_utf8 |= later.saw_invalid_utf8();
+        self.has_distinct_id |= later.has_distinct_id;
         for (key, survey) in later.scanner.keys.in_order.into_iter().zip(&later.types) {
             let number = self.scanner.keys.number(key);
             survey_of(&mut self.types, number).merge(survey);
@@ -128,22 +136,54 @@ impl<'a> PropertySurvey<'a> {
         self.scanner.decoder.saw_invalid_utf8
     }
 
-    /// A property named `id` hides the features' own ids.
+    /// If a property is named `id`, the features' own ids come last as `feature_id`, unless it repeats them.
     pub fn finish(self) -> PropertySchema {
         let keys = self.scanner.keys;
         let id_is_taken = keys.numbers.contains_key(&FieldKey::Property("id".to_owned()));
         let mut schema = PropertySchema::default();
+        let mut displaced = None;
         for (key, survey) in keys.in_order.into_iter().zip(&self.types) {
             let name = match &key {
-                FieldKey::OwnId if id_is_taken => continue,
+                FieldKey::OwnId if id_is_taken => {
+                    displaced = Some(survey).filter(|_| self.has_distinct_id);
+                    continue;
+                }
                 FieldKey::OwnId => "id",
                 FieldKey::Property(name) => name,
             };
             schema.fields.push(survey.field(name));
             schema.keys.push(key);
         }
+        if let Some(survey) = displaced {
+            let mut names = Names::default();
+            for field in &schema.fields {
+                names.claim(&field.name);
+            }
+            schema.fields.push(survey.field(names.claim("feature_id")));
+            schema.keys.push(FieldKey::OwnId);
+        }
         schema
     }
+}
+
+/// Whether a feature has an id of its own, and no property `id` that is written the same.
+fn has_distinct_id<'a>(mut json: Cursor<'a>) -> Parsed<bool> {
+    let mut ids: [&[u8]; 2] = [b"null"; 2];
+    let mut pass = |json: &mut Cursor<'a>, slot: Option<usize>| {
+        let start = json.at;
+        json.skip_unchecked()?;
+        if let Some(slot) = slot {
+            ids[slot] = json.since(start).trim_ascii();
+        }
+        Ok(())
+    };
+    json.members("a feature", |json, name| match &*name.word() {
+        b"properties" if json.peek() == Some(b'{') => {
+            json.members("an object", |json, name| pass(json, (*name.word() == *b"id").then_some(1)))
+        }
+        name => pass(json, (name == b"id").then_some(0)),
+    })?;
+    Ok(ids[0] != b"null" && ids[0] != ids[1])
 }
 
 /// The survey for a key, which is blank if the key is new.

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::crs::CrsMembers;
 use super::cursor::{Cursor, Parsed};
 use super::geometry::read_feature;
+use super::place::{Places, find_place};
 use super::properties::{PropertyColumns, PropertySchema, PropertySurvey};
 use super::single::SingleGeometry;
 use super::walk::FeatureWalk;
@@ -27,6 +28,8 @@ struct GeoJsonReader {
     bytes: Bytes,
     notes: Notes,
     crs: DeclaredCrs,
+    /// `None` unless some feature has a `place`.
+    places: Option<Places>,
     chunks: Vec<Range<usize>>,
     starts: Vec<ChunkStart>,
     /// Found when it is first asked for, as that takes a pass over the features.
@@ -46,14 +49,31 @@ pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
 
 /// As [`open`], but an empty file has no features.
 pub fn open_sequence(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let mut scan = FeatureScan::new(&bytes);
-    if let Err(error) = scan.run() {
-        return Err(scan.earlier_error().unwrap_or(error));
+    Ok(Box::new(GeoJsonReader::new(bytes, notes)?))
+}
+
+/// For features that were made from a format which is always in WGS 84.
+pub fn open_lon_lat(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
+    Ok(Box::new(GeoJsonReader { crs: DeclaredCrs::wgs84(), ..GeoJsonReader::new(bytes, notes)? }))
+}
+
+/// Adds the one geometry or feature in a table's cell.
+pub fn parse_geometry(cell: &[u8], out: &mut BatchBuilder) -> Result<()> {
+    let mut json = Cursor::new(cell, 0);
+    let mut read = || {
+        read_feature(&mut json, out)?;
+        if json.peek().is_some() { json.expected("the end of the geometry") } else { Ok(()) }
+    };
+    read().map_err(|error| error.unplaced())
+}
+
+/// What the `crs` member of such a cell names.
+pub fn crs_of_geometry(cell: &[u8]) -> Result<Option<String>> {
+    let mut members = CrsMembers::named(b"crs");
+    if memchr::memmem::find(cell, b"\"crs\"").is_some() {
+        members.add_feature(Cursor::new(cell, 0)).map_err(|error| error.unplaced())?;
     }
-    let crs = scan.crs.finish();
-    let chunks = scan.chunker.finish();
-    let starts = scan.starts;
-    Ok(Box::new(GeoJsonReader { bytes, notes: notes.clone(), crs, chunks, starts, schema: OnceLock::new() }))
+    Ok(members.finish())
 }
 
 /// The quick first pass over a file, which finds the features by their brackets, and any CRS.
@@ -67,6 +87,12 @@ struct FeatureScan<'a> {
     starts: Vec<ChunkStart>,
     crs: CrsMembers<'a>,
     crs_finder: Finder<'static>,
+    /// The CRS of the features' `place`.
+    place_crs: CrsMembers<'a>,
+    place_finder: Finder<'static>,
+    has_places: bool,
+    /// Whether a server says that it had more features than it sent.
+    is_partial: bool,
 }
 
 impl<'a> FeatureScan<'a> {
@@ -78,7 +104,11 @@ impl<'a> FeatureScan<'a> {
             position: 0,
             chunker: Chunker::default(),
             starts: Vec::new(),
-            crs: CrsMembers::default(),
+            crs: CrsMembers::named(b"crs"),
+            place_crs: CrsMembers::named(b"coordRefSys"),
+            place_finder: Finder::new("\"place\""),
+            has_places: false,
+            is_partial: false,
             crs_finder: Finder::new("\"crs\""),
         }
     }
@@ -97,14 +127,18 @@ impl<'a> FeatureScan<'a> {
 
     /// Moves to the next feature, and says whether there is one.
     fn find_feature(&mut self) -> Result<bool> {
-        let found = self.walk.advance(&mut self.json, &mut |value| self.crs.add_member(value));
+        let found = self.walk.advance(&mut self.json, &mut |name, value| match name {
+            b"crs" => self.crs.add_member(value),
+            b"coordRefSys" => self.place_crs.add_member(value),
+            _ => says_partial(name, value).map(|is_partial| self.is_partial |= is_partial),
+        });
         found.map_err(|error| {
             let is_among_features = self.position > 0 || self.walk.in_collection();
             error.locate(self.text, is_among_features.then_some(self.position))
         })
     }
 
-    /// Looks inside the feature only if it may have a `crs` member.
+    /// Looks inside the feature only if it may have a `crs` or a `place`.
     fn pass_feature(&mut self) -> Parsed {
         let feature = self.json;
         self.json.skip_unchecked()?;
@@ -114,6 +148,10 @@ impl<'a> FeatureScan<'a> {
         let may_be_escaped = !self.walk.in_collection() && memchr::memchr(b'\\', text).is_some();
         if may_be_escaped || self.crs_finder.find(text).is_some() {
             self.crs.add_feature(feature)?;
+        }
+        if self.place_finder.find(text).is_some() && find_place(feature)?.is_some() {
+            self.has_places = true;
+            self.place_crs.add_feature(feature)?;
         }
         Ok(())
     }
@@ -127,7 +165,36 @@ impl<'a> FeatureScan<'a> {
     }
 }
 
+/// Whether this member of a collection is how an ArcGIS server says that it has held features back.
+fn says_partial(name: &[u8], mut value: Cursor) -> Parsed<bool> {
+    const FLAG: &[u8] = b"exceededTransferLimit";
+    let mut is_partial = name == FLAG && value.eat_word("true");
+    if name == b"properties" && value.peek() == Some(b'{') {
+        value.members("an object", |json, name| {
+            is_partial |= *name.word() == *FLAG && { *json }.eat_word("true");
+            json.skip_unchecked()
+        })?;
+    }
+    Ok(is_partial)
+}
+
 impl GeoJsonReader {
+    fn new(bytes: Bytes, notes: &Notes) -> Result<Self> {
+        let mut scan = FeatureScan::new(&bytes);
+        if let Err(error) = scan.run() {
+            return Err(scan.earlier_error().unwrap_or(error));
+        }
+        if scan.is_partial {
+            notes.warn("the download is partial: the server says exceededTransferLimit, so it has more features");
+        }
+        let place_crs = scan.has_places.then(|| scan.place_crs.finish().unwrap_or_else(|| "CRS84".to_owned()));
+        let places = place_crs.as_deref().map(Places::new);
+        let crs = place_crs.or(scan.crs.finish()).map_or(DeclaredCrs::LonLatIfItFits, DeclaredCrs::Text);
+        let chunks = scan.chunker.finish();
+        let starts = scan.starts;
+        Ok(Self { bytes, notes: notes.clone(), crs, places, chunks, starts, schema: OnceLock::new() })
+    }
+
     fn each_feature<'a>(&'a self, chunk: usize, read: impl FnMut(&mut Cursor<'a>) -> Parsed) -> Result<()> {
         self.starts[chunk].read(&self.bytes, self.chunks[chunk].len(), read)
     }
@@ -174,7 +241,10 @@ impl Reader for GeoJsonReader {
     }
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
-        self.each_feature(chunk, |json| read_feature(json, out))
+        match &self.places {
+            Some(places) => self.each_feature(chunk, |json| places.read_feature(json, out)),
+            None => self.each_feature(chunk, |json| read_feature(json, out)),
+        }
     }
 
     fn crs(&self) -> DeclaredCrs {
@@ -214,7 +284,7 @@ impl ChunkStart {
         for index in 0..count {
             let mut read_next = || {
                 // Any `crs` member on the way was taken in when the file was opened.
-                if index > 0 && !walk.advance(&mut json, &mut |_| Ok(()))? {
+                if index > 0 && !walk.advance(&mut json, &mut |_, _| Ok(()))? {
                     return json.expected("a feature");
                 }
                 read(&mut json)

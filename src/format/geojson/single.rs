@@ -26,7 +26,8 @@ impl SingleGeometry {
             return None;
         }
         let geometry = serde_json::from_slice(text).ok()?;
-        is_plain(&geometry).then_some(Self { geometry })
+        let has_coordinates = text.iter().any(u8::is_ascii_digit);
+        (has_coordinates && is_plain(&geometry)).then_some(Self { geometry })
     }
 }
 

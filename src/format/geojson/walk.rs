@@ -23,11 +23,11 @@ impl FeatureWalk {
     }
 
     /// Moves to the next feature or bare geometry, which the caller must pass, and says if there is one.
-    /// `on_crs` is shown the value of each collection's `crs` member on the way.
+    /// `on_member` is shown the name and value of each collection's other members on the way.
     pub fn advance<'a>(
         &mut self,
         json: &mut Cursor<'a>,
-        on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed,
+        on_member: &mut impl FnMut(&[u8], Cursor<'a>) -> Parsed,
     ) -> Parsed<bool> {
         loop {
             if self.in_collection {
@@ -35,7 +35,7 @@ impl FeatureWalk {
                     return if json.peek() == Some(b'{') { Ok(true) } else { json.expected("a feature") };
                 }
                 self.in_collection = false;
-                end_collection(json, on_crs)?;
+                end_collection(json, on_member)?;
                 continue;
             }
             if self.in_array {
@@ -56,7 +56,7 @@ impl FeatureWalk {
                 }
             }
             match ObjectType::of(*json)? {
-                Some(ObjectType::FeatureCollection) => self.start_collection(json, on_crs)?,
+                Some(ObjectType::FeatureCollection) => self.start_collection(json, on_member)?,
                 Some(_) => return Ok(true),
                 None => return not_geojson(*json),
             }
@@ -73,16 +73,20 @@ impl FeatureWalk {
     }
 
     /// Passes a collection's members up to its first feature.
-    fn start_collection<'a>(&mut self, json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed {
+    fn start_collection<'a>(
+        &mut self,
+        json: &mut Cursor<'a>,
+        on_member: &mut impl FnMut(&[u8], Cursor<'a>) -> Parsed,
+    ) -> Parsed {
         json.expect(b'{', "a GeoJSON object")?;
-        while !reach_features(json, on_crs)? {
+        while !reach_features(json, on_member)? {
             if !json.more(b'}')? {
                 return json.fail("the FeatureCollection has no `features`");
             }
         }
         // SQL's aggregates give null for no rows.
         if json.eat_word("null") {
-            return end_collection(json, on_crs);
+            return end_collection(json, on_member);
         }
         self.in_collection = true;
         self.at_first = true;
@@ -91,9 +95,9 @@ impl FeatureWalk {
 }
 
 /// Passes the members that follow a collection's features.
-fn end_collection<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed {
+fn end_collection<'a>(json: &mut Cursor<'a>, on_member: &mut impl FnMut(&[u8], Cursor<'a>) -> Parsed) -> Parsed {
     while json.more(b'}')? {
-        if reach_features(json, on_crs)? {
+        if reach_features(json, on_member)? {
             return json.fail("`features` is given twice");
         }
     }
@@ -101,11 +105,10 @@ fn end_collection<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>)
 }
 
 /// Passes one member of a collection, but of `features` only the name. Says whether it is `features`.
-fn reach_features<'a>(json: &mut Cursor<'a>, on_crs: &mut impl FnMut(Cursor<'a>) -> Parsed) -> Parsed<bool> {
+fn reach_features<'a>(json: &mut Cursor<'a>, on_member: &mut impl FnMut(&[u8], Cursor<'a>) -> Parsed) -> Parsed<bool> {
     match &*json.name()?.word() {
         b"features" => return Ok(true),
-        b"crs" => on_crs(*json)?,
-        _ => {}
+        name => on_member(name, *json)?,
     }
     json.value()?;
     Ok(false)

@@ -15,6 +15,7 @@ use crate::format::{Plan, Rows, Writer};
 use crate::geometry::{Kind, Point, Role, Shape};
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
+use crate::storage::Packing;
 use crate::table::number::write_decimal;
 use crate::table::{FieldType, Value};
 
@@ -50,7 +51,7 @@ fn crs_member(plan: &Plan) -> Option<String> {
     if !plan.has_geometry || crs.same_as(&Crs::wgs84()) {
         return None;
     }
-    let urn = crs.epsg().map(|code| format!("urn:ogc:def:crs:EPSG::{code}"));
+    let urn = crs.sufficient_epsg().map(|code| format!("urn:ogc:def:crs:EPSG::{code}"));
     let Some(name) = urn.or_else(|| crs.wkt()) else {
         note_lost_crs(plan, "GeoJSON");
         return None;
@@ -60,7 +61,8 @@ fn crs_member(plan: &Plan) -> Option<String> {
 
 impl<const IN_COLLECTION: bool> GeoJsonEncoder<IN_COLLECTION> {
     fn new(plan: &Plan, crs_member: &str) -> Self {
-        let extension = plan.path.as_deref().and_then(Path::extension).unwrap_or_default();
+        let path = plan.path.as_deref().map(Packing::inner_path);
+        let extension = path.as_deref().and_then(Path::extension).unwrap_or_default();
         // As in GDAL, only this extension asks for RFC 8142's separators, which tools that read by the line reject.
         let lead = if IN_COLLECTION {
             "\n".to_owned()

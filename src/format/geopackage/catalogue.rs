@@ -31,6 +31,10 @@ fn has_table(connection: &Connection, name: &str) -> Result<bool> {
     Ok(connection.prepare("SELECT 1 FROM pragma_table_info(?)")?.exists([name])?)
 }
 
+pub fn is_spatialite(connection: &Connection) -> Result<bool> {
+    Ok(!has_table(connection, "gpkg_contents")? && has_table(connection, "geometry_columns")?)
+}
+
 impl FeatureTable {
     /// The one that is named, or else the only one.
     pub fn choose(connection: &Connection, wanted: Option<&str>) -> Result<Self> {
@@ -115,11 +119,12 @@ impl FeatureTable {
     pub fn crs(&self, connection: &Connection, notes: &Notes) -> Result<DeclaredCrs> {
         let id = match self.srs_id {
             // The standard's entries for an undefined system, Cartesian and geographic.
-            None | Some(-1 | 0) => return Ok(DeclaredCrs::Unknown),
+            None | Some(-1) => return Ok(DeclaredCrs::Unknown),
+            Some(0) => return Ok(srs::undefined_degrees(notes)),
             Some(id) => id,
         };
         let sql = "SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ?";
-        let found = connection.query_row(sql, [id], |row| Ok(srs::declared_crs(row))).optional()?;
+        let found = connection.query_row(sql, [id], |row| Ok(srs::declared_crs(row, notes))).optional()?;
         if found.is_none() {
             notes.warn(format_args!("the layer's srs_id, {id}, is not defined in the file, so its CRS is unknown"));
         }

@@ -14,5 +14,5 @@ mod time;
 mod write;
 
 pub use database::journals;
-pub use read::open;
+pub use read::{open, open_copy};
 pub use write::create;

@@ -1,5 +1,7 @@
 //! Reading one layer, in the order of its key.
 
+use std::fs::File;
+use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
@@ -7,14 +9,16 @@ use std::sync::{Mutex, OnceLock};
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Row};
 
-use super::catalogue::{FeatureTable, TableColumn};
+use super::catalogue::{FeatureTable, TableColumn, is_spatialite};
 use super::database::{ReadOnlyDatabase, quoted};
 use super::{blob, cell};
 use crate::error::{Context, Result, bail};
+use crate::format::lacking::Lacking;
 use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
 use crate::parallel::lock;
+use crate::storage::ScratchName;
 use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
 /// A view may grow to this many times its file's size, and a gigabyte more, so that an endless one stops.
@@ -40,6 +44,8 @@ struct GeoPackageReader {
     /// Found when they are first wanted.
     fields: OnceLock<Result<Vec<Field>>>,
     notes: Notes,
+    /// The temporary file that it reads, if any, which goes when this does.
+    _copy: Option<ScratchName>,
 }
 
 /// What a layer's queries name, quoted and ready for SQL.
@@ -50,8 +56,31 @@ struct SqlNames {
 }
 
 pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
+    open_file(path, None, options, notes)
+}
+
+/// SQLite reads only files, so these bytes are put in a temporary one.
+pub fn open_copy(bytes: &[u8], options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
+    let folder = std::env::temp_dir();
+    let (mut file, name) = ScratchName::make(&folder, create_private).in_file(folder.display())?;
+    file.write_all(bytes).in_file(folder.display())?;
+    let path = name.path().to_owned();
+    open_file(&path, Some(name), options, notes)
+}
+
+fn create_private(path: &Path) -> std::io::Result<File> {
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    options.write(true).create_new(true).open(path)
+}
+
+fn open_file(path: &Path, copy: Option<ScratchName>, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
     let database = ReadOnlyDatabase::at(path)?;
     let connection = database.connect()?;
+    if is_spatialite(&connection)? {
+        return Err(Lacking::SpatiaLite.error(notes.subject()));
+    }
     let table = FeatureTable::choose(&connection, options.layer.as_deref())?;
     let columns = table.columns(&connection)?;
     let is_view = table.lacks_row_ids(&connection)?;
@@ -79,6 +108,7 @@ pub fn open(path: &Path, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn
         key,
         chunks,
         first_row_ids,
+        _copy: copy,
     }))
 }
 

@@ -5,6 +5,7 @@ use rusqlite::{Connection, Row, params};
 use crate::crs::Crs;
 use crate::error::Result;
 use crate::format::DeclaredCrs;
+use crate::notes::Notes;
 
 /// The name of GDAL's entry for an unknown CRS.
 const UNDEFINED_NAME: &str = "Undefined SRS";
@@ -24,7 +25,7 @@ impl Srs {
     /// `None` if it has neither an EPSG code nor a WKT form.
     pub fn of(crs: &Crs) -> Option<Self> {
         let name = crs.to_string();
-        let Some(code) = crs.epsg().and_then(|code| i32::try_from(code).ok()) else {
+        let Some(code) = crs.sufficient_epsg().and_then(|code| i32::try_from(code).ok()) else {
             return Some(Self { name, id: CUSTOM_ID, organization: "NONE", wkt: crs.wkt()? });
         };
         let wkt = crs.wkt().unwrap_or_else(|| "undefined".to_owned());
@@ -45,11 +46,22 @@ impl Srs {
     }
 }
 
+/// For a system that is known only to be geographic.
+pub fn undefined_degrees(notes: &Notes) -> DeclaredCrs {
+    notes.note("its CRS is an undefined geographic one, which is taken as WGS 84 lon/lat if the coordinates fit");
+    DeclaredCrs::LonLatIfItFits
+}
+
 /// A row's EPSG code if that is known here, or else its WKT, or else the code all the same.
-pub fn declared_crs(row: &Row) -> DeclaredCrs {
+pub fn declared_crs(row: &Row, notes: &Notes) -> DeclaredCrs {
     let text = |column| row.get::<_, String>(column).ok().filter(|text| !text.trim().is_empty());
-    if text("srs_name").is_some_and(|name| name.eq_ignore_ascii_case(UNDEFINED_NAME)) {
+    // R and GDAL give such systems ids and definitions of their own.
+    let name = text("srs_name").unwrap_or_default().to_ascii_lowercase();
+    if name.eq_ignore_ascii_case(UNDEFINED_NAME) || name.starts_with("undefined cartesian") {
         return DeclaredCrs::Unknown;
+    }
+    if name.starts_with("undefined geographic") {
+        return undefined_degrees(notes);
     }
     let is_epsg = text("organization").is_some_and(|name| name.eq_ignore_ascii_case("EPSG"));
     let code = match row.get::<_, i64>("organization_coordsys_id") {

@@ -90,6 +90,19 @@ impl DecodedPage {
         Ok(Self { values: wrap(values), nulls: Some(nulls) })
     }
 
+    pub fn len(&self) -> usize {
+        match &self.values {
+            PhysicalValues::Boolean(values) => values.len(),
+            PhysicalValues::Int32(values) => values.len(),
+            PhysicalValues::Int64(values) => values.len(),
+            PhysicalValues::Int96(values) => values.len(),
+            PhysicalValues::Float(values) => values.len(),
+            PhysicalValues::Double(values) => values.len(),
+            PhysicalValues::Bytes(values) => values.len(),
+            PhysicalValues::Strings(values) => values.len(),
+        }
+    }
+
     /// `None` for a null.
     #[inline]
     pub fn get(&self, row: usize) -> Option<PhysicalValue<'_>> {

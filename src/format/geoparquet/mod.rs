@@ -1,15 +1,17 @@
-//! GeoParquet: a Parquet file with a column of WKB.
+//! GeoParquet: a Parquet file with a column of WKB or GeoArrow, or a plain table with coordinates.
 
 mod attribute;
 mod bulk;
 mod check;
 mod decode;
 mod geometry_column;
+mod leaf;
 mod logical;
+mod native;
+mod nested;
 mod nesting;
 mod pages;
 mod read;
-mod shared;
 mod snappy;
 mod source;
 mod strings;
@@ -17,10 +19,7 @@ mod strings;
 mod tests;
 #[cfg(test)]
 mod type_tests;
-mod unwind;
 mod write;
 
 pub use read::open;
-#[cfg(feature = "cli")]
-pub use unwind::is_decoding;
 pub use write::create;

@@ -6,18 +6,18 @@ use std::sync::Arc;
 use parquet::basic::{Compression, Encoding, Type};
 use parquet::column::page::{Page, PageReader};
 use parquet::file::metadata::{
-    ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy,
+    ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy, RowGroupMetaData,
 };
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::check::{claimed_size, page_is_sound};
 use super::decode::{DecodedPage, PhysicalValue, PhysicalValues};
-use super::shared::{SharedSlots, Slot};
 use super::snappy;
 use super::source::{MappedFile, corrupt};
 use super::strings::Strings;
-use super::unwind::catch_decoder_panic;
 use crate::error::{Context, Error, Result};
+use crate::format::shared::{SharedSlots, Slot};
+use crate::format::unwind::catch_decoder_panic;
 use crate::storage::Bytes;
 
 /// A page of this size is worth several threads.
@@ -26,7 +26,7 @@ const LARGE_PAGE_BYTES: usize = 8 << 20;
 /// A Parquet file whose footer has been read.
 pub struct ParquetFile {
     /// What messages call it.
-    name: String,
+    pub name: String,
     bytes: Arc<MappedFile>,
     pub metadata: ParquetMetaData,
 }
@@ -40,7 +40,7 @@ impl ParquetFile {
         Ok(Self { name: name.to_owned(), bytes, metadata })
     }
 
-    fn page_reader(&self, row_group: usize, column: usize) -> Result<SerializedPageReader<MappedFile>> {
+    pub fn page_reader(&self, row_group: usize, column: usize) -> Result<SerializedPageReader<MappedFile>> {
         let row_group = self.metadata.row_group(row_group);
         let chunk = row_group.columns().get(column).ok_or_else(|| corrupt("a row group lacks a column"))?;
         let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
@@ -48,6 +48,18 @@ impl ParquetFile {
             return Err(corrupt("a column has a negative offset or size"));
         }
         Ok(SerializedPageReader::new(self.bytes.clone(), chunk, row_group.num_rows() as usize, None)?)
+    }
+
+    /// The rows of each row group.
+    pub fn group_rows(&self) -> Result<Vec<Range<usize>>> {
+        let mut end = 0usize;
+        let rows = |group: &RowGroupMetaData| {
+            let len =
+                u32::try_from(group.num_rows()).map_err(|_| corrupt("a row group has an impossible count of rows"))?;
+            end += len as usize;
+            Ok(end - len as usize..end)
+        };
+        self.metadata.row_groups().iter().map(rows).collect()
     }
 
     /// Reads the page headers of a column.

@@ -5,13 +5,18 @@ use std::sync::OnceLock;
 
 use super::attribute::AttributeColumn;
 use super::decode::{PhysicalValue, PhysicalValues};
-use super::geometry_column::{GeometryColumn, is_flat};
+use super::geometry_column::{self, first_value, holds_bytes, is_flat};
+use super::leaf::Chunks;
+use super::native::NativeColumn;
+use super::nested::NestedColumn;
 use super::nesting::is_too_deep;
 use super::pages::{ColumnPages, ParquetFile};
 use super::source::corrupt;
 use super::strings::Strings;
 use crate::error::{Context, Result, bail};
-use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader, wkb};
+use crate::format::geo_metadata::{GeometryDescription, SharedSrid};
+use crate::format::tabular::with_geometry_from_fields;
+use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, ReadOptions, Reader, wkb};
 use crate::geometry::{BatchBuilder, Kind, Point, Rect};
 use crate::notes::Notes;
 use crate::storage::Bytes;
@@ -23,25 +28,38 @@ const CHUNKS_IN_WHOLE_PAGE: usize = 5;
 /// A dictionary can repeat a value without limit, so room is made for no more WKB than this before it is read.
 const MOST_RESERVED_BYTES: usize = 64 << 20;
 
-/// An open GeoParquet file.
+/// An open Parquet file.
 struct GeoParquetReader {
     file: ParquetFile,
-    geometry: GeometryColumn,
-    geometry_pages: ColumnPages,
-    chunks: Vec<Range<usize>>,
+    description: GeometryDescription,
+    geometry: Geometry,
+    chunks: Chunks,
     /// Found when they are first wanted.
     attributes: OnceLock<Result<AttributeColumns>>,
     notes: Notes,
 }
 
+/// Where the geometry comes from.
+enum Geometry {
+    Wkb(ColumnPages, SharedSrid),
+    Native(Box<NativeColumn>),
+    /// The file is a plain table.
+    None,
+}
+
 /// The columns that are read as fields, and those fields in the same order.
+#[derive(Default)]
 struct AttributeColumns {
-    columns: Vec<AttributeColumn>,
+    columns: Vec<FieldColumn>,
     fields: Vec<Field>,
 }
 
-/// `geometry_column` names the column to read, in place of the one that the file points to.
-pub fn open(bytes: Bytes, geometry_column: Option<&str>, notes: &Notes) -> Result<Box<dyn Reader>> {
+enum FieldColumn {
+    Flat(AttributeColumn),
+    Nested(NestedColumn),
+}
+
+pub fn open(bytes: Bytes, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
     if bytes.ends_with(b"PARE") {
         bail!("the Parquet file is encrypted, which is not supported");
     }
@@ -52,30 +70,77 @@ pub fn open(bytes: Bytes, geometry_column: Option<&str>, notes: &Notes) -> Resul
         bail!("its columns are nested more than {MAX_NESTING} deep");
     }
     let file = ParquetFile::open(bytes, notes.subject())?;
-    let geometry = GeometryColumn::find(&file, geometry_column, notes)?;
-    let geometry_pages = ColumnPages::find(&file, geometry.index)?;
-    let found = geometry_pages.row_count();
+    let found = geometry_column::find(&file, options.geometry_column.as_deref())?;
+    let is_plain_table = found.is_none();
+    let mut description = found.unwrap_or_default();
+    description.warn_of_edges(notes);
+    let (geometry, chunks) = if is_plain_table {
+        (Geometry::None, cut_groups(&file, None)?)
+    } else {
+        open_geometry(&file, &mut description)?
+    };
+    let found = chunks.rows.last().map_or(0, |chunk| chunk.end);
     let claimed = file.metadata.file_metadata().num_rows();
     if (found as i64) < claimed {
         return Err(corrupt(format_args!("it has {found} rows, not {claimed}")));
     }
-    let chunks = cut_into_chunks(&file, geometry.index, &geometry_pages);
     let attributes = OnceLock::new();
-    Ok(Box::new(GeoParquetReader { file, geometry, geometry_pages, chunks, attributes, notes: notes.clone() }))
+    let reader = Box::new(GeoParquetReader { file, description, geometry, chunks, attributes, notes: notes.clone() });
+    if is_plain_table { with_geometry_from_fields(reader, options, notes) } else { Ok(reader) }
+}
+
+fn open_geometry(file: &ParquetFile, description: &mut GeometryDescription) -> Result<(Geometry, Chunks)> {
+    let name = &description.name;
+    if description.encoding != "wkb" {
+        let column = NativeColumn::open(file, name, &description.encoding)?;
+        let chunks = cut_groups(file, Some(column.x_index))?;
+        return Ok((Geometry::Native(Box::new(column)), chunks));
+    }
+    let columns = file.metadata.file_metadata().schema_descr().columns();
+    let Some(index) = columns.iter().position(|column| holds_bytes(column) && column.name() == name) else {
+        bail!("the geometry column, {name}, is missing or is not WKB");
+    };
+    let pages = ColumnPages::find(file, index)?;
+    // Damage shows when the column is read in earnest.
+    let first = if description.crs == DeclaredCrs::Unknown { first_value(file, &pages).ok().flatten() } else { None };
+    let chunks = cut_pages(file, index, &pages);
+    Ok((Geometry::Wkb(pages, SharedSrid::find(description, first.as_deref())), chunks))
+}
+
+/// How many of a row group's rows make a chunk, going by one column's size.
+fn chunk_len(file: &ParquetFile, group: usize, column: Option<usize>) -> usize {
+    let group = file.metadata.row_group(group);
+    let bytes = column.and_then(|column| group.columns().get(column)).map_or(0, |chunk| chunk.uncompressed_size());
+    (Chunker::BYTES / (bytes / group.num_rows().max(1)).max(1) as usize).clamp(1, Chunker::FEATURES)
+}
+
+impl Chunks {
+    fn add(&mut self, rows: Range<usize>, group: usize, chunk_len: usize) {
+        self.rows.extend(rows.clone().step_by(chunk_len).map(|start| start..rows.end.min(start + chunk_len)));
+        self.groups.resize(self.rows.len(), group);
+    }
+}
+
+/// Cuts each row group evenly.
+fn cut_groups(file: &ParquetFile, column: Option<usize>) -> Result<Chunks> {
+    let mut chunks = Chunks { rows: Vec::new(), groups: Vec::new() };
+    for (group, rows) in file.group_rows()?.into_iter().enumerate() {
+        chunks.add(rows, group, chunk_len(file, group, column));
+    }
+    Ok(chunks)
 }
 
 /// Joins a column's small pages and splits its large ones.
-fn cut_into_chunks(file: &ParquetFile, column: usize, pages: &ColumnPages) -> Vec<Range<usize>> {
-    let mut chunks: Vec<Range<usize>> = Vec::new();
+fn cut_pages(file: &ParquetFile, column: usize, pages: &ColumnPages) -> Chunks {
+    let mut chunks = Chunks { rows: Vec::new(), groups: Vec::new() };
     for page in &pages.locations {
-        let row_group = file.metadata.row_group(page.row_group);
-        let mean_row_bytes = (row_group.column(column).uncompressed_size() / row_group.num_rows()).max(1) as usize;
-        let chunk_len = (Chunker::BYTES / mean_row_bytes).clamp(1, Chunker::FEATURES);
+        let chunk_len = chunk_len(file, page.row_group, Some(column));
         let rows = page.rows.clone();
-        match chunks.last_mut() {
-            Some(last) if last.len() + rows.len() <= chunk_len => last.end = rows.end,
-            _ if rows.len() <= CHUNKS_IN_WHOLE_PAGE * chunk_len => chunks.push(rows),
-            _ => chunks.extend(rows.step_by(chunk_len).map(|start| start..page.rows.end.min(start + chunk_len))),
+        let is_same_group = chunks.groups.last() == Some(&page.row_group);
+        match chunks.rows.last_mut() {
+            Some(last) if is_same_group && last.len() + rows.len() <= chunk_len => last.end = rows.end,
+            _ if rows.len() <= CHUNKS_IN_WHOLE_PAGE * chunk_len => chunks.add(rows.clone(), page.row_group, rows.len()),
+            _ => chunks.add(rows, page.row_group, chunk_len),
         }
     }
     chunks
@@ -94,39 +159,32 @@ impl GeoParquetReader {
     }
 
     fn find_attributes(&self) -> Result<AttributeColumns> {
-        let mut columns = Vec::new();
-        let mut left_out = Vec::new();
-        for (index, descriptor) in self.file.metadata.file_metadata().schema_descr().columns().iter().enumerate() {
+        let schema = self.file.metadata.file_metadata().schema_descr();
+        let mut found = AttributeColumns::default();
+        for (index, descriptor) in schema.columns().iter().enumerate() {
             let name = &descriptor.path().parts()[0];
-            let is_nested = !is_flat(descriptor);
-            let is_covering = is_nested && self.geometry.coverings.contains(name);
-            if index == self.geometry.index || is_covering {
+            let is_first_leaf =
+                index == 0 || schema.get_column_root_idx(index - 1) != schema.get_column_root_idx(index);
+            if !is_first_leaf || (!matches!(self.geometry, Geometry::None) && self.description.takes_up(name)) {
                 continue;
             }
-            if is_nested || self.geometry.others.contains(name) {
-                left_out.push(name.as_str());
-            } else {
-                columns.push(AttributeColumn::open(&self.file, index).at(format_args!("field {name}"))?);
+            if is_flat(descriptor) {
+                let column = AttributeColumn::open(&self.file, index).at(format_args!("field {name}"))?;
+                found.fields.push(column.field.clone());
+                found.columns.push(FieldColumn::Flat(column));
+                continue;
+            }
+            for column in NestedColumn::open_all(&self.file, &self.chunks, index).at(format_args!("field {name}"))? {
+                found.fields.push(column.field.clone());
+                found.columns.push(FieldColumn::Nested(column));
             }
         }
-        // Each leaf of a nested column has given the same name.
-        left_out.dedup();
-        if !left_out.is_empty() {
-            let names = left_out.join(", ");
-            self.notes.warn(format_args!("nested columns and further geometry columns are left out: {names}"));
-        }
-        let fields = columns.iter().map(|column| column.field.clone()).collect();
-        Ok(AttributeColumns { columns, fields })
-    }
-}
-
-impl Reader for GeoParquetReader {
-    fn chunks(&self) -> &[Range<usize>] {
-        &self.chunks
+        self.description.warn_of_others(&self.notes);
+        Ok(found)
     }
 
-    fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
-        for slice in self.geometry_pages.slices(&self.file, self.chunks[chunk].clone()) {
+    fn read_wkb(&self, pages: &ColumnPages, srid: SharedSrid, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
+        for slice in pages.slices(&self.file, self.chunks.rows[chunk].clone()) {
             let slice = slice?;
             if let PhysicalValues::Strings(strings) = &slice.page.values {
                 if try_points(strings, slice.rows.clone(), out) {
@@ -137,7 +195,10 @@ impl Reader for GeoParquetReader {
             }
             slice.each_value(|value| {
                 match value {
-                    Some(PhysicalValue::Bytes(bytes)) if !bytes.is_empty() => wkb::parse(bytes, out)?,
+                    Some(PhysicalValue::Bytes(bytes)) if !bytes.is_empty() => {
+                        srid.check(bytes)?;
+                        wkb::parse(bytes, out)?;
+                    }
                     _ => out.end_feature(Kind::Null),
                 }
                 Ok(())
@@ -145,13 +206,27 @@ impl Reader for GeoParquetReader {
         }
         Ok(())
     }
+}
+
+impl Reader for GeoParquetReader {
+    fn chunks(&self) -> &[Range<usize>] {
+        &self.chunks.rows
+    }
+
+    fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
+        match &self.geometry {
+            Geometry::Wkb(pages, srid) => self.read_wkb(pages, *srid, chunk, out),
+            Geometry::Native(column) => column.read(&self.file, &self.chunks, chunk, out),
+            Geometry::None => bail!("it has no geometry column"),
+        }
+    }
 
     fn crs(&self) -> DeclaredCrs {
-        self.geometry.crs.clone()
+        self.description.crs.clone()
     }
 
     fn claimed_bounds(&self) -> Option<Rect> {
-        self.geometry.bounds
+        self.description.bounds
     }
 
     fn fields(&self) -> Result<&[Field]> {
@@ -159,9 +234,13 @@ impl Reader for GeoParquetReader {
     }
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
+        let attributes = self.attributes()?;
         let read = |&field: &usize| {
-            let column = &self.attributes()?.columns[field];
-            column.read(&self.file, self.chunks[chunk].clone()).at(format_args!("field {}", column.field.name))
+            let column = match &attributes.columns[field] {
+                FieldColumn::Flat(column) => column.read(&self.file, self.chunks.rows[chunk].clone()),
+                FieldColumn::Nested(column) => column.read(&self.file, &self.chunks, chunk),
+            };
+            column.at(format_args!("field {}", attributes.fields[field].name))
         };
         fields.iter().map(read).collect()
     }

@@ -1,7 +1,6 @@
 //! Lending a mapped file to the Parquet decoder.
 
 use std::io::{self, Cursor};
-use std::ops::Range;
 
 use parquet::errors::{ParquetError, Result};
 use parquet::file::FOOTER_SIZE;
@@ -48,24 +47,6 @@ impl AsRef<[u8]> for FileTail {
     }
 }
 
-/// A page, which leaves memory once it is decoded.
-struct MappedPage {
-    file: Bytes,
-    range: Range<usize>,
-}
-
-impl AsRef<[u8]> for MappedPage {
-    fn as_ref(&self) -> &[u8] {
-        &self.file[self.range.clone()]
-    }
-}
-
-impl Drop for MappedPage {
-    fn drop(&mut self) {
-        self.file.release(self.range.clone());
-    }
-}
-
 impl Length for MappedFile {
     fn len(&self) -> u64 {
         self.0.len() as u64
@@ -88,6 +69,6 @@ impl ChunkReader for MappedFile {
         let start = usize::try_from(start)?;
         let end = start.checked_add(length).filter(|&end| end <= self.0.len());
         let end = end.ok_or_else(|| ParquetError::EOF("a page lies past the end".into()))?;
-        Ok(bytes::Bytes::from_owner(MappedPage { file: self.0.clone(), range: start..end }))
+        Ok(self.0.lend(start..end))
     }
 }

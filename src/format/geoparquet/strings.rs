@@ -95,6 +95,13 @@ impl Strings {
         }
     }
 
+    pub fn len(&self) -> usize {
+        match &self.layout {
+            Layout::Even { count, .. } => *count,
+            Layout::Listed(spans) => spans.len(),
+        }
+    }
+
     /// Empty for a null row.
     #[inline(always)]
     pub fn get(&self, row: usize) -> &[u8] {

@@ -20,7 +20,7 @@ use crate::storage::Bytes;
 use crate::table::FieldType;
 use crate::testing::{awkward_batch, random};
 
-const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, None, &Notes::default()) };
+const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, &Default::default(), &Notes::default()) };
 
 /// One row group of the points (n, 0), where every seventh is null, and a field n.
 fn write_points(file: &Path, count: i32, properties: WriterPropertiesBuilder) {
@@ -165,7 +165,7 @@ fn a_panic_in_the_decoder_is_an_error_that_names_the_file() {
         let start = metadata.row_group(0).column(column).data_page_offset() as usize;
         let mut damaged = whole.clone();
         damaged[start..][..TWO_FACED_HEADER.len()].copy_from_slice(TWO_FACED_HEADER);
-        open(damaged.into(), None, &Notes::default().about("a.parquet"))
+        open(damaged.into(), &Default::default(), &Notes::default().about("a.parquet"))
     };
     let cause = "the Parquet file is corrupt or cut short (it cannot be decoded)";
 
@@ -179,7 +179,7 @@ fn a_panic_in_the_decoder_is_an_error_that_names_the_file() {
         assert_eq!(reader.fields().unwrap_err().to_string(), format!("a.parquet: field n: {cause}"));
     }
     assert_eq!(features(&*reader).unwrap().len(), 12);
-    assert!(!unwind::is_decoding());
+    assert!(!crate::format::unwind::is_decoding());
 }
 
 #[test]
@@ -215,7 +215,11 @@ fn plain_wkb_is_found_under_any_name_and_chosen_among_several() {
         }
         group.close().unwrap();
         writer.close().unwrap();
-        let reader = open(Bytes::open(file.path()).unwrap(), asked, &Notes::default())?;
+        let reader = open(
+            Bytes::open(file.path()).unwrap(),
+            &crate::format::ReadOptions { geometry_column: asked.map(Into::into), ..Default::default() },
+            &Notes::default(),
+        )?;
         let mut geometry = crate::geometry::BatchBuilder::new(0);
         reader.read_geometry(0, &mut geometry)?;
         let names: Vec<String> = reader.fields()?.iter().map(|field| field.name.clone()).collect();

@@ -47,7 +47,7 @@ fn file_of<T: DataType>(declaration: &str, rows: &[Option<T::T>]) -> Bytes {
 #[track_caller]
 fn assert_reads<T: DataType>(declaration: &str, stored: &[T::T], array_type: ArrayType, printed: &str) -> FieldType {
     let rows: Vec<_> = stored.iter().cloned().map(Some).chain([None]).collect();
-    let reader = open(file_of::<T>(declaration, &rows), None, &Notes::default()).unwrap();
+    let reader = open(file_of::<T>(declaration, &rows), &Default::default(), &Notes::default()).unwrap();
     let field = &reader.fields().unwrap()[0];
     assert_eq!(field.array_type, array_type);
     assert_eq!(reader.read_values(0, &[0]).unwrap()[0].array().array_type(), array_type);
@@ -56,7 +56,7 @@ fn assert_reads<T: DataType>(declaration: &str, stored: &[T::T], array_type: Arr
 }
 
 fn error_of<T: DataType>(declaration: &str, rows: &[Option<T::T>]) -> String {
-    let reader = open(file_of::<T>(declaration, rows), None, &Notes::default()).unwrap();
+    let reader = open(file_of::<T>(declaration, rows), &Default::default(), &Notes::default()).unwrap();
     values(&*reader, 0).unwrap_err().to_string()
 }
 

@@ -10,7 +10,7 @@ use super::cell::{CellContent, Storage};
 use super::dbf::{Dbf, Descriptor};
 use super::dbf_encoding::{EncodingHints, choose_encoding};
 use super::dbf_number::{PlainDecimal, short_integer};
-use crate::format::encoding::Encoding;
+use crate::format::encoding::{Encoding, mended_utf8};
 use crate::notes::Notes;
 use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
@@ -43,7 +43,7 @@ impl DbfAttributes {
             descriptors.iter().map(|descriptor| self.survey(descriptor, rows.clone())).collect()
         };
         let surveys = self.dbf.row_ranges().map(survey_rows).reduce(|| survey_rows(0..0), merge_surveys);
-        let names = descriptors.iter().map(|descriptor| encoding.decode_clipped(&descriptor.name).unwrap_or_default());
+        let names = descriptors.iter().map(|descriptor| decode(&descriptor.name, encoding));
         names.zip(surveys).map(|(name, survey)| survey.field(name)).collect()
     }
 
@@ -124,8 +124,8 @@ fn decode(text: &[u8], encoding: Encoding) -> Cow<'_, str> {
     {
         return ascii.into();
     }
-    // Only stray text in a field of another type can fail to decode.
-    encoding.decode_clipped(text).unwrap_or_else(|| String::from_utf8_lossy(text))
+    // Only UTF-8 with stray bytes, or text in a field of another type, can fail to decode.
+    encoding.decode_clipped(text).unwrap_or_else(|| mended_utf8(text).into())
 }
 
 fn merge_surveys(mut surveys: Vec<TypeSurvey>, others: Vec<TypeSurvey>) -> Vec<TypeSurvey> {

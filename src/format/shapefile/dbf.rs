@@ -64,7 +64,8 @@ impl Dbf {
         }
         let claimed_rows = little_endian(&header[4..8]) as usize;
         let header_size = little_endian(&header[8..10]) as usize;
-        let row_size = little_endian(&header[10..12]) as usize;
+        // A table with no fields may state a length of 0, which leaves out the byte that marks a row as deleted.
+        let row_size = little_endian(&header[10..12]).max(1) as usize;
         let Some(descriptors) = bytes.get(BLOCK..header_size) else {
             bail!("the .dbf's header is cut short or corrupt")
         };

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::cell::{Storage, unpadded};
 use super::dbf::Dbf;
-use crate::format::encoding::Encoding;
+use crate::format::encoding::{Encoding, Utf8Tally};
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
 
@@ -33,14 +33,16 @@ pub fn choose_encoding(dbf: &Dbf, hints: &EncodingHints, notes: &Notes) -> Encod
     let mut failures = Vec::new();
     for (encoding, claim) in declared {
         let Some(encoding) = encoding else { continue };
-        if decodes(dbf, encoding) {
+        // Text in an Asian code page has some UTF-8 by chance, but far more that is not.
+        let is_mostly_utf8 = || is_utf8_with_strays(dbf, notes, |tally| tally.characters >= tally.strays);
+        if decodes(dbf, encoding) || (encoding == Encoding::UTF_8 && is_mostly_utf8()) {
             chosen = Some(encoding);
             break;
         }
         failures.push(format!("the .dbf's text is not {encoding}, as {claim}"));
     }
-    let chosen =
-        chosen.unwrap_or_else(|| if decodes(dbf, Encoding::UTF_8) { Encoding::UTF_8 } else { Encoding::WINDOWS_1252 });
+    let is_utf8 = || decodes(dbf, Encoding::UTF_8) || is_utf8_with_strays(dbf, notes, |tally| tally.characters > 0);
+    let chosen = chosen.unwrap_or_else(|| if is_utf8() { Encoding::UTF_8 } else { Encoding::WINDOWS_1252 });
 
     if let Some(name) = &hints.cpg
         && in_cpg.is_none()
@@ -53,6 +55,21 @@ pub fn choose_encoding(dbf: &Dbf, hints: &EncodingHints, notes: &Notes) -> Encod
         notes.warn(message.advise("{} sets another", &[Setting::Encoding]));
     }
     chosen
+}
+
+/// Whether the text has enough UTF-8 to pass for that. If so, this warns of the bytes that are not.
+fn is_utf8_with_strays(dbf: &Dbf, notes: &Notes, is_enough: fn(Utf8Tally) -> bool) -> bool {
+    let tally_rows = |rows: Range<usize>| {
+        let texts = dbf.fields.iter().filter(|field| Storage::of(field) == Storage::Text);
+        let cells = texts.flat_map(|field| dbf.cells(field, rows.clone())).flatten();
+        cells.map(|cell| Utf8Tally::of(unpadded(cell))).fold(Utf8Tally::default(), Utf8Tally::plus)
+    };
+    let in_rows = dbf.row_ranges().map(tally_rows).reduce(Utf8Tally::default, Utf8Tally::plus);
+    let tally = dbf.fields.iter().map(|field| Utf8Tally::of(&field.name)).fold(in_rows, Utf8Tally::plus);
+    if is_enough(tally) {
+        notes.warn(Message::new(tally.warning()).advise("{} names another encoding", &[Setting::Encoding]));
+    }
+    is_enough(tally)
 }
 
 /// Writers clip text to a field's width in bytes, even in mid-character. That is forgiven

@@ -12,11 +12,9 @@ mod index;
 mod read;
 mod record;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod write;
-mod zipped;
 
-pub use files::{Files, companions};
+pub use files::{COMPANIONS, Files, companions};
 pub use read::open;
 pub use write::create;
-pub use zipped::open_zip;

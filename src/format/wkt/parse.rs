@@ -4,8 +4,8 @@
 //! This parser also knows the dialects that the crate does not, such as `MULTIPOINT((1 0),EMPTY)`.
 
 use crate::error::{Error, Result, bail};
-use crate::format::MAX_NESTING;
 use crate::format::lines::excerpt;
+use crate::format::{MAX_NESTING, arcs};
 use crate::geometry::{BatchBuilder, Kind, Point, Role};
 
 /// No name starts with another, so the first that matches is the right one.
@@ -23,15 +23,27 @@ const TYPES: [(&str, Kind); 12] = [
     ("TIN", Kind::MultiPolygon),
     ("POLYHEDRALSURFACE", Kind::MultiPolygon),
 ];
-const CURVES: [&str; 5] = ["CIRCULARSTRING", "COMPOUNDCURVE", "CURVEPOLYGON", "MULTICURVE", "MULTISURFACE"];
+/// The types that may have arcs.
+const CURVES: [(&str, Kind); 5] = [
+    (ARCS, Kind::Line),
+    (COMPOUND, Kind::Line),
+    ("CURVEPOLYGON", Kind::Polygon),
+    ("MULTICURVE", Kind::MultiLine),
+    ("MULTISURFACE", Kind::MultiPolygon),
+];
+const ARCS: &str = "CIRCULARSTRING";
+const COMPOUND: &str = "COMPOUNDCURVE";
 
 /// Adds one feature and returns its SRID. After an error, `out` holds part of a feature: drop it.
 pub fn parse(text: &[u8], out: &mut BatchBuilder) -> Result<Option<u32>> {
     let (srid, rest) = split_srid(text)?;
-    let mut parser = WktParser { rest, out, ordinates: None };
+    let mut parser = WktParser { rest, out, ordinates: None, has_arcs: false };
     let kind = parser.geometry(0)?;
     if !parser.rest.trim_ascii_start().is_empty() {
         return Err(parser.expected("the end of the geometry"));
+    }
+    if parser.has_arcs {
+        out.saw_curve();
     }
     out.end_feature(kind);
     Ok(srid)
@@ -67,6 +79,7 @@ struct WktParser<'a> {
     out: &'a mut BatchBuilder,
     /// Values a vertex in the current geometry. A change means that a comma or a number is missing.
     ordinates: Option<usize>,
+    has_arcs: bool,
 }
 
 impl WktParser<'_> {
@@ -92,29 +105,75 @@ impl WktParser<'_> {
         if self.take(word) { Ok(()) } else { Err(self.expected(expected)) }
     }
 
-    fn geometry_type(&mut self) -> Result<Kind> {
-        for &(name, kind) in &TYPES {
-            if self.take(name) {
-                // The vertices themselves show how many values they have.
-                self.take("Z");
-                self.take("M");
-                return Ok(kind);
-            }
+    /// Passes over a type's name if it comes next.
+    #[inline]
+    fn take_type(&mut self, name: &str) -> bool {
+        let is_next = self.take(name);
+        if is_next {
+            // The vertices themselves show how many values they have.
+            self.take("Z");
+            self.take("M");
         }
-        for curve in CURVES {
-            if self.take(curve) {
-                bail!("{curve} is a curved type; turn it into straight edges first (ogr2ogr -nlt CONVERT_TO_LINEAR)");
+        is_next
+    }
+
+    fn curved_geometry(&mut self) -> Result<Kind> {
+        let start = self.rest;
+        let Some(&(_, kind)) = CURVES.iter().find(|(name, _)| self.take_type(name)) else {
+            return Err(self.expected("a geometry type such as POINT"));
+        };
+        match kind {
+            Kind::Line => {
+                self.rest = start;
+                self.curve(Role::Line)
             }
+            Kind::Polygon => self.curve_polygon(),
+            Kind::MultiLine => self.list(|parser| parser.curve(Role::Line)),
+            _ => self.list(|parser| {
+                _ = parser.take_type("CURVEPOLYGON") || parser.take_type("POLYGON");
+                parser.curve_polygon()
+            }),
+        }?;
+        Ok(kind)
+    }
+
+    fn curve_polygon(&mut self) -> Result<()> {
+        let mut role = Role::Shell;
+        self.list(|parser| parser.curve(std::mem::replace(&mut role, Role::Hole)))
+    }
+
+    /// A line, a circular string, or a compound of those.
+    fn curve(&mut self, role: Role) -> Result<()> {
+        let mut path = Vec::new();
+        if self.take_type(COMPOUND) {
+            self.list(|parser| parser.curve_section(&mut path))?;
+        } else {
+            self.curve_section(&mut path)?;
         }
-        Err(self.expected("a geometry type such as POINT"))
+        self.out.path(role, &path);
+        Ok(())
+    }
+
+    fn curve_section(&mut self, path: &mut Vec<Point>) -> Result<()> {
+        let is_arcs = !self.take_type("LINESTRING") && self.take_type(ARCS);
+        let mut vertices = Vec::new();
+        self.list(|parser| parser.position().map(|vertex| vertices.push(vertex)))?;
+        self.has_arcs |= is_arcs;
+        if is_arcs {
+            return arcs::append_arcs(&vertices, self.out.vertex_count(), path);
+        }
+        arcs::append_line(&vertices, path);
+        Ok(())
     }
 
     fn geometry(&mut self, depth: usize) -> Result<Kind> {
         if depth > MAX_NESTING {
             bail!("collections are nested more than {MAX_NESTING} deep");
         }
-        let kind = self.geometry_type()?;
         self.ordinates = None;
+        let Some(&(_, kind)) = TYPES.iter().find(|(name, _)| self.take_type(name)) else {
+            return self.curved_geometry();
+        };
         match kind {
             Kind::Point => self.point(),
             Kind::Line => self.path(Role::Line),
@@ -187,8 +246,14 @@ impl WktParser<'_> {
 
     #[inline]
     fn vertex(&mut self) -> Result<()> {
-        let vertex = Point::new(self.number()?, self.number()?);
+        let vertex = self.position()?;
         self.out.vertex(vertex);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn position(&mut self) -> Result<Point> {
+        let vertex = Point::new(self.number()?, self.number()?);
         let mut ordinates = 2;
         while ordinates < 4 && !matches!(self.rest.trim_ascii_start(), [] | [b',' | b')', ..]) {
             self.number()?;
@@ -199,7 +264,7 @@ impl WktParser<'_> {
         if before != ordinates {
             bail!("a vertex in the WKT has {ordinates} values, and those before it have {before}");
         }
-        Ok(())
+        Ok(vertex)
     }
 
     #[inline]

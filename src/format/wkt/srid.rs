@@ -16,7 +16,12 @@ pub struct Srids {
 impl Srids {
     /// Takes in one geometry's text.
     pub fn add(&mut self, text: &[u8]) -> Result<()> {
-        let (Some(srid), _) = split_srid(text)? else {
+        self.add_number(split_srid(text)?.0)
+    }
+
+    /// Takes in one geometry's SRID, or its lack of one.
+    pub fn add_number(&mut self, srid: Option<u32>) -> Result<()> {
+        let Some(srid) = srid else {
             self.some_lack_one = true;
             return Ok(());
         };

@@ -134,7 +134,7 @@ fn errors_name_the_line_and_the_cause() {
         ("POINT(1 2,3 4)", "')'"),
         ("POINT(1 2\nPOINT(3 4)", "a number"),
         ("LINESTRING(0 0,1 1 2 2)", "4 values"),
-        ("CurvePolygon EMPTY", "curved"),
+        ("CircularString(0 0,1 1)", "odd number"),
         ("id,wkt", "geometry type"),
         ("SRID=x;POINT(1 2)", "SRID=n"),
         ("SRID=3857;POINT(1 2)", "differs"),

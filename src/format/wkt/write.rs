@@ -21,6 +21,9 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
     if code.is_none() {
         note_lost_crs(plan, "WKT");
     }
+    if code.is_some() && plan.crs.as_ref().and_then(Crs::sufficient_epsg).is_none() {
+        plan.notes.warn("WKT carries only the CRS's code, so its stated datum shift is lost");
+    }
     let prefix = code.map(|code| format!("SRID={code};")).unwrap_or_default();
     text_writer::create(plan, Vec::new(), WktEncoder { prefix }, "")
 }

@@ -29,6 +29,9 @@ const VERSION: u32 = 1;
 pub struct Origin {
     pub files: Vec<Stamp>,
     pub options: ReadOptions,
+    /// Whether the geometry was found among the columns of a table.
+    #[serde(default)]
+    pub is_table: bool,
     pub crs: DeclaredCrs,
     /// The warnings that reading the source gave, to be given again on each use.
     #[serde(default)]

@@ -1,4 +1,4 @@
-//! Values as a summary needs them: as numbers, in order, and as JSON.
+//! Values as a summary needs them: as numbers, and in order.
 
 use std::cmp::Ordering;
 
@@ -51,21 +51,6 @@ fn compare_digits(a: &str, b: &str) -> Ordering {
             matches!((a.bytes().next(), b.bytes().next()), (Some(b'9'), Some(b'1')) | (Some(b'1'), Some(b'9')));
         if (one < 0.0) != is_across { b.cmp(&a) } else { a.cmp(&b) }
     })
-}
-
-/// Appends a value as JSON, with every digit that its file had.
-pub fn push_json(value: Value, out: &mut Vec<u8>) {
-    let is_bare = match value.kind() {
-        FieldType::Boolean | FieldType::Integer | FieldType::Json => true,
-        FieldType::Decimal => value.text().ends_with(|letter: char| letter.is_ascii_digit()),
-        FieldType::Text | FieldType::Date | FieldType::DateTime | FieldType::Binary => false,
-    };
-    if is_bare {
-        value.print(out);
-    } else {
-        // Writing a string to a vector cannot fail.
-        _ = serde_json::to_writer(out, &value.text());
-    }
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use std::ops::Range;
 use arrow_array::{Array, Float64Array, Int64Array, UInt32Array};
 
 use super::options::Function;
-use super::order::{compare, number_of, push_json};
+use super::order::{compare, number_of};
 use crate::error::{Error, Result};
 use crate::join::Found;
 use crate::rows::columns::Measure;
@@ -135,7 +135,7 @@ impl Values<'_> {
             if number > 0 {
                 out.push(b',');
             }
-            push_json(value, out);
+            value.print_json(out);
         }
         out.push(b']');
     }

@@ -14,9 +14,9 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::dictionary::{Dictionary, Repeats};
 use super::gather::Gathered;
-use super::groups::Slice;
 use super::{hybrid, write_failure};
 use crate::error::{Error, Result, bail};
+use crate::format::row_groups::Slice;
 use crate::table::{ArrayType, TypedArray};
 
 /// A page's size must fit 31 bits.

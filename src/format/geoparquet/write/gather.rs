@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use arrow_array::Array;
 
-use super::groups::Slice;
+use crate::format::row_groups::Slice;
 
 const PAGE_ROWS: usize = 1 << 14;
 /// A page ends with the value that takes it past this.

@@ -6,7 +6,6 @@
 mod chunk;
 mod dictionary;
 mod gather;
-mod groups;
 mod hybrid;
 mod schema;
 #[cfg(test)]
@@ -22,10 +21,10 @@ use parquet::schema::types::SchemaDescriptor;
 use rayon::prelude::*;
 
 use self::chunk::ColumnChunk;
-use self::groups::{Piece, RowGroup, RowGrouper};
 use self::schema::GeometrySummary;
 use super::source::write_failure;
 use crate::error::{Context, Error, Result};
+use crate::format::row_groups::{Piece, RowGroup, RowGrouper};
 use crate::format::{Append, Plan, Rows, Writer, wkb_column};
 use crate::parallel::lock;
 use crate::storage::Destination;

@@ -4,8 +4,8 @@ use arrow_array::UInt32Array;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field as Stored;
 
-use super::groups::GROUP_ROWS;
 use super::*;
+use crate::format::row_groups::GROUP_ROWS;
 use crate::table::{ColumnBuilder, FieldType};
 use crate::testing::random;
 

@@ -1,10 +1,9 @@
-//! Turning a panic in the Parquet decoder, on damage that no check foresaw, into an error.
+//! Turning a panic in a crate's decoder, on damage that no check foresaw, into an error.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 
-use super::source::corrupt;
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };
@@ -19,7 +18,7 @@ pub fn catch_decoder_panic<T>(file_name: &str, decode: impl FnOnce() -> Result<T
     let outcome = panic::catch_unwind(AssertUnwindSafe(decode));
     IS_DECODING.set(was_decoding);
     outcome.unwrap_or_else(|_| {
-        let error = corrupt("it cannot be decoded");
+        let error = Error::data("the file is corrupt or cut short (it cannot be decoded)");
         Err(if file_name.is_empty() { error } else { error.in_file(file_name) })
     })
 }

@@ -50,7 +50,7 @@ pub type Slice<'a> = (&'a Column, Range<usize>);
 #[derive(Default)]
 pub struct RowGroup {
     runs: Vec<(Arc<Piece>, Range<usize>)>,
-    rows: usize,
+    pub rows: usize,
     bytes: usize,
 }
 
