@@ -194,7 +194,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__buffer)
-            opts="-d -o -q -h --distance --d --left-d --right-d --left-where --right-where --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --filters --refine --quiet --threads --help"
+            opts="-d -o -q -h --distance --d --left-d --right-d --left-where --right-where --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --filters --refine --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -265,7 +265,7 @@ _lssgis() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet arrow" -- "${cur}"))
                     return 0
                     ;;
                 --out-crs)
@@ -309,6 +309,14 @@ _lssgis() {
                     return 0
                     ;;
                 --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -382,7 +390,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__convert)
-            opts="-q -h --where --fields --geometry --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-q -h --where --fields --geometry --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -401,7 +409,7 @@ _lssgis() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet arrow" -- "${cur}"))
                     return 0
                     ;;
                 --out-crs)
@@ -437,6 +445,14 @@ _lssgis() {
                     return 0
                     ;;
                 --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -984,7 +1000,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__index)
-            opts="-q -h --kind --divisions --world --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-q -h --kind --divisions --world --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1030,6 +1046,14 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --isif-closed)
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
@@ -1050,7 +1074,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__info)
-            opts="-o -q -h --json --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --json --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1092,6 +1116,14 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --isif-closed)
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
@@ -1112,7 +1144,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__join)
-            opts="-d -k -o -q -h --predicate --distance --d --left-d --right-d --nearest --k --max-d --ties --left-where --right-where --on --metric --boundary --stats --with --left-id --right-id --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --how --pick --summary --emit --left-fields --right-fields --geometry --quiet --threads --help"
+            opts="-d -k -o -q -h --predicate --distance --d --left-d --right-d --nearest --k --max-d --ties --left-where --right-where --on --metric --boundary --stats --with --left-id --right-id --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --how --pick --summary --emit --left-fields --right-fields --geometry --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1183,7 +1215,7 @@ _lssgis() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet arrow" -- "${cur}"))
                     return 0
                     ;;
                 --out-crs)
@@ -1227,6 +1259,14 @@ _lssgis() {
                     return 0
                     ;;
                 --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1302,7 +1342,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__nearest)
-            opts="-k -o -q -h --k --max-d --ties --left-where --right-where --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --quiet --threads --help"
+            opts="-k -o -q -h --k --max-d --ties --left-where --right-where --on --metric --boundary --stats --emit --with --left-id --right-id --left-fields --right-fields --geometry --format --out-crs --no-header --shard --output --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --left-crs --right-crs --left-layer --right-layer --left-geometry-column --right-geometry-column --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1365,7 +1405,7 @@ _lssgis() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet arrow" -- "${cur}"))
                     return 0
                     ;;
                 --out-crs)
@@ -1409,6 +1449,14 @@ _lssgis() {
                     return 0
                     ;;
                 --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1456,7 +1504,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__plot)
-            opts="-o -q -h --output --format --bbox --where --width --cells --color-by --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --output --format --bbox --where --width --cells --color-by --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1518,6 +1566,14 @@ _lssgis() {
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --isif-closed)
                     COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
                     return 0
@@ -1538,7 +1594,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__range)
-            opts="-o -q -h --bbox --windows --where --boxes-only --id --fields --geometry --stats --output --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --bbox --windows --bbox-crs --where --boxes-only --id --fields --geometry --stats --output --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1549,6 +1605,10 @@ _lssgis() {
                     return 0
                     ;;
                 --windows)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --bbox-crs)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1577,7 +1637,7 @@ _lssgis() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet arrow" -- "${cur}"))
                     return 0
                     ;;
                 --out-crs)
@@ -1613,6 +1673,14 @@ _lssgis() {
                     return 0
                     ;;
                 --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

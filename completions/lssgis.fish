@@ -78,17 +78,21 @@ isif\t''
 wkt\t''
 geopackage\t''
 flatgeobuf\t''
-geoparquet\t''"
+geoparquet\t''
+arrow\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
-complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
@@ -124,6 +128,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l ties -d 'With --n
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l boundary -d 'Measure to polygons\' outlines, also from inside'
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -s q -l quiet -d 'Print nothing but results and errors'
@@ -166,17 +171,21 @@ isif\t''
 wkt\t''
 geopackage\t''
 flatgeobuf\t''
-geoparquet\t''"
+geoparquet\t''
+arrow\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
@@ -196,6 +205,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l threads -d 'Thr
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l boundary -d 'Measure to polygons\' outlines, also from inside'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand buffer" -s q -l quiet -d 'Print nothing but results and errors'
@@ -237,17 +247,21 @@ isif\t''
 wkt\t''
 geopackage\t''
 flatgeobuf\t''
-geoparquet\t''"
+geoparquet\t''
+arrow\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
@@ -262,12 +276,14 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l ties -d 'Also 
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l boundary -d 'Measure to polygons\' outlines, also from inside'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand nearest" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l bbox -d 'The window, in the layer\'s own coordinates' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l windows -d 'A file of windows, one W,S,E,N a line, or `-` for stdin' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l windows -d 'A CSV file of windows, with a header such as minx,miny,maxx,maxy or as W,S,E,N; or `-` for stdin' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l bbox-crs -d 'The windows\' own CRS, such as EPSG:4326 [default: the layer\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l where -d 'Only the features for which this SQL condition is true, such as "floors > 2"' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l id -d 'Print this field as the id, in place of the position' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l fields -d 'Fields to add; \'*\' is all [default: none in CSV, and all otherwise]' -r
@@ -283,16 +299,20 @@ isif\t''
 wkt\t''
 geopackage\t''
 flatgeobuf\t''
-geoparquet\t''"
+geoparquet\t''
+arrow\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
@@ -300,6 +320,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l threads -d 'Thre
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l boxes-only -d 'Stop after the bounding-box test'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand range" -s q -l quiet -d 'Print nothing but results and errors'
@@ -309,34 +330,42 @@ lss\t'Layered, shifted space-filling curves'
 grid\t'A grid file whose buckets are R-trees'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l divisions -d 'For lss: each layer\'s divisions, such as 50x3,41x3,1 [default: chosen from the features\' sizes]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l world -d 'For lss: the area that the layers divide; what lies outside goes to the top layer' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand index" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
-complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l json -d 'Print one JSON object'
+complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s q -l quiet -d 'Print nothing but results and errors'
@@ -354,21 +383,26 @@ isif\t''
 wkt\t''
 geopackage\t''
 flatgeobuf\t''
-geoparquet\t''"
+geoparquet\t''
+arrow\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l out-crs -d 'Reproject the geometry: EPSG:n, WKT, or a .prj\'s path' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l shard -d 'Do only part I of N; the parts\' rows, in order, are the whole result' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s q -l quiet -d 'Print nothing but results and errors'
@@ -477,18 +511,22 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l where -d 'Only th
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l width -d 'The picture\'s width in pixels' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l color-by -d 'What the colour of a moving object\'s path tells' -r -f -a "object\t''
 time\t''"
-complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, WKT, or a .prj\'s path' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l layer -d 'The layer to read from a GeoPackage or zip that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l geometry-column -d 'The column that holds the geometry, in a Parquet or CSV file that has several' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l x-column -d 'The CSV column that holds x or longitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l y-column -d 'The CSV column that holds y or latitude' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l wkt-column -d 'The CSV column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
 line\t'A line that ends where it began, such as a contour'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l cells -d 'Outline the nodes or cells of each layer\'s index'
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -s q -l quiet -d 'Print nothing but results and errors'

@@ -6,7 +6,7 @@ cd "$(dirname "$0")"
 lssgis() { "$program" -q "$@"; }
 work=$(mktemp -d)
 trap 'rm -r "$work"' EXIT
-mkdir -p corpus/{shapefile,dbase,geojson,isif,wkb,sidecar,workload,tracks,wkt_csv}
+mkdir -p corpus/{shapefile,dbase,geojson,isif,wkb,sidecar,workload,tracks,wkt_csv,xml,columnar,crs,windows}
 
 # The first features of each layer, in each format.
 for part in houses.shp:1/100 roads.shp:1/12 lines.shp:1/1 parks.geojson:1/4 hydrants.geojson:1/10 sheet.isif:1/10; do
@@ -21,6 +21,15 @@ lssgis convert ../fixtures/lines.shp corpus/isif/lines.isif
 lssgis convert "$work/houses.shp" corpus/isif/houses.isif
 head -n 20 ../fixtures/sheet.isif >corpus/isif/head
 cp ../fixtures/schools.csv corpus/wkt_csv/
+
+cp ../fixtures/walk.{kml,gpx} corpus/xml/
+for out in corpus/columnar/lines.{parquet,arrow,arrows}; do lssgis convert ../fixtures/lines.shp "$out"; done
+cp ../fixtures/houses.prj corpus/crs/
+printf '+proj=lcc +lat_1=33 +lat_2=45 +ellps=bessel +towgs84=1,2,3 +units=ft' >corpus/crs/conic
+printf '+proj=moll +lon_0=150 +R=6371000' >corpus/crs/world
+printf 'minx;maxx;miny;maxy\n0;2,5;1.000;3.000,5\n' >corpus/windows/named
+echo 'CURVEPOLYGON(COMPOUNDCURVE(CIRCULARSTRING(0 0,1 1,2 0),(2 0,0 0)))' >corpus/wkt_csv/curves
+printf 'geom,n\n0101000020E6100000000000000000F03F0000000000000040,"1,340"\n' >corpus/wkt_csv/hex
 
 # One shape of each type. GeoPackage holds it as WKB, after a header of its own.
 n=0

@@ -166,7 +166,7 @@ fn bad_text_gets_its_cause() {
     let deep = "A[".repeat(100_000);
     for (text, cause) in [
         ("", "empty"),
-        ("EPSG:1", "registry"),
+        ("EPSG:1", "registries"),
         ("4978", "GEOCCS"),
         ("+proj=utm", "+zone"),
         ("{", "JSON"),

@@ -32,7 +32,7 @@ impl Lacking {
         }
     }
 
-    /// By the name of a folder, or of a zip's member.
+    /// By a name, for a folder, a zip's member, or a file whose content shows nothing.
     pub fn of_name(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "gdb" | "gdbtable" => Some(Self::FileGeodatabase),

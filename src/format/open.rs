@@ -97,11 +97,11 @@ impl Opener<'_> {
         }
         match by_extension.or_else(|| Format::of_magic(&bytes)) {
             Some(format) if !format.is_text() => Ok((format, self.open_as(bytes, format)?)),
-            known => self.open_text(bytes, known),
+            known => self.open_text(bytes, known, name),
         }
     }
 
-    fn open_text(self, saved: Bytes, known: Option<Format>) -> Result<Opened> {
+    fn open_text(self, saved: Bytes, known: Option<Format>, name: Option<&Path>) -> Result<Opened> {
         let saved_len = saved.len();
         let text = text::normalise(saved)?;
         let mut options = self.options.clone();
@@ -119,7 +119,10 @@ impl Opener<'_> {
             Some(format) => format,
             None if names_columns => Format::Csv,
             None if text.trim_ascii().is_empty() => bail!("there is nothing to read"),
-            None => bail!("not a known format; the extensions read are {EXTENSIONS}"),
+            None => match name.and_then(Lacking::of_name) {
+                Some(lacking) => return Err(lacking.error(self.notes.subject())),
+                None => bail!("not a known format; the extensions read are {EXTENSIONS}"),
+            },
         };
         Ok((format, Opener { options: &options, ..self }.open_as(text, format)?))
     }

@@ -2,11 +2,12 @@
 
 use std::io::{Cursor, sink};
 
+use crate::crs::{Crs, Transform};
 use crate::distance::meets_window;
 use crate::error::Result;
-use crate::format::csv::TextCells;
+use crate::format::csv::{TextCells, read_windows};
 use crate::format::{Format, ReadOptions, Reader, copy_as_polygons, geojson, shapefile, wkb};
-use crate::geometry::{Batch, BatchBuilder, Rect};
+use crate::geometry::{Batch, BatchBuilder, Point, Rect};
 use crate::index::sidecar::Sidecar;
 use crate::input::Input;
 use crate::layer::Layer;
@@ -95,6 +96,34 @@ pub fn text(bytes: &[u8], formats: &[&str]) -> Result<()> {
     let (format, reader) =
         crate::format::open(&Input::Piped("text".into(), owned(bytes)), &ReadOptions::default(), &Notes::default())?;
     if formats.contains(&format.name()) { read_all(&*reader) } else { Ok(()) }
+}
+
+/// A Parquet file or Arrow data.
+pub fn columnar(bytes: &[u8]) -> Result<()> {
+    if !matches!(Format::of_magic(bytes), Some(Format::GeoParquet | Format::Arrow)) {
+        return Ok(());
+    }
+    let input = Input::Piped("table".into(), owned(bytes));
+    read_all(&*crate::format::open(&input, &ReadOptions::default(), &Notes::default())?.1)
+}
+
+/// Whether a panic on this thread would come back as an error.
+pub fn is_decoding() -> bool {
+    crate::format::is_decoding()
+}
+
+/// A CRS in any notation, which is then written out and used.
+pub fn crs(text: &str) -> Result<()> {
+    let crs = Crs::parse(text)?;
+    let _ = (crs.to_string(), crs.wkt(), crs.projjson());
+    let there = Transform::new(&Crs::wgs84(), &crs, &Notes::default())?;
+    let back = Transform::new(&crs, &Crs::wgs84(), &Notes::default())?;
+    let _ = there.apply(Point::new(9.0, 45.0)).and_then(|moved| back.apply(moved));
+    Ok(())
+}
+
+pub fn windows(bytes: &[u8]) -> Result<()> {
+    read_windows(owned(bytes), None, &Notes::default(), |_| Ok(())).map(drop)
 }
 
 pub fn geojson_sequence(bytes: &[u8]) -> Result<()> {

@@ -8,6 +8,7 @@ mod filters;
 mod formats;
 mod formats_kept;
 mod generate;
+mod inputs;
 mod links;
 mod manual;
 mod metres;

@@ -118,7 +118,6 @@ pub fn geometry(json: &mut Cursor, out: &mut BatchBuilder, depth: usize) -> Pars
     if kind == Kind::Collection && depth == MAX_NESTING {
         return json.fail(format_args!("geometry collections are nested more than {MAX_NESTING} deep"));
     }
-    let earlier_vertices = out.vertex_count();
     let found = with_content(json, object_type, |json| match kind {
         Kind::Point => point(json, out),
         Kind::MultiPoint => json.items(DEEPER, |json| point(json, out)),
@@ -130,11 +129,7 @@ pub fn geometry(json: &mut Cursor, out: &mut BatchBuilder, depth: usize) -> Pars
             if json.eat_word("null") { Ok(()) } else { geometry(json, out, depth + 1).map(drop) }
         }),
     })?;
-    if !found {
-        return json.fail(format_args!("the geometry has no `{}`", object_type.content()));
-    }
-    let has_no_coordinates = out.vertex_count() == earlier_vertices && kind != Kind::Collection;
-    Ok(if has_no_coordinates { Kind::Null } else { kind })
+    if found { Ok(kind) } else { json.fail(format_args!("the geometry has no `{}`", object_type.content())) }
 }
 
 /// What is expected where coordinates have too few brackets.

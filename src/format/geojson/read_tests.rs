@@ -233,7 +233,7 @@ fn errors_name_the_line_the_feature_and_the_cause() {
         (POINT.replace("Point", "Polygon"), "expected `[` (coordinates"),
         (POINT.replace("Point", "Circle"), "`Circle` is not a GeoJSON type"),
         (POINT.replace("1,2", "1"), "expected `,` and a second"),
-        (POINT.replace("1,2", "\"1\",2"), "expected a number"),
+        (POINT.replace("1,2", "\"one\",2"), "expected a number"),
         (POINT.replace("coordinates", "coords"), "the geometry has no `coordinates`"),
         (feature(r#""properties":{"a":tru}"#), "expected a JSON value"),
         (feature(r#""a":[1}},"geometry":null"#), "expected `,` or `]`"),

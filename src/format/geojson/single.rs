@@ -26,8 +26,7 @@ impl SingleGeometry {
             return None;
         }
         let geometry = serde_json::from_slice(text).ok()?;
-        let has_coordinates = text.iter().any(u8::is_ascii_digit);
-        (has_coordinates && is_plain(&geometry)).then_some(Self { geometry })
+        is_plain(&geometry).then_some(Self { geometry })
     }
 }
 

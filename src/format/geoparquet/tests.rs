@@ -167,7 +167,7 @@ fn a_panic_in_the_decoder_is_an_error_that_names_the_file() {
         damaged[start..][..TWO_FACED_HEADER.len()].copy_from_slice(TWO_FACED_HEADER);
         open(damaged.into(), &Default::default(), &Notes::default().about("a.parquet"))
     };
-    let cause = "the Parquet file is corrupt or cut short (it cannot be decoded)";
+    let cause = "the file is corrupt or cut short (it cannot be decoded)";
 
     let error = open_with_damage_in(0).err().unwrap();
     assert_eq!(error.kind(), ErrorKind::Data);

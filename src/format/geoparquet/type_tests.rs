@@ -1,5 +1,7 @@
 //! Each Parquet type: the array that holds it, and how its values print.
 
+use std::sync::Arc;
+
 use parquet::data_type::{
     BoolType, ByteArray, ByteArrayType, DataType, DoubleType, FixedLenByteArrayType, FloatType, Int32Type, Int64Type,
     Int96, Int96Type,
@@ -164,4 +166,51 @@ fn reading_in_bulk_agrees_with_reading_each_value() {
     for declaration in ["binary a", "binary a (STRING)"] {
         assert_bulk_agrees::<ByteArrayType>(declaration, |number| ByteArray::from(format!("é{number}").as_str()));
     }
+}
+
+/// A file of one row group. Each leaf has its values, definition levels and repetition levels.
+fn nested_file(schema: &str, geo: &str, leaves: &[(&[f64], &[i16], &[i16])]) -> Bytes {
+    let schema = Arc::new(parquet::schema::parser::parse_message_type(schema).unwrap());
+    let mut writer = parquet::file::writer::SerializedFileWriter::new(Vec::new(), schema, Arc::default()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    for &(values, definitions, repetitions) in leaves {
+        let mut column = group.next_column().unwrap().unwrap();
+        let repetitions = Some(repetitions).filter(|levels| !levels.is_empty());
+        column.typed::<parquet::data_type::DoubleType>().write_batch(values, Some(definitions), repetitions).unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    writer.append_key_value_metadata(parquet::file::metadata::KeyValue::new("geo".into(), geo.to_owned()));
+    writer.into_inner().unwrap().into()
+}
+
+#[test]
+fn nested_columns_are_geometry_members_and_json() {
+    use crate::format::testing::{features, path, values};
+    use crate::geometry::{Kind, Role};
+
+    let schema = "message m {
+        optional group g (LIST) { repeated group list { required group element (LIST) { repeated group list {
+            required group element { required double x; required double y; } } } } }
+        optional group size { optional double width; }
+        optional group tags (MAP) { repeated group key_value { required double key; repeated double value; } } }";
+    let geo = r#"{"primary_column": "g", "columns": {"g": {"encoding": "multilinestring"}}}"#;
+    // Two lines with an empty one between them, then a null, then no line at all.
+    let (definitions, repetitions) = (&[3, 3, 2, 3, 3, 0, 1][..], &[0, 2, 1, 1, 2, 0, 0][..]);
+    let leaves: [(&[f64], &[i16], &[i16]); 5] = [
+        (&[1.0, 2.0, 3.0, 4.0], definitions, repetitions),
+        (&[5.0, 6.0, 7.0, 8.0], definitions, repetitions),
+        (&[2.5], &[0, 2, 1], &[]),
+        (&[1.0, 2.0], &[2, 2, 0, 1], &[0, 1, 0, 0]),
+        (&[0.5, 1.5], &[3, 3, 2, 0, 1], &[0, 2, 1, 0, 0]),
+    ];
+    let reader = open(nested_file(schema, geo, &leaves), &Default::default(), &Notes::default()).unwrap();
+    let lines = vec![path(Role::Line, &[(1, 5), (2, 6)]), path(Role::Line, &[(3, 7), (4, 8)])];
+    assert_eq!(
+        features(&*reader).unwrap(),
+        [(Kind::MultiLine, lines), (Kind::Null, vec![]), (Kind::MultiLine, vec![])]
+    );
+    assert_eq!(reader.fields().unwrap()[0].name, "size.width");
+    assert_eq!(values(&*reader, 0).unwrap(), "null|2.5|null");
+    assert_eq!(values(&*reader, 1).unwrap(), r#"{"1.0":[0.5,1.5],"2.0":[]}|null|{}"#);
 }

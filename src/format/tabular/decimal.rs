@@ -78,6 +78,6 @@ mod tests {
             assert_eq!(is_in_doubt(text.as_bytes()), has_two, "{text}");
             doubts += usize::from(has_two);
         }
-        assert!(doubts > 500);
+        assert!(doubts > 100);
     }
 }

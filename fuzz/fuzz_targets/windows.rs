@@ -1,0 +1,8 @@
+//! A table of windows.
+#![no_main]
+
+use lssgis::internals::fuzz;
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let _ = fuzz::windows(input);
+});
