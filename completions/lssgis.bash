@@ -390,7 +390,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__convert)
-            opts="-q -h --where --fields --geometry --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-q -h --where --fields --geometry --sort --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -406,6 +406,10 @@ _lssgis() {
                     ;;
                 --geometry)
                     COMPREPLY=($(compgen -W "left none" -- "${cur}"))
+                    return 0
+                    ;;
+                --sort)
+                    COMPREPLY=($(compgen -W "hilbert" -- "${cur}"))
                     return 0
                     ;;
                 --format)

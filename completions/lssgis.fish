@@ -374,6 +374,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l where -d 'Only
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l fields -d 'The fields to keep' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l geometry -d 'Whether to keep the geometry' -r -f -a "left\t'The feature itself'
 none\t'No geometry'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l sort -d 'Reorder the features, so that a window on the result reads little of it' -r -f -a "hilbert\t'Along a Hilbert curve, with the features that have no geometry last'"
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l format -d 'The format to write [default: by the file\'s extension]' -r -f -a "csv\t''
 tsv\t''
 shapefile\t''

@@ -2,12 +2,13 @@
 
     spark-submit spark/join.py --shards 64 --out DIR -- buffer houses.shp lines.shp --d 50
 
-The inputs and DIR must have the same paths on the driver and on every worker. See docs/cluster.md.
+The inputs and DIR are URLs, or have the same paths on the driver and on every worker. See docs/spark.md.
 """
 
 import argparse
 import hashlib
 import json
+import math
 import os
 import re
 import shutil
@@ -20,6 +21,7 @@ from pyspark import SparkConf, SparkContext, SparkFiles
 
 import lssgis_job
 import lssgis_parts
+import lssgis_s3
 from lssgis_job import Job, JobError, call, spell
 from lssgis_parts import Run
 
@@ -35,9 +37,9 @@ def say(message: str) -> None:
 
 
 def ensure_sidecars(binary: Path, job: Job) -> None:
-    """Indexes each layer once, or else every task would parse it."""
+    """Indexes each layer that is one file once, or else every task would parse it."""
     for side, layer in zip(("left", "right"), job.layers, strict=False):
-        if not isinstance(layer, Path):
+        if not isinstance(layer, Path) or not layer.is_file():
             continue
         options = spell(option for option in job.options if option[0] in READING)
         if name := job.value(f"{side}-layer") or job.value("layer"):
@@ -66,12 +68,17 @@ def run_task(run: Run, threads: str, shard: int) -> str:
         raise RuntimeError(f"lssgis failed: {json.dumps(message)}") from None
 
 
+def threads_for(cpus: str) -> str:
+    """Spark may give a task a fraction of a core."""
+    return str(max(1, math.floor(float(cpus))))
+
+
 def run_on_spark(binary: Path, run: Run, shards: list[int]) -> None:
     with SparkContext(conf=SparkConf().setIfMissing("spark.app.name", f"lssgis {run.job.command}")) as spark:
         spark.addFile(str(binary))
-        for module in (lssgis_job, lssgis_parts):
+        for module in (lssgis_job, lssgis_parts, lssgis_s3):
             spark.addPyFile(str(module.__file__))
-        task = partial(run_task, run, spark.getConf().get("spark.task.cpus", "1"))
+        task = partial(run_task, run, threads_for(spark.getConf().get("spark.task.cpus", "1")))
         try:
             said = spark.parallelize(shards, len(shards)).map(task).collect()
         except Exception as error:
@@ -83,21 +90,26 @@ def run_on_spark(binary: Path, run: Run, shards: list[int]) -> None:
         say(line)
 
 
-def run_job(binary: Path, words: list[str], shards: int, folder: Path) -> None:
+def run_job(binary: Path, words: list[str], shards: int, out: str) -> None:
     job = lssgis_job.parse(binary, words)
-    run = lssgis_parts.begin(job, shards, folder, hashlib.sha256(binary.read_bytes()).hexdigest())
+    binary_hash = hashlib.sha256(binary.read_bytes()).hexdigest()
+    run: Run
+    if out.startswith("s3://"):
+        run = lssgis_s3.begin(binary, job, shards, out, binary_hash)
+    else:
+        run = lssgis_parts.begin(binary, job, shards, Path(out).absolute(), binary_hash)
     try:
-        missing = run.missing()
+        missing = run.missing(binary)
         if missing:
             if not job.has("no-index"):
                 ensure_sidecars(binary, job)
             run_on_spark(binary, run, missing)
-        run.finish()
+        run.finish(binary)
     finally:
-        shutil.rmtree(run.scratch, ignore_errors=True)
-    say(f"note: {folder} is complete: {len(missing)} parts written, {shards - len(missing)} kept")
+        run.clear_up()
+    say(f"note: {out} is complete: {len(missing)} parts written, {shards - len(missing)} kept")
     if job.value("emit") == "total":
-        print(sum(int(run.part(shard).read_text()) for shard in range(shards)))
+        print(sum(int(run.read_part(binary, shard)) for shard in range(shards)))
 
 
 def main(arguments: list[str]) -> None:
@@ -108,15 +120,15 @@ def main(arguments: list[str]) -> None:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--shards", type=int, required=True, metavar="N", help="how many tasks, and so parts")
-    parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the parts")
+    parser.add_argument("--out", required=True, metavar="DIR", help="the folder or s3:// prefix for the parts")
     parser.add_argument("--lssgis", default=BINARY_NAME, metavar="PATH", help="the binary to ship (default: on PATH)")
     # Split here, as argparse would drop a second -- from the job.
     end = arguments.index("--") if "--" in arguments else len(arguments)
     options, words = parser.parse_args(arguments[:end]), arguments[end + 1 :]
     if options.shards < 1:
         parser.error("--shards must be at least 1")
-    if "://" in options.out:
-        parser.error("--out is a path on storage that all workers have mounted, not a URL")
+    if "://" in options.out and not options.out.startswith("s3://"):
+        parser.error("--out is an s3:// prefix, or a path on storage that all workers have mounted")
     found = shutil.which(options.lssgis)
     if found is None:
         parser.error(f"cannot run {options.lssgis}: name the binary with --lssgis")
@@ -125,7 +137,7 @@ def main(arguments: list[str]) -> None:
         with tempfile.TemporaryDirectory() as private:
             # A copy, so that the binary that is recorded is the one that runs, even if it is rebuilt meanwhile.
             binary = Path(shutil.copy(found, Path(private, BINARY_NAME)))
-            run_job(binary, words, options.shards, Path(options.out).absolute())
+            run_job(binary, words, options.shards, options.out)
     except (JobError, OSError) as error:
         sys.exit(f"error: {str(error).removeprefix('error: ')}")
 

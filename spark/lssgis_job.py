@@ -1,13 +1,15 @@
 """An lssgis command line, checked and rewritten so that it means the same on every machine."""
 
+import json
 import os
 import re
 import subprocess
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
-COMMANDS = ("buffer", "nearest", "range", "convert")
+COMMANDS = ("join", "buffer", "nearest", "range", "convert")
 # The formats that lssgis writes as one stream, by any of their names, and their parts' extensions.
 EXTENSIONS = {
     **{name: name for name in ("csv", "tsv", "wkt")},
@@ -22,13 +24,15 @@ REFUSED = {
     "shard": "each task gets its own, from --shards",
     "help": "ask lssgis itself",
 }
-CRS_OPTIONS = ("crs", "left-crs", "right-crs", "out-crs")
-SHAPEFILE_COMPANIONS = ("shx", "dbf", "prj", "cpg")
+CRS_OPTIONS = ("crs", "left-crs", "right-crs", "out-crs", "bbox-crs")
+URL = re.compile(r"(https?|s3)://", re.IGNORECASE)
+# The user name and password of a URL on the web, and its query.
+SECRETS = re.compile(r"(https?://)(?:[^/]*@)?([^?#]*).*", re.IGNORECASE | re.DOTALL)
 OPTION_IN_HELP = re.compile(r"^ {2}(?:-(\w), | {4})--([\w-]+)( <)?", re.MULTILINE)
 
 # By long name. A switch has no value.
 Option = tuple[str, str | None]
-Stamps = dict[str, list[int]]
+Stamps = dict[str, list[int] | str]
 
 
 class JobError(Exception):
@@ -39,10 +43,10 @@ class JobError(Exception):
 class Job:
     command: str
     options: list[Option]
-    # Absolute paths, and WKT literals as text.
+    # Absolute paths of files, folders and globs; URLs and WKT literals as text.
     layers: list[Path | str]
     # The files that options name.
-    other_files: list[Path]
+    other_files: list[Path | str]
 
     def value(self, name: str) -> str | None:
         return dict(self.options).get(name)
@@ -59,30 +63,32 @@ class Job:
         stdout = ["-"] if self.command == "convert" else []
         return [self.command, *spell([*options, *added]), "--", *map(str, self.layers), *stdout]
 
-    def stamps(self) -> Stamps:
-        """The size and times of every file that the job reads. The change time shows an edit that kept the date."""
-        files = [file for layer in self.layers if isinstance(layer, Path) for file in [layer, *companions(layer)]]
-        states = {str(file): file.stat() for file in [*files, *self.other_files]}
-        return {file: [state.st_size, state.st_mtime_ns, state.st_ctime_ns] for file, state in states.items()}
+    def stamps(self, binary: Path) -> Stamps:
+        """What shows a change in each file that the job reads: the version of a remote one, or a size and times."""
+        stamps: Stamps = {}
+        for source in [*self.layers, *self.other_files]:
+            for file, version in json.loads(call(binary, "objects", "files", "--", str(source))).items():
+                stamps[file] = version or stamp(Path(file))
+        return stamps
 
 
-def companions(layer: Path) -> list[Path]:
-    """A Shapefile's other files, in any letter case, or a database's write-ahead log."""
-    if layer.suffix.lower() == ".shp":
-        suffixes = {f".{extension}" for extension in SHAPEFILE_COMPANIONS}
-        beside = layer.parent.iterdir()
-        return sorted(file for file in beside if file.stem == layer.stem and file.suffix.lower() in suffixes)
-    log = Path(f"{layer.resolve()}-wal")
-    return [log] if log.is_file() and log.stat().st_size else []
+def stamp(file: Path) -> list[int]:
+    """The change time shows an edit that kept the date."""
+    state = file.stat()
+    return [state.st_size, state.st_mtime_ns, state.st_ctime_ns]
+
+
+def without_secrets(word: str) -> str:
+    return SECRETS.sub(r"\1\2", word)
 
 
 def spell(options: Iterable[Option]) -> list[str]:
     return [f"--{name}" if value is None else f"--{name}={value}" for name, value in options]
 
 
-def call(binary: Path, *arguments: str) -> str:
+def call(binary: Path, *arguments: str, stdin: IO[bytes] | int = subprocess.DEVNULL) -> str:
     """Runs lssgis for its stdout, or raises its message."""
-    done = subprocess.run([binary, *arguments], stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    done = subprocess.run([binary, *arguments], stdin=stdin, capture_output=True, check=False)
     if done.returncode != 0:
         raise JobError(explain(done.returncode, done.stderr.decode(errors="replace")))
     return done.stdout.decode(errors="replace")
@@ -126,8 +132,9 @@ def split(words: Sequence[str], manual: str) -> tuple[list[Option], list[str]]:
 
 
 def on_storage(argument: str) -> Path:
-    """A file by a path that does not depend on the working folder. Links stay, as companions lie beside the link."""
-    if argument == "-" or argument.startswith("/dev/std") or (exists(argument) and not Path(argument).is_file()):
+    """A path that does not depend on the working folder. Links stay, as companions lie beside the link."""
+    is_stream = exists(argument) and not Path(argument).is_file() and not Path(argument).is_dir()
+    if argument == "-" or argument.startswith("/dev/std") or is_stream:
         name = "stdin" if argument == "-" else argument
         raise JobError(f"the tasks cannot read {name}: give a file on storage that all workers see")
     return Path(argument).absolute()
@@ -139,7 +146,9 @@ def exists(argument: str) -> bool:
 
 
 def locate(binary: Path, operand: str) -> Path | str:
-    if operand == "-" or exists(operand):
+    if URL.match(operand):
+        return operand
+    if operand == "-" or exists(operand) or re.search(r"[*?[]", operand):
         return on_storage(operand)
     # Either a literal, or an error in the binary's own words.
     call(binary, "info", "--", operand)
@@ -167,9 +176,11 @@ def parse(binary: Path, words: Sequence[str]) -> Job:
     if not operands:
         raise JobError(f"{command} needs a layer")
 
-    other_files = []
+    other_files: list[Path | str] = []
     for place, (name, value) in enumerate(options):
-        if value is not None and (name == "windows" or (name in CRS_OPTIONS and exists(value))):
+        if value is not None and name == "windows" and URL.match(value):
+            other_files.append(value)
+        elif value is not None and (name == "windows" or (name in CRS_OPTIONS and exists(value))):
             other_files.append(on_storage(value))
             options[place] = (name, str(other_files[-1]))
     return Job(command, options, [locate(binary, operand) for operand in operands], other_files)

@@ -73,15 +73,15 @@ def assert_parts_add_up(job):
 
 
 def begin(job=JOB, shards=2, binary_hash="a"):
-    return lssgis_parts.begin(lssgis_job.parse(LSSGIS, job), shards, Path("out").absolute(), binary_hash)
+    return lssgis_parts.begin(LSSGIS, lssgis_job.parse(LSSGIS, job), shards, Path("out").absolute(), binary_hash)
 
 
 def complete(job=JOB, **options):
     """A whole run with no Spark."""
     run = begin(job, **options)
-    for shard in run.missing():
+    for shard in run.missing(LSSGIS):
         run.write_part(LSSGIS, shard, "1")
-    run.finish()
+    run.finish(LSSGIS)
 
 
 def test_a_killed_task_then_a_rerun_then_a_changed_input(tmp_path):
@@ -141,7 +141,7 @@ def test_a_job_means_the_same_in_another_working_folder(job, monkeypatch, tmp_pa
     run = begin(job)
     with monkeypatch.context() as elsewhere:
         elsewhere.chdir(tmp_path)
-        for shard in run.missing():
+        for shard in run.missing(LSSGIS):
             run.write_part(LSSGIS, shard, "1")
     assert_parts_add_up(job)
 
@@ -156,7 +156,7 @@ def test_each_part_is_a_whole_file_of_its_format(extension):
 @pytest.mark.parametrize("change", [{"job": [*JOB, "--boundary"]}, {"shards": 1}, {"binary_hash": "b"}])
 def test_another_job_keeps_no_part(change):
     complete()
-    assert begin([*JOB, "--threads", "1", "--memory", "1G"]).missing() == []
+    assert begin([*JOB, "--threads", "1", "--memory", "1G"]).missing(LSSGIS) == []
     begin(**change)
     assert parts() == [] and not Path("out/_SUCCESS").exists()
 
@@ -169,7 +169,7 @@ def test_a_companion_rewritten_with_its_old_size_and_date_keeps_no_part(name):
     before = Path(name).stat()
     Path(name).write_bytes(Path(name).read_bytes())
     os.utime(name, ns=(before.st_atime_ns, before.st_mtime_ns))
-    assert begin(job).missing() == [0, 1]
+    assert begin(job).missing(LSSGIS) == [0, 1]
 
 
 def test_no_part_comes_from_an_input_changed_in_mid_run_or_from_a_straggler():

@@ -49,10 +49,11 @@ mod table;
 #[cfg(test)]
 mod testing;
 mod topology;
+mod url;
 
 pub use api::{
-    Batches, JoinOptions, Layer, Observer, OpenOptions, Operation, Pair, PairColumn, Pairs, Report, Request, Source,
-    Windows, WriteOptions, buffer, buffer_pairs, nearest, nearest_pairs,
+    Batches, JoinOptions, Layer, Observer, OpenOptions, Operation, Pair, PairColumn, Pairs, Report, Request, Sort,
+    Source, Windows, WriteOptions, buffer, buffer_pairs, nearest, nearest_pairs,
 };
 #[cfg(feature = "cli")]
 #[doc(hidden)]

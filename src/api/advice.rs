@@ -38,7 +38,7 @@ pub fn note_literal_outside(layers: [&Layer; 2], space: &Space) {
         if !is_literal(layers[literal]) || is_literal(layers[layer]) {
             continue;
         }
-        let Some(own) = layers[literal].features().known_bounds().filter(|bounds| !bounds.is_empty()) else { continue };
+        let Some(own) = layers[literal].known_bounds().filter(|bounds| !bounds.is_empty()) else { continue };
         let moved = match (&space.crs[literal], &space.crs[layer]) {
             (Some(from), Some(to)) => Crs::bounds_in(&own, from, to),
             _ => Some(own),
@@ -63,7 +63,7 @@ pub fn note_windows_outside(layer: &Layer, boxes: &[Rect]) {
 }
 
 fn outside(layer: &Layer, boxes: &[Rect], subject: &str, crs: Option<&Crs>) -> Option<Message> {
-    let bounds = layer.features().known_bounds()?;
+    let bounds = layer.known_bounds()?;
     let [west, south, east, north] = bounds.to_array()?;
     let turns = if layer.has_short_edges() { -1..=1 } else { 0..=0 };
     if boxes.is_empty() || boxes.iter().any(|rect| turns.clone().any(|turn| rect.turned(turn).meets(&bounds))) {

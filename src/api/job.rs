@@ -4,13 +4,14 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
-use super::{Layer, Operation, PairColumn, Request, Windows, advice};
+use super::{Layer, Operation, Request, Sort, Windows, advice};
 use crate::crs::Crs;
 use crate::error::{Error, Result};
 use crate::join::{Buffer, Join, Length, MetricChoice, Nearest, Query, Range, Space, Stats, WindowTest};
+use crate::layer::Unreached;
 use crate::message::{Message, Setting};
 use crate::notes::{Note, Notes};
-use crate::rows::{self, Emit, JoinColumns, Measures, OutputOptions, OwnColumns, RowGeometry, SideColumns, Sink};
+use crate::rows::{self, Emit, How, JoinColumns, OutputOptions, RowGeometry, Sink};
 
 /// Hears of a request's work while it runs, from any thread.
 pub trait Observer: Send + Sync {
@@ -102,6 +103,7 @@ impl<'a> Job<'a> {
                 self.write_join(&output)?
             }
         };
+        stats.bytes_read = self.layers().map(|layer| layer.bytes_read()).sum();
         stats.seconds.total = self.started.elapsed().as_secs_f64();
         // A layer that was open already keeps its notes to itself.
         let mut notes = self.notes.made();
@@ -216,11 +218,13 @@ impl<'a> Job<'a> {
     }
 
     fn write_join_in(&self, space: &Space, output: &OutputOptions) -> Result<Stats> {
+        let progress = self.progress_through(self.positions());
         if let Some(table) = &self.request.table {
             let layers = [&*self.left.0, &*self.right_layer().0];
             let layout = self.request.table_layout(table, layers, output.sink.is_spatial())?;
             let join = self.join(space, &layout.needs)?;
-            return rows::write_table(&join, &layout, output, &self.progress_through(self.positions()));
+            let unmatched = needs_of_unmatched(matches!(table.how, How::Left | How::Anti), &layout.needs);
+            return join.on_needed_parts(unmatched, |join| rows::write_table(join, &layout, output, &progress));
         }
         let columns = self.request.join_columns(output.sink.is_spatial())?;
         let join = self.join(space, &columns)?;
@@ -229,7 +233,9 @@ impl<'a> Job<'a> {
             let note = Message::new("the rows are links between features that are near each other");
             self.notes.note(note.advise("for a polygon around each feature, use {=zones}", &[Setting::Emit]));
         }
-        rows::write_join(&join, &columns, output, &self.progress_through(self.positions()))
+        let unmatched =
+            needs_of_unmatched(!matches!(columns.emit, Emit::Pairs | Emit::Matched | Emit::Total), &columns);
+        join.on_needed_parts(unmatched, |join| rows::write_join(join, &columns, output, &progress))
     }
 
     fn write_zones(&self, output: &OutputOptions) -> Result<Stats> {
@@ -256,6 +262,8 @@ impl<'a> Job<'a> {
         let windows = &WindowTest::new(windows, crs.as_ref(), &self.left.0)?;
         let Request { boxes_only, shard, .. } = *self.request;
         let range = Range { layer: &self.left.0, windows, boxes_only, shard };
+        let part = range.needed_part();
+        let range = Range { layer: part.as_ref().unwrap_or(range.layer), ..range };
         let columns = self.request.own_columns(output.sink.is_spatial())?;
         let stats =
             rows::write_range(&range, &columns, shows_window, output, &self.progress_through(0..windows.boxes.len()))?;
@@ -267,68 +275,17 @@ impl<'a> Job<'a> {
 
     fn convert(&self, output: &OutputOptions) -> Result<Stats> {
         let columns = self.request.own_columns(true)?;
-        rows::convert(&self.left.0, self.positions(), &columns, output, &self.progress_through(self.positions()))?;
+        let convert = if self.request.sort == Some(Sort::Hilbert) { rows::convert_sorted } else { rows::convert };
+        convert(&self.left.0, self.positions(), &columns, output, &self.progress_through(self.positions()))?;
         Ok(Stats::default())
     }
 }
 
-impl Request {
-    /// The columns that describe a pair, as far as they are asked for by name.
-    pub(super) fn measures(&self) -> Measures {
-        Measures {
-            rank: false,
-            distance: self.with.contains(&PairColumn::Distance),
-            points: self.with.contains(&PairColumn::Points),
-            bearing: self.with.contains(&PairColumn::Bearing),
-            overlap: self.with.contains(&PairColumn::Overlap),
-            along: self.with.contains(&PairColumn::Along),
-        }
-    }
-
-    /// `is_spatial` says whether the rows have a geometry by default.
-    pub(super) fn join_columns(&self, is_spatial: bool) -> Result<JoinColumns> {
-        let is_pairs = self.emit == Emit::Pairs;
-        let right_fields = self.right_fields.clone().unwrap_or_default();
-        let about_pairs = [
-            (Setting::With, self.measures() != Measures::default()),
-            (Setting::RightFields, !right_fields.is_empty()),
-            (Setting::Geometry, matches!(self.geometry, Some(RowGeometry::Link | RowGeometry::Right))),
-        ];
-        if let Some(&(setting, _)) = about_pairs.iter().find(|(_, is_given)| *is_given && !is_pairs) {
-            let error = Error::usage("these rows are not pairs");
-            return Err(error.advise("this {} describes pairs, so it needs {=pairs}", &[setting, Setting::Emit]));
-        }
-        if self.emit == Emit::Total && is_spatial {
-            let error = Error::usage("a spatial format cannot hold one bare number");
-            return Err(error.advise("write {=total} as CSV", &[Setting::Emit]));
-        }
-        let rank = is_pairs && matches!(self.operation, Operation::Nearest { .. });
-        let mut measures = Measures { rank, ..self.measures() };
-        measures.distance |= rank;
-        let usual_geometry = match (is_spatial, is_pairs) {
-            (false, _) => RowGeometry::None,
-            (true, true) => RowGeometry::Link,
-            (true, false) => RowGeometry::Left,
-        };
-        let left = SideColumns { id: self.left_id.clone(), fields: self.left_fields.clone().unwrap_or_default() };
-        let right = SideColumns { id: self.right_id.clone(), fields: right_fields };
-        let geometry = self.geometry.unwrap_or(usual_geometry);
-        Ok(JoinColumns { emit: self.emit, measures, sides: [left, right], geometry })
-    }
-
-    /// `is_whole` says whether the rows have the geometry and all fields by default.
-    fn own_columns(&self, is_whole: bool) -> Result<OwnColumns> {
-        let has_geometry = match self.geometry {
-            None => is_whole,
-            Some(RowGeometry::Left) => true,
-            Some(RowGeometry::None) => false,
-            Some(RowGeometry::Link | RowGeometry::Right) => {
-                let error = Error::usage("there is only one layer");
-                return Err(error.advise("{} can be left or none", &[Setting::Geometry]));
-            }
-        };
-        let usual_fields = if is_whole { vec!["*".to_owned()] } else { Vec::new() };
-        let fields = self.left_fields.clone().unwrap_or(usual_fields);
-        Ok(OwnColumns { id: self.left_id.clone(), fields, has_geometry })
+/// See [`Join::on_needed_parts`]. `has_rows` says whether a left feature with no match has a row.
+fn needs_of_unmatched(has_rows: bool, columns: &JoinColumns) -> Option<Unreached> {
+    match columns.geometry {
+        _ if !has_rows => Some(Unreached::Nothing),
+        RowGeometry::None => Some(Unreached::Attributes),
+        _ => None,
     }
 }

@@ -142,9 +142,9 @@ impl Source {
         Self(SourceState::Unopened(input, Box::default()))
     }
 
-    /// A file.
+    /// A file, a folder, a glob or a URL.
     pub fn path(path: impl Into<PathBuf>) -> Self {
-        Self::of(Input::File(path.into()))
+        Self::of(Input::at(&path.into()))
     }
 
     /// One geometry. In a join, it is in the other layer's CRS unless its options name one.

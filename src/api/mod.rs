@@ -2,6 +2,7 @@
 
 mod advice;
 mod batches;
+mod columns;
 mod job;
 mod layer;
 mod pairs;
@@ -18,7 +19,7 @@ pub use batches::Batches;
 pub use job::{Observer, Report};
 pub use layer::{Layer, OpenOptions, Source};
 pub use pairs::{JoinOptions, Pair, Pairs, buffer, buffer_pairs, nearest, nearest_pairs};
-pub use request::{Operation, PairColumn, Request};
+pub use request::{Operation, PairColumn, Request, Sort};
 pub use windows::Windows;
 #[cfg(feature = "cli")]
 pub use windows::parse_window;

@@ -126,8 +126,18 @@ pub struct Request {
     pub geometry: Option<RowGeometry>,
     /// Reproject the geometry: `EPSG:n`, WKT, or a `.prj`'s path.
     pub out_crs: Option<String>,
+    /// For `convert`: the order of the rows, in place of the layer's own. A shard is then a part of that order.
+    pub sort: Option<Sort>,
     /// The part of the job to do.
     pub shard: Shard,
+}
+
+/// An order for the rows of `convert`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Sort {
+    /// Along a Hilbert curve over the layer's bounds, with the features that have no geometry last.
+    Hilbert,
 }
 
 impl Request {
@@ -190,6 +200,7 @@ impl Request {
             right_fields: None,
             geometry: None,
             out_crs: None,
+            sort: None,
             shard: Shard::WHOLE,
         }
     }

@@ -10,13 +10,13 @@ use crate::format::Format;
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
 use crate::rows::{FileSink, Sink};
-use crate::storage::Packing;
+use crate::storage::{Packing, refuse_unwritable_url};
 
 /// Where and how a result is written. Start from [`WriteOptions::to`], or from the default, which is stdout.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct WriteOptions {
-    /// The file, which is replaced only on success. `None`, or `-`, is stdout.
+    /// The file or `s3://` object, which is replaced only on success. `None`, or `-`, is stdout.
     pub path: Option<PathBuf>,
     /// The default goes by the file's extension. Failing that it is CSV, or GeoJSON for `convert`.
     pub format: Option<Format>,
@@ -46,6 +46,7 @@ impl Request {
 
     /// As [`write`](Self::write), telling `observer` of notes and progress as they come.
     pub fn write_observed(&self, options: &WriteOptions, observer: Arc<dyn Observer>) -> Result<Report> {
+        options.path.as_deref().map_or(Ok(()), refuse_unwritable_url)?;
         let job = Job::open(self, observer)?;
         let path = options.path.clone().filter(|path| path.as_os_str() != "-");
         let usual = if matches!(self.operation, Operation::Convert) { Format::GeoJson } else { Format::Csv };

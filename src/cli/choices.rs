@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 
-use crate::api::PairColumn;
+use crate::api::{PairColumn, Sort};
 use crate::distance::{Filters, Refine};
 use crate::format::{DecimalMark, Format, IsifClosed};
 use crate::index::IndexKind;
@@ -34,6 +34,13 @@ pub fn metric() -> impl TypedValueParser<Value = MetricChoice> {
         ),
         (word("geodesic", "Metres on the WGS 84 ellipsoid"), MetricChoice::Geodesic),
     ])
+}
+
+pub fn sort() -> impl TypedValueParser<Value = Sort> {
+    one_of(vec![(
+        word("hilbert", "Along a Hilbert curve, with the features that have no geometry last"),
+        Sort::Hilbert,
+    )])
 }
 
 pub fn filters() -> impl TypedValueParser<Value = Filters> {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::Console;
 use super::reading::Reading;
 use super::writing::Writing;
-use crate::api::Request;
+use crate::api::{Request, Sort};
 use crate::error::Result;
 use crate::rows::RowGeometry;
 
@@ -16,11 +16,11 @@ Examples:
   lssgis convert houses.shp houses.gpkg
   lssgis convert roads.shp - --format geojson --out-crs EPSG:4326")]
 pub struct Args {
-    /// A file, `-` for stdin, or a WKT literal
+    /// A file, folder, quoted glob or URL, `-` for stdin, or a WKT literal
     #[arg(value_name = "IN")]
     input: PathBuf,
 
-    /// A file, which is replaced only on success, or `-` for stdout (GeoJSON, unless --format says otherwise)
+    /// A file or an s3:// object, which is replaced only on success, or `-` for stdout (GeoJSON, unless --format says otherwise)
     #[arg(value_name = "OUT")]
     output: PathBuf,
 
@@ -36,6 +36,10 @@ pub struct Args {
     #[arg(long, value_parser = super::choices::own_geometry(), default_value = "left")]
     geometry: RowGeometry,
 
+    /// Reorder the features, so that a window on the result reads little of it
+    #[arg(long, value_name = "ORDER", value_parser = super::choices::sort())]
+    sort: Option<Sort>,
+
     #[command(flatten)]
     writing: Writing,
 
@@ -49,6 +53,7 @@ impl Args {
         request.left_where = self.filter;
         request.left_fields = Some(self.fields);
         request.geometry = Some(self.geometry);
+        request.sort = self.sort;
         let options = self.writing.apply(&mut request, Some(self.output), &self.reading);
         console.write(&request, &options, false)
     }

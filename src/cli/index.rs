@@ -1,11 +1,11 @@
 //! `lssgis index`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::reading::Reading;
-use crate::error::{Error, Result};
-use crate::format::input_named;
+use crate::error::{Context, Error, Result};
+use crate::format::{input_named, members_of};
 use crate::geometry::Rect;
 use crate::index::{IndexKind, IndexOptions};
 use crate::layer::Layer;
@@ -18,7 +18,7 @@ Examples:
   lssgis index roads.shp
   lssgis index houses.shp --kind lss")]
 pub struct Args {
-    /// The files to index
+    /// The files to index, or folders or quoted globs of them
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -51,11 +51,17 @@ impl Args {
             world: self.world.as_ref().map(Region::from),
             ..IndexOptions::new(self.kind, self.reading.budget())
         };
-        for file in &self.files {
-            let input = input_named(file);
-            if input.path().is_none() {
-                return Err(Error::usage(format_args!("{input}: only a file can have a sidecar")));
+        let mut files = Vec::new();
+        for input in self.files.iter().map(|word| input_named(word)) {
+            let Some(path) = input.path() else {
+                return Err(Error::usage(format_args!("{input}: only a file on this machine can have a sidecar")));
+            };
+            match members_of(&input).in_file(&input)? {
+                Some(members) => files.extend(members.iter().filter_map(|file| file.input.path()).map(Path::to_owned)),
+                None => files.push(path.to_owned()),
             }
+        }
+        for file in &files {
             let mut bar = None;
             let progress = move |done, total| bar.get_or_insert_with(|| console.progress(total))(done);
             let (sidecar, features) = Layer::write_sidecar(file, &index, &self.reading.options(console)?, progress)?;

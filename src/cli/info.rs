@@ -15,7 +15,7 @@ use crate::storage::Destination;
 Example:
   lssgis info roads.shp --json")]
 pub struct Args {
-    /// A file, `-` for stdin, or a WKT literal
+    /// A file, folder, quoted glob or URL, `-` for stdin, or a WKT literal
     file: PathBuf,
 
     #[command(flatten)]

@@ -12,7 +12,7 @@ use crate::rows::{Emit, RowGeometry};
 
 #[derive(clap::Args)]
 pub struct JoinArgs {
-    /// A file, `-` for stdin, or a WKT literal such as 'POINT(9 45)'
+    /// A file, folder, quoted glob or URL, `-` for stdin, or a WKT literal such as 'POINT(9 45)'
     left: PathBuf,
 
     /// The same; without it, the left layer is joined with itself

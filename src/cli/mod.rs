@@ -12,6 +12,7 @@ mod join;
 #[cfg(all(test, feature = "plot"))]
 mod manuals;
 mod nearest;
+mod objects;
 mod panics;
 #[cfg(feature = "plot")]
 mod plot;
@@ -30,6 +31,7 @@ use clap::{Parser, Subcommand};
 use self::console::Console;
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::{Budget, before_first_scratch_file};
+use crate::url::without_secrets;
 
 /// What lies within this distance of what? Exact, fast answers straight from GIS files.
 #[derive(Parser)]
@@ -122,13 +124,38 @@ fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(30 << 20)));
 }
 
+/// Clap quotes the word that it cannot place, which may be a URL with a secret.
+fn refuse_arguments(error: &clap::Error) -> ! {
+    let usual = error.render().to_string();
+    let mut text = usual.clone();
+    for word in std::env::args_os().filter_map(|word| word.into_string().ok()) {
+        let value = word.find("http").map_or(&word[..], |start| &word[start..]);
+        text = text.replace(value, &without_secrets(value));
+    }
+    if text == usual {
+        error.exit();
+    }
+    Console::new(false).print(format_args!("{}", text.trim_end()));
+    std::process::exit(error.exit_code())
+}
+
 /// The whole `lssgis` program, for its binary.
 pub fn run_command_line() -> ExitCode {
-    let cli = Cli::parse();
+    // It is no subcommand, so that neither the manuals nor the completions offer it.
+    if std::env::args_os().nth(1).is_some_and(|word| word == "objects") {
+        before_first_scratch_file(signals::clear_up_on_signals);
+        return exit_code(objects::Args::parse_from(std::env::args_os().skip(1)).run(), &Console::new(false));
+    }
+    let cli = Cli::try_parse().unwrap_or_else(|error| refuse_arguments(&error));
     panics::report_as_errors();
     before_first_scratch_file(signals::clear_up_on_signals);
     let console = Console::new(cli.quiet);
-    match cli.run(&console) {
+    exit_code(cli.run(&console), &console)
+}
+
+/// Prints the error, if there is one.
+fn exit_code(outcome: Result<()>, console: &Console) -> ExitCode {
+    match outcome {
         Err(error) if error.kind() != ErrorKind::ClosedPipe => {
             console.print(format_args!("error: {}", error.message().spelled(console::flag)));
             ExitCode::from(if error.kind() == ErrorKind::Usage { 2 } else { 1 })

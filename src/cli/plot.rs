@@ -12,7 +12,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::input::Input;
 use crate::plot::{ColorBy, PictureFormat, Plot, PlotInput};
-use crate::storage::Destination;
+use crate::storage::{Destination, refuse_unwritable_url};
 
 /// Draw layers, join results or moving objects
 #[derive(clap::Args)]
@@ -79,6 +79,7 @@ fn format_by_extension(path: &Path) -> Option<PictureFormat> {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
+        refuse_unwritable_url(&self.output)?;
         let Some(format) = self.format.or_else(|| format_by_extension(&self.output)) else {
             let error = Error::usage("end its name in .png, .svg or .wrl, or give --format");
             return Err(error.in_file(self.output.display()));

@@ -17,7 +17,7 @@ Examples:
   lssgis range houses.shp --bbox 500000,5000000,500400,5000400
   lssgis range houses.shp --bbox 500000,5000000,500400,5000400 -o extract.gpkg")]
 pub struct Args {
-    /// A file, `-` for stdin, or a WKT literal
+    /// A file, folder, quoted glob or URL, `-` for stdin, or a WKT literal
     file: PathBuf,
 
     /// The window, in the layer's own coordinates

@@ -10,6 +10,7 @@ use crate::message::Message;
 use crate::moving::feed::Lines;
 use crate::moving::store::{StoreFile, StoreReader, StoreWriter, apply};
 use crate::storage::Destination;
+use crate::url::is_url;
 
 /// Keep moving regions in a database, and search them
 #[derive(clap::Args)]
@@ -130,8 +131,13 @@ impl AnswerOutput {
     }
 }
 
+fn refuse_url(db: &Path) -> Result<()> {
+    if is_url(db) { Err(Error::usage("a store must be a file on this machine").in_file(db.display())) } else { Ok(()) }
+}
+
 /// Opens a store for one query, and names it in any error.
 fn read<T>(db: &Path, query: impl FnOnce(StoreReader) -> Result<T>) -> Result<T> {
+    refuse_url(db)?;
     StoreReader::open(db).and_then(query).in_file(db.display())
 }
 
@@ -161,6 +167,7 @@ impl Args {
 
 impl Apply {
     fn run(self, console: &Console) -> Result<()> {
+        refuse_url(&self.db)?;
         let fixed = self.fixed_layers()?;
         let lines = Lines::open(&self.workload)?;
         let name = self.db.display().to_string();

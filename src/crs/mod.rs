@@ -35,6 +35,7 @@ pub use transform::{LONGEST_DEGREE, Transform};
 use wkt_node::WktNode;
 
 use crate::error::{Context, Result};
+use crate::storage::remote::{Address, is_url, read_whole};
 
 /// The most characters of an unreadable CRS that an error repeats.
 const EXCERPT: usize = 48;
@@ -105,13 +106,16 @@ impl Crs {
         Ok(Self::new(Definition::read(&node)?, notation(text.to_owned())))
     }
 
-    /// As [`Self::parse`], or the path of a file that holds such text.
+    /// As [`Self::parse`], or the path or URL of a file that holds such text.
     pub fn from_argument(text: &str) -> Result<Self> {
         let path = Path::new(text);
-        let is_prj = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("prj"));
+        let name = Address::of(path).map_or_else(|| path.to_owned(), |address| address.file_name());
+        let is_prj = name.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("prj"));
+        // The OGC's URLs only name a CRS.
+        let is_url_of_file = is_url(path) && !text.contains("opengis.net/");
         match Self::parse(text) {
-            Err(_) if is_prj || path.is_file() => {
-                let content = std::fs::read(path).in_file(text)?;
+            Err(_) if is_prj || path.is_file() || is_url_of_file => {
+                let content = read_whole(path).in_file(text)?;
                 Self::parse(&String::from_utf8_lossy(&content)).in_file(text)
             }
             parsed => parsed,

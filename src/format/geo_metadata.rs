@@ -24,6 +24,9 @@ pub struct GeometryDescription {
     pub others: Vec<String>,
     /// The names of columns that only repeat a geometry's box.
     pub coverings: Vec<String>,
+    /// The paths of the columns that hold each row's west, south, east and north.
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
+    pub sides: Option<[Vec<String>; 4]>,
     /// Whether its edges are meant as great circles.
     pub is_spherical: bool,
 }
@@ -51,6 +54,7 @@ impl GeometryDescription {
             bounds: bounds_of(&own["bbox"]),
             others: described.iter().filter(|&&other| other != name).map(|&other| other.to_owned()).collect(),
             coverings: described.iter().filter_map(covering).collect(),
+            sides: sides_of(&own["covering"]["bbox"]),
             is_spherical: has_spherical_edges(own),
         }))
     }
@@ -85,6 +89,14 @@ pub fn crs_in(value: &Value) -> DeclaredCrs {
 
 pub fn has_spherical_edges(description: &Value) -> bool {
     description["edges"].as_str().is_some_and(|edges| edges != "planar")
+}
+
+/// The names of a `bbox` covering's columns.
+pub const SIDES: [&str; 4] = ["xmin", "ymin", "xmax", "ymax"];
+
+fn sides_of(covering: &Value) -> Option<[Vec<String>; 4]> {
+    let [west, south, east, north] = SIDES.map(|side| serde_json::from_value(covering[side].clone()).ok());
+    Some([west?, south?, east?, north?])
 }
 
 /// A box of two or three dimensions, unless it crosses the antimeridian.

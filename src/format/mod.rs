@@ -20,8 +20,10 @@ mod lines;
 #[cfg(feature = "sqlite")]
 pub mod lssdb;
 mod open;
+mod read_ahead;
 mod reader;
 mod record_batch;
+mod remote;
 mod rings;
 #[cfg(test)]
 mod round_trip;
@@ -48,7 +50,7 @@ mod zipped;
 pub use create::create;
 pub use kind::Format;
 pub use lines::excerpt;
-pub use open::{files_of, input_named, open};
+pub use open::{files_of, input_named, members_of, open};
 pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};
 pub use record_batch::{arrow_schema, record_batch};
 use record_batch::{geometry_name, wkb_column};

@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use super::geoparquet;
 use super::kind::starts_like_wkt;
 use super::lacking::Lacking;
-use super::{Format, ReadOptions, Reader, arrow, csv, flatgeobuf, geojson, isif, shapefile, wkt, xml, zipped};
+use super::{Format, ReadOptions, Reader, arrow, csv, flatgeobuf, geojson, isif, remote, shapefile, wkt, xml, zipped};
 #[cfg(feature = "sqlite")]
 use super::{geopackage, lssdb};
-use crate::error::{Result, bail};
+use crate::error::{Error, Result, bail};
+use crate::input::listing::{Listed, has_wildcard, list_local, list_s3};
 use crate::input::unpack::{Allowance, unpack};
 use crate::input::{Input, text};
 use crate::notes::Notes;
+use crate::storage::remote::Remote;
 use crate::storage::{Bytes, Packing};
 
 const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpkg .fgb .parquet .arrow .xlsx .xls .ods .kml .kmz .gpx .lssdb";
@@ -20,19 +22,23 @@ const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpk
 /// A reader, and the format that it was found to be for.
 pub type Opened = (Format, Box<dyn Reader>);
 
-/// The input that a user means by one word: a path, `-` or a WKT literal. A file that exists wins over a literal.
+/// The input that a user means by one word: a path, a URL, `-` or a WKT literal. A file that exists wins over a literal.
 pub fn input_named(word: &Path) -> Input {
     let is_literal = |text: &str| starts_like_wkt(text.as_bytes()) && Format::of_path(word).is_none() && !word.exists();
     match word.to_str() {
         Some("-") => Input::Stdin,
         Some(text) if is_literal(text) => Input::Literal(text.to_owned()),
-        _ => Input::File(word.to_owned()),
+        _ => Input::at(word),
     }
 }
 
 /// Every file that a layer is read from, its own first.
 pub fn files_of(input: &Input) -> Vec<PathBuf> {
-    let Some(path) = input.path() else { return Vec::new() };
+    let path = match input {
+        Input::File(path) => path,
+        Input::Url(remote) => return vec![remote.address().to_string().into()],
+        _ => return Vec::new(),
+    };
     let mut files = vec![path.to_owned()];
     match Format::of_path(path) {
         Some(Format::Shapefile) => files.extend(shapefile::companions(path)),
@@ -43,10 +49,50 @@ pub fn files_of(input: &Input) -> Vec<PathBuf> {
     files
 }
 
+/// The files of a folder, a glob or a prefix on S3, which are all of one format. `None` for any other input.
+pub fn members_of(input: &Input) -> Result<Option<Vec<Listed>>> {
+    let is_layer = |path: &Path| Format::of_path(path).is_some() || is_zip(path);
+    let members = match input {
+        Input::File(path) if path.is_dir() && Lacking::of_name(path).is_some() => None,
+        Input::File(path) => list_local(path, &is_layer)?,
+        Input::Url(object) if is_prefix(object) => Some(list_s3(object.address(), &is_layer)?),
+        _ => None,
+    };
+    let Some(members) = members else { return Ok(None) };
+    let Some(first) = members.first() else {
+        bail!("there is no such file, and none of a known format matches it or lies below it");
+    };
+    let format = |member: &Listed| Format::of_path(Path::new(&member.below)).map_or("zip", Format::name);
+    if let Some(odd) = members.iter().find(|member| format(member) != format(first)) {
+        let cause = format!("it is {}, but {} is {}; a layer has one format", format(odd), first.input, format(first));
+        return Err(Error::data(cause).in_file(&odd.input).advise("choose the files with a glob", &[]));
+    }
+    Ok(Some(members))
+}
+
+/// Whether a URL is on S3, and names no object there.
+fn is_prefix(object: &Remote) -> bool {
+    let Some((_, key)) = object.address().on_s3() else { return false };
+    if key.is_empty() || key.ends_with('/') {
+        return true;
+    }
+    match remote::begin(object).err().and_then(|failure| failure.status) {
+        Some(404) => true,
+        // A policy may allow the objects of a glob, and refuse every other key.
+        Some(403) => has_wildcard(key) || object.address().file_name().extension().is_none(),
+        _ => false,
+    }
+}
+
 /// The format comes from the extension, or else from the content.
 pub fn open(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<Opened> {
     if let Some(path) = input.path()
         && let Some(opened) = open_path(path, options, notes)?
+    {
+        return Ok(opened);
+    }
+    if let Input::Url(object) = input
+        && let Some(opened) = remote::open(object, options, notes)?
     {
         return Ok(opened);
     }
@@ -55,7 +101,7 @@ pub fn open(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<Opene
         return Ok((Format::Wkt, wkt::open_literal(bytes, notes)?));
     }
     let opener = Opener { options, notes, allowance: Allowance::of(&bytes), zips: 0 };
-    opener.open(bytes, input.path())
+    opener.open(bytes, input.file_name().as_deref())
 }
 
 /// For the formats that are more than one run of bytes.
@@ -141,7 +187,7 @@ impl Opener<'_> {
             Format::FlatGeobuf => flatgeobuf::open(bytes, notes),
             Format::Arrow => arrow::open(bytes, self.allowance, options, notes),
             #[cfg(feature = "parquet")]
-            Format::GeoParquet => geoparquet::open(bytes, options, notes),
+            Format::GeoParquet => geoparquet::open(bytes.into(), options, notes),
             #[cfg(feature = "spreadsheet")]
             Format::Spreadsheet => super::spreadsheet::open(bytes, self.allowance, options, notes),
             #[cfg(feature = "sqlite")]

@@ -116,6 +116,25 @@ pub trait Reader: Send + Sync {
     fn read_values(&self, _chunk: usize, _fields: &[usize]) -> Result<Vec<Column>> {
         Ok(Vec::new())
     }
+
+    /// A box that holds all of a chunk's features, if the file's statistics or index give one.
+    fn chunk_bounds(&self, _chunk: usize) -> Option<Rect> {
+        None
+    }
+
+    /// Two rows between which all of a chunk's values of a field lie, if the file's statistics give them.
+    /// Two nulls say that it has no value.
+    fn value_range(&self, _chunk: usize, _field: usize) -> Option<Column> {
+        None
+    }
+
+    /// Says that these chunks will be read, in this order, so that a remote file can be fetched ahead.
+    fn expect(&self, _chunks: &[usize]) {}
+
+    /// How much of the input has been used, for a reader that may use only a part.
+    fn bytes_read(&self) -> Option<u64> {
+        None
+    }
 }
 
 /// Cuts a run of records into chunks that are bounded in both features and bytes.

@@ -6,6 +6,9 @@ use std::sync::Arc;
 use crate::table::{Column, TypedArray};
 
 pub const GROUP_ROWS: usize = 1 << 17;
+/// Sorted rows are cut into about this many groups. More would make the footer the most of what a window reads.
+const SORTED_GROUPS: usize = 128;
+const FEWEST_SORTED_ROWS: usize = 1 << 12;
 /// A group ends with the row that takes it past this.
 const GROUP_BYTES: usize = 16 << 20;
 
@@ -60,12 +63,18 @@ impl RowGroup {
     }
 }
 
-#[derive(Default)]
 pub struct RowGrouper {
     open: RowGroup,
+    most_rows: usize,
 }
 
 impl RowGrouper {
+    /// Rows that are sorted along a curve, if `sorted_rows` are, get smaller groups, of which a window needs few.
+    pub fn new(sorted_rows: Option<usize>) -> Self {
+        let most_rows = sorted_rows.map_or(GROUP_ROWS, |rows| (rows / SORTED_GROUPS).next_power_of_two());
+        Self { open: RowGroup::default(), most_rows: most_rows.clamp(FEWEST_SORTED_ROWS, GROUP_ROWS) }
+    }
+
     /// Returns the groups that this piece fills.
     pub fn push(&mut self, piece: Piece) -> Vec<RowGroup> {
         let piece = Arc::new(piece);
@@ -73,14 +82,14 @@ impl RowGrouper {
         let mut start = 0;
         while start < piece.len {
             let bytes_with = |end: usize| self.open.bytes + piece.bytes_before(end) - piece.bytes_before(start);
-            let mut end = piece.len.min(start + GROUP_ROWS - self.open.rows);
+            let mut end = piece.len.min(start + self.most_rows - self.open.rows);
             if bytes_with(end) > GROUP_BYTES {
                 end = (start + 1..end).find(|&end| bytes_with(end) > GROUP_BYTES).unwrap_or(end);
             }
             self.open.bytes = bytes_with(end);
             self.open.rows += end - start;
             self.open.runs.push((piece.clone(), start..end));
-            if self.open.rows == GROUP_ROWS || self.open.bytes > GROUP_BYTES {
+            if self.open.rows == self.most_rows || self.open.bytes > GROUP_BYTES {
                 full.push(std::mem::take(&mut self.open));
             }
             start = end;

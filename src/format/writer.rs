@@ -22,6 +22,9 @@ pub struct Plan {
     pub has_geometry: bool,
     /// The geometry's CRS, if it is known.
     pub crs: Option<Crs>,
+    /// How many rows there are at most, if they are sorted along a curve.
+    #[cfg_attr(not(feature = "parquet"), expect(dead_code))]
+    pub sorted_rows: Option<usize>,
     /// Leave out the header row of CSV and TSV.
     pub no_header: bool,
     /// Leave CSV and TSV text unguarded, though a spreadsheet may run it as a formula.

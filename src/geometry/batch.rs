@@ -251,6 +251,16 @@ impl Batch {
         self.present.as_ref().is_none_or(|present| present.value(position - self.first))
     }
 
+    /// Null features at these positions. With no `present`, all of them are.
+    pub fn of_nulls(positions: Range<usize>, present: Option<BooleanBuffer>) -> Self {
+        let mut builder = BatchBuilder::new(positions.start);
+        builder.reserve(positions.len());
+        positions.for_each(|_| builder.end_feature(Kind::Null));
+        let mut batch = builder.finish();
+        batch.present = present;
+        batch
+    }
+
     /// A copy in which the features that are not `present` are null.
     pub fn with_only(&self, present: BooleanBuffer) -> Self {
         let mut builder = BatchBuilder::new(self.first);

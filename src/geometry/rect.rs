@@ -60,6 +60,9 @@ impl Rect {
     /// Meets nothing, is infinitely far from everything, and changes no union.
     pub const EMPTY: Self = Self::new(f64::INFINITY, f64::INFINITY, f64::NEG_INFINITY, f64::NEG_INFINITY);
 
+    /// The box that meets every other.
+    pub(crate) const EVERYWHERE: Self = Self::new(f64::MIN, f64::MIN, f64::MAX, f64::MAX);
+
     #[inline(always)]
     pub const fn new(west: f64, south: f64, east: f64, north: f64) -> Self {
         Self { west, south, east, north }

@@ -12,6 +12,7 @@ pub mod sidecar;
 #[cfg(test)]
 mod tests;
 
+pub use hilbert::HilbertCurve;
 pub use keyed::KeyedTree;
 pub use node::{Branch, Node};
 pub use order::along_curve;

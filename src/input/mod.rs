@@ -1,5 +1,6 @@
 //! Where a layer's bytes come from. What they mean is the business of `format`.
 
+pub mod listing;
 pub mod text;
 pub mod unpack;
 pub mod zip;
@@ -9,11 +10,13 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::storage::Bytes;
+use crate::storage::remote::{Address, Remote};
 
 /// The place that a layer is read from.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Input {
     File(PathBuf),
+    Url(Remote),
     Stdin,
     /// Bytes that have been read already, as from a pipe, with a name for messages.
     Piped(String, Bytes),
@@ -22,6 +25,20 @@ pub enum Input {
 }
 
 impl Input {
+    /// A file, or a URL.
+    pub fn at(path: &Path) -> Self {
+        Address::of(path).map_or_else(|| Self::File(path.to_owned()), |address| Self::Url(Remote::new(address)))
+    }
+
+    /// The name whose extension tells its format.
+    pub fn file_name(&self) -> Option<PathBuf> {
+        match self {
+            Self::File(path) => path.file_name().map(PathBuf::from),
+            Self::Url(remote) => Some(remote.address().file_name()),
+            _ => None,
+        }
+    }
+
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::File(path) => Some(path),
@@ -33,6 +50,7 @@ impl Input {
     pub fn bytes(&self) -> Result<Bytes> {
         Ok(match self {
             Self::File(path) => Bytes::open(path)?,
+            Self::Url(remote) => remote.bytes()?,
             Self::Stdin => Bytes::read(std::io::stdin().lock())?,
             Self::Piped(_, bytes) => bytes.clone(),
             Self::Literal(text) => text.clone().into_bytes().into(),
@@ -44,6 +62,7 @@ impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::File(path) => path.display().fmt(f),
+            Self::Url(remote) => remote.address().fmt(f),
             Self::Stdin => f.write_str("stdin"),
             Self::Piped(name, _) => f.write_str(name),
             Self::Literal(text) if text.chars().count() > 40 => write!(f, "'{text:.37}...'"),

@@ -7,11 +7,12 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use super::unpack::{Allowance, unpack};
 use crate::error::Result;
+use crate::storage::remote::read_whole;
 use crate::storage::{Bytes, Spool};
 
-/// A text file, or stdin for `-`.
+/// A text file, a URL, or stdin for `-`.
 pub fn read_text(path: &Path) -> Result<Bytes> {
-    let saved = if path.as_os_str() == "-" { Bytes::read(std::io::stdin().lock()) } else { Bytes::open(path) }?;
+    let saved = if path.as_os_str() == "-" { Bytes::read(std::io::stdin().lock())? } else { read_whole(path)? };
     let allowance = Allowance::of(&saved);
     normalise(unpack(saved, allowance)?)
 }

@@ -7,7 +7,8 @@
 //! A join goes through the files in this order:
 //!
 //! 1. [`setup`] chooses the metric and the working coordinates, which make a [`Space`].
-//! 2. [`target`] loads and indexes the right layer.
+//! 2. [`reach`] rules out the files and row groups that can have no match, and [`target`] loads and indexes
+//!    the rest of the right layer.
 //! 3. [`schedule`] cuts the left layer into tasks, and a [`worker`] on each thread takes them in turn.
 //!    Where the layer is in no spatial order, the [`pass`] over it sorts a [`wave`] of many chunks first.
 //! 4. [`buffer`] or [`nearest`] searches one range, and fills its [`Matches`].
@@ -30,6 +31,7 @@ mod nearest;
 mod pass;
 mod piles;
 mod range;
+mod reach;
 mod relate;
 mod schedule;
 mod scope;
@@ -56,6 +58,7 @@ pub use nearest::Nearest;
 pub use range::{Hit, Range};
 pub use setup::MetricChoice;
 pub use space::Space;
+pub use spill::BatchCollector;
 pub use stats::{Counters, Seconds, Stats, Tally};
 pub use target::Target;
 pub use window_test::WindowTest;

@@ -4,13 +4,15 @@ use std::ops;
 use std::time::Instant;
 
 use super::coverage::Coverage;
+use super::reach::ReachedArea;
 use super::space::{Conversion, Converter};
 use super::stats::sidecar_kind;
 use super::target::TargetOptions;
 use super::{Counters, Seconds, Stats, Target, WindowTest};
+use crate::distance::Metric;
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::layer::{Features, Layer, Shard, stop_if_damaged, with_sidecar_fallback};
+use crate::layer::{Features, Layer, Shard, Unreached, stop_if_damaged, with_sidecar_fallback};
 use crate::message::Setting;
 use crate::parallel::map_in_order;
 
@@ -44,6 +46,23 @@ impl HitOrder {
 }
 
 impl Range<'_> {
+    /// The numbers of the windows, and the positions, that its shard has.
+    fn share(&self) -> [ops::Range<usize>; 2] {
+        let [windows, features] = [self.windows.boxes.len(), self.layer.features().len()];
+        if windows == 1 { [0..1, self.shard.of(features)] } else { [self.shard.of(windows), 0..features] }
+    }
+
+    fn search_boxes(&self, windows: ops::Range<usize>) -> Vec<Rect> {
+        windows.flat_map(|window| self.windows.search_boxes(window)).collect()
+    }
+
+    /// The layer without the chunks that no window meets, if there are any.
+    pub fn needed_part(&self) -> Option<Layer> {
+        let [windows, positions] = self.share();
+        let area = ReachedArea::new(self.search_boxes(windows), Metric::Planar { unit: 1.0 });
+        self.layer.part(positions, |bounds| area.meets(bounds), Unreached::Nothing)
+    }
+
     /// `encode` gets the hits in runs, on any thread. `write` gets what it made of them, in order, with the
     /// window now reached.
     pub fn run<P: Send>(
@@ -69,10 +88,8 @@ impl Range<'_> {
         mut write: impl FnMut(P, usize) -> Result<()> + Send,
     ) -> Result<()> {
         let features = self.layer.features();
-        let has_one_window = self.windows.boxes.len() == 1;
-        let windows = if has_one_window { 0..1 } else { self.shard.of(self.windows.boxes.len()) };
-        let positions = if has_one_window { self.shard.of(features.len()) } else { 0..features.len() };
-        let boxes: Vec<Rect> = windows.clone().flat_map(|window| self.windows.search_boxes(window)).collect();
+        let [windows, positions] = self.share();
+        let boxes = self.search_boxes(windows.clone());
         let target = self.prepare(&features, &boxes, &mut stats.seconds)?;
         stats.right_index = sidecar_kind(&features);
 

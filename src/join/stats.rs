@@ -7,7 +7,8 @@ use crate::layer::Features;
 
 /// What a join or a window query did, and how long that took.
 ///
-/// It serialises as one object that holds the counters, the kind of sidecar used for each layer, and `seconds`.
+/// It serialises as one object that holds the counters, the kind of sidecar used for each layer, `bytes_read`
+/// and `seconds`.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
 pub struct Stats {
@@ -20,6 +21,8 @@ pub struct Stats {
     /// The kind of index in the right layer's sidecar, if one was used.
     #[serde(serialize_with = "kind_or_none")]
     pub(crate) right_index: Option<IndexKind>,
+    /// What was fetched from URLs, and the parts of local inputs that were used.
+    pub bytes_read: u64,
     /// How long each stage took.
     pub seconds: Seconds,
     /// What was written, if that was a joined table.

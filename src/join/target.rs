@@ -237,7 +237,8 @@ fn load_covered(
     let mut collector = options.collector();
     let mut all_positions = Spool::default();
     let mut next_id = 0;
-    map_in_order(0..features.chunks.len(), read, |covered| {
+    let chunks = (0..features.chunks.len()).filter(|&chunk| !features.is_skipped(chunk));
+    map_in_order(chunks, read, |covered| {
         let Some((mut batch, positions)) = covered else { return Ok(()) };
         batch.first = next_id;
         next_id += positions.len();

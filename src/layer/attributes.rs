@@ -94,7 +94,15 @@ impl<'a> Attributes<'a> {
 impl Layer {
     /// A column for each of `fields`, for one of the reader's chunks.
     pub fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
-        self.reader()?.read_values(chunk, fields).in_file(&self.name)
+        let reader = self.reader()?;
+        if self.skips_values(chunk) {
+            let schema = self.fields()?;
+            return Ok(fields
+                .iter()
+                .map(|&field| Column::nulls(&schema[field], reader.chunks()[chunk].len()))
+                .collect());
+        }
+        reader.read_values(chunk, fields).in_file(&self.name)
     }
 
     /// Whole columns, for access in any order. When large, they lie in temporary files.
@@ -104,9 +112,25 @@ impl Layer {
         }
         let schema = self.fields()?;
         let mut spools: Vec<_> = fields.iter().map(|&field| ColumnSpool::new(&schema[field])).collect();
-        let append =
+        let mut append =
             |columns: Vec<Column>| spools.iter_mut().zip(&columns).try_for_each(|(spool, column)| spool.append(column));
-        map_in_order(0..self.reader()?.chunks().len(), |chunk| self.read_values(chunk, fields), append)?;
-        spools.into_iter().map(ColumnSpool::finish).collect()
+        let chunks = self.reader()?.chunks();
+        let needed: Vec<usize> = (0..chunks.len()).filter(|&chunk| !self.skips_values(chunk)).collect();
+        // Where most rows are skipped, only the others are held.
+        let held: usize = needed.iter().map(|&chunk| chunks[chunk].len()).sum();
+        let len = chunks.last().map_or(0, |chunk| chunk.end);
+        if held >= len / 2 || u32::try_from(held + 1).is_err() {
+            map_in_order(0..chunks.len(), |chunk| self.read_values(chunk, fields), append)?;
+            return spools.into_iter().map(ColumnSpool::finish).collect();
+        }
+        append(fields.iter().map(|&field| Column::nulls(&schema[field], 1)).collect())?;
+        map_in_order(needed.iter(), |&chunk| self.read_values(chunk, fields), append)?;
+        // Place 0 is the null. Zeros that are never written take no memory.
+        let mut places = vec![0u32; len];
+        for (place, position) in (1..).zip(needed.iter().flat_map(|&chunk| chunks[chunk].clone())) {
+            places[position] = place;
+        }
+        let places = UInt32Array::from(places);
+        spools.into_iter().map(|spool| Ok(spool.finish()?.pick(&places))).collect()
     }
 }

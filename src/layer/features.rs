@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::part::Skipped;
 use super::{Selection, is_on_globe, short_edges};
 use crate::error::{Context, Result};
 use crate::format::Reader;
@@ -41,6 +42,12 @@ enum Supply {
     Selection {
         whole: Arc<Features>,
         selection: Arc<Selection>,
+    },
+    Part {
+        whole: Arc<Features>,
+        skipped: Arc<Skipped>,
+        /// Says which of the skipped features are present, where that matters.
+        selection: Option<Arc<Selection>>,
     },
 }
 
@@ -81,23 +88,42 @@ impl Features {
 
     /// The features of `whole`, with those that are not selected marked as absent.
     pub(super) fn selected(name: &str, whole: Arc<Self>, selection: Arc<Selection>) -> Self {
+        Self::derived(name, whole.chunks.clone(), Supply::Selection { whole, selection })
+    }
+
+    /// The features of `whole`, with those of some chunks as nulls.
+    pub(super) fn part(name: &str, whole: Arc<Self>, skipped: Arc<Skipped>, selection: Option<Arc<Selection>>) -> Self {
+        Self::derived(name, whole.chunks.clone(), Supply::Part { whole, skipped, selection })
+    }
+
+    fn derived(name: &str, chunks: Vec<Range<usize>>, supply: Supply) -> Self {
         Self {
             name: name.to_owned(),
             sidecar: None,
-            chunks: whole.chunks.clone(),
-            kept: vec![OnceLock::new(); whole.chunks.len()],
+            kept: vec![OnceLock::new(); chunks.len()],
+            chunks,
             oddities: Vec::new(),
             decoded_bounds: Vec::new(),
             bounds: OnceLock::new(),
-            supply: Supply::Selection { whole, selection },
+            supply,
         }
     }
 
     /// All the layer's features, whether they are selected or not.
     pub fn whole(&self) -> &Self {
         match &self.supply {
-            Supply::Selection { whole, .. } => whole,
+            Supply::Selection { whole, .. } | Supply::Part { whole, .. } => whole.whole(),
             Supply::Nowhere | Supply::Reader { .. } => self,
+        }
+    }
+
+    /// Whether a chunk is known to have only nulls, because the job needs none of its features.
+    pub fn is_skipped(&self, chunk: usize) -> bool {
+        match &self.supply {
+            Supply::Part { whole, skipped, .. } => skipped.chunks[chunk] || whole.is_skipped(chunk),
+            // A sidecar's chunks need not be those of the reader.
+            Supply::Selection { whole, selection } => whole.sidecar.is_none() && selection.rules_out(chunk),
+            Supply::Nowhere | Supply::Reader { .. } => false,
         }
     }
 
@@ -112,9 +138,21 @@ impl Features {
 
     /// Only for features that [`is_streamed`](Self::is_streamed).
     pub fn decode(&self, chunk: usize) -> Result<Batch> {
-        if let Supply::Selection { whole, selection } = &self.supply {
-            let present = selection.present(self.chunks[chunk].clone()).in_file(&self.name)?;
-            return Ok(whole.batch(chunk)?.with_only(present));
+        let positions = self.chunks[chunk].clone();
+        let present = |selection: &Selection| selection.present(positions.clone()).in_file(&self.name);
+        match &self.supply {
+            Supply::Selection { whole, selection } => {
+                let present = present(selection)?;
+                if present.count_set_bits() == 0 {
+                    return Ok(Batch::of_nulls(positions, Some(present)));
+                }
+                return Ok(whole.batch(chunk)?.with_only(present));
+            }
+            Supply::Part { skipped, selection, .. } if skipped.chunks[chunk] => {
+                return Ok(Batch::of_nulls(positions.clone(), selection.as_deref().map(present).transpose()?));
+            }
+            Supply::Part { whole, .. } => return whole.decode(chunk),
+            Supply::Nowhere | Supply::Reader { .. } => {}
         }
         let mut builder = BatchBuilder::new(self.chunks[chunk].start);
         builder.reserve(self.chunks[chunk].len());

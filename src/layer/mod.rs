@@ -1,10 +1,12 @@
 //! A layer: an open input, served from its sidecar when that can be trusted.
 
 mod attributes;
+mod dataset;
 mod features;
 mod fields;
 #[cfg(feature = "cli")]
 mod indexing;
+mod part;
 mod placement;
 mod selection;
 mod shard;
@@ -19,9 +21,12 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 pub use attributes::Attributes;
 pub use features::Features;
+pub use part::Unreached;
 pub use placement::{is_on_globe, reproject};
 pub use shard::Shard;
 
+use self::dataset::Dataset;
+use self::part::Skipped;
 use self::selection::Selection;
 use crate::crs::Crs;
 use crate::error::{Context, Error, Result};
@@ -87,6 +92,10 @@ pub struct Layer {
     features: Mutex<Arc<Features>>,
     /// Which features are present, unless all are.
     selection: Option<Arc<Selection>>,
+    /// Which chunks the job in hand does not need, if it has been told.
+    skipped: Option<Arc<Skipped>>,
+    /// The files of a folder or glob.
+    members: Arc<[Input]>,
 }
 
 impl Layer {
@@ -103,10 +112,42 @@ impl Layer {
             reader: OnceLock::new(),
             features: Mutex::new(Arc::new(Features::from_batches(&[], Default::default()))),
             selection: None,
+            skipped: None,
+            members: Arc::default(),
+        }
+    }
+
+    /// The same layer, to make another from.
+    fn alike(&self) -> Self {
+        Self {
+            name: self.name.clone(),
+            input: self.input.clone(),
+            budget: self.budget,
+            notes: self.notes.clone(),
+            declared_crs: self.declared_crs.clone(),
+            crs_choice: self.crs_choice.clone(),
+            options: self.options.clone(),
+            reader_notes: self.reader_notes.clone(),
+            reader: self.reader.clone(),
+            features: Mutex::new(self.features()),
+            selection: self.selection.clone(),
+            skipped: self.skipped.clone(),
+            members: self.members.clone(),
         }
     }
 
     pub fn open(input: Input, options: &LayerOptions) -> Result<Self> {
+        let Some(listed) = format::members_of(&input).in_file(&input)? else { return Self::open_file(input, options) };
+        let mut layer = Self::blank(input.to_string(), Some(input), options);
+        layer.members = listed.iter().map(|file| file.input.clone()).collect();
+        let dataset = Dataset::open(listed, options).in_file(&layer.name)?;
+        layer.declared_crs = dataset.crs();
+        layer.reader = OnceLock::from(Ok((dataset.format, Arc::new(dataset) as Arc<dyn Reader>)));
+        layer.use_source(None)?;
+        Ok(layer)
+    }
+
+    fn open_file(input: Input, options: &LayerOptions) -> Result<Self> {
         let mut layer = Self::blank(input.to_string(), Some(input), options);
         // A store may change at any moment, so its ids are read before its sidecar is found fresh.
         if layer.is_store() {
@@ -146,6 +187,7 @@ impl Layer {
         self.input
             .as_ref()?
             .path()
+            .filter(|_| self.members.is_empty())
             .map(|path| sidecar::path_for(path, self.options.shaping(path, false).layer.as_deref()))
     }
 
@@ -154,7 +196,21 @@ impl Layer {
     }
 
     pub fn files(&self) -> Vec<PathBuf> {
-        self.input.as_ref().map(format::files_of).unwrap_or_default()
+        if self.members.is_empty() { self.input.as_slice() } else { &self.members }
+            .iter()
+            .flat_map(format::files_of)
+            .collect()
+    }
+
+    /// What has been fetched of it, or what has been used of its files here.
+    pub fn bytes_read(&self) -> u64 {
+        let size = |file: &PathBuf| file.metadata().map_or(0, |metadata| metadata.len());
+        let of_source = match (&self.input, self.opened_reader()) {
+            (Some(Input::Url(remote)), _) if self.members.is_empty() => remote.bytes_fetched(),
+            (_, Some(reader)) => reader.bytes_read().unwrap_or_else(|| self.files().iter().map(size).sum()),
+            (_, None) => 0,
+        };
+        of_source + self.features().whole().sidecar.as_ref().map_or(0, |sidecar| sidecar.bytes as u64)
     }
 
     fn fresh_sidecar(&self, path: &Path) -> Result<Sidecar, Unusable> {
@@ -205,6 +261,10 @@ impl Layer {
 
     pub fn reader(&self) -> Result<&Arc<dyn Reader>> {
         Ok(&self.source()?.1)
+    }
+
+    fn opened_reader(&self) -> Option<&Arc<dyn Reader>> {
+        Some(&self.reader.get()?.as_ref().ok()?.1)
     }
 
     pub fn features(&self) -> Arc<Features> {

@@ -67,7 +67,7 @@ impl Layer {
 
     /// As the file's header has them, where that saves reading it.
     pub fn rough_bounds(&self) -> Result<Rect> {
-        let claimed = self.reader.get().and_then(|opened| opened.as_ref().ok()?.1.claimed_bounds());
+        let claimed = self.opened_reader().and_then(|reader| reader.claimed_bounds());
         claimed.map_or_else(|| self.bounds(), Ok)
     }
 }

@@ -15,9 +15,27 @@ use crate::table::Filter;
 pub struct Selection {
     filter: Filter,
     reader: Option<Arc<dyn Reader>>,
+    /// For each of the reader's chunks, whether its statistics show that no feature passes.
+    ruled_out: Vec<bool>,
 }
 
 impl Selection {
+    fn new(filter: Filter, reader: Option<Arc<dyn Reader>>) -> Self {
+        let mut ruled_out = Vec::new();
+        if let Some(reader) = &reader {
+            for chunk in 0..reader.chunks().len() {
+                let ranges: Vec<_> = filter.fields.iter().map(|&field| reader.value_range(chunk, field)).collect();
+                ruled_out.push(ranges.iter().any(Option::is_some) && !filter.may_select(&ranges));
+            }
+        }
+        Self { filter, reader, ruled_out }
+    }
+
+    /// Whether it is known, without reading it, that no feature in this chunk of the reader's is present.
+    pub fn rules_out(&self, chunk: usize) -> bool {
+        self.ruled_out.get(chunk) == Some(&true)
+    }
+
     /// Whether each of these features is present. A sidecar's chunks need not be those of the reader.
     pub fn present(&self, positions: Range<usize>) -> Result<BooleanBuffer> {
         let Some(reader) = self.reader.as_ref().filter(|_| !self.filter.fields.is_empty()) else {
@@ -27,9 +45,12 @@ impl Selection {
         let first = chunks.partition_point(|chunk| chunk.end <= positions.start);
         let mut present = BooleanBufferBuilder::new(positions.len());
         for (number, chunk) in (first..).zip(&chunks[first..]).take_while(|(_, chunk)| chunk.start < positions.end) {
-            let columns = reader.read_values(number, &self.filter.fields)?;
             let rows = positions.start.max(chunk.start) - chunk.start..positions.end.min(chunk.end) - chunk.start;
-            present.append_buffer(&self.filter.select(&columns, rows));
+            if self.rules_out(number) {
+                present.append_n(rows.len(), false);
+            } else {
+                present.append_buffer(&self.filter.select(&reader.read_values(number, &self.filter.fields)?, rows));
+            }
         }
         if present.len() != positions.len() {
             bail!("it has fewer features than its sidecar");
@@ -51,19 +72,8 @@ impl Layer {
         let find_field = |name: &str| self.field(name).map(|number| (number, fields[number].kind));
         let filter = Filter::new(expression, &find_field).map_err(|error| error.advise("correct {}", &[setting]));
         let reader = if self.input.is_some() { Some(self.reader()?.clone()) } else { None };
-        let selection = Arc::new(Selection { filter: filter.in_file(&self.name)?, reader });
-        Ok(Self {
-            name: self.name.clone(),
-            input: self.input.clone(),
-            budget: self.budget,
-            notes: self.notes.clone(),
-            declared_crs: self.declared_crs.clone(),
-            crs_choice: self.crs_choice.clone(),
-            options: self.options.clone(),
-            reader_notes: self.reader_notes.clone(),
-            reader: self.reader.clone(),
-            features: Mutex::new(Arc::new(Features::selected(&self.name, self.features(), selection.clone()))),
-            selection: Some(selection),
-        })
+        let selection = Arc::new(Selection::new(filter.in_file(&self.name)?, reader));
+        let features = Mutex::new(Arc::new(Features::selected(&self.name, self.features(), selection.clone())));
+        Ok(Self { features, selection: Some(selection), ..self.alike() })
     }
 }

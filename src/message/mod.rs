@@ -8,6 +8,8 @@ use std::fmt::{self, Display};
 use serde::{Deserialize, Serialize};
 pub use setting::Setting;
 
+use crate::url::without_secrets;
+
 /// The parts of an error or a note. It prints as `file: place: cause; advice`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Message {
@@ -42,7 +44,7 @@ impl Message {
 
     /// Names the file. Another that was named before, such as a member of this archive, becomes a place.
     pub(crate) fn in_file(mut self, file: impl Display) -> Self {
-        let file = file.to_string();
+        let file = without_secrets(&file.to_string());
         if let Some(inner) = self.file.take().filter(|inner| *inner != file) {
             self.places.insert(0, inner);
         }

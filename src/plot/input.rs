@@ -5,7 +5,9 @@ use std::path::Path;
 use super::feed::read_objects;
 use super::trails::MovingObjects;
 use crate::error::{Context, Error, Result};
+use crate::format::Format;
 use crate::input::Input;
+use crate::input::listing::has_wildcard;
 use crate::layer::{Layer, LayerOptions};
 use crate::message::Setting;
 use crate::storage::Bytes;
@@ -23,15 +25,23 @@ pub enum Content {
     Objects(MovingObjects),
 }
 
+/// Whether a URL names one file of text. No other is worth fetching whole, to see if it holds moving objects.
+fn may_be_feed(input: &Input) -> bool {
+    let name = input.file_name().unwrap_or_default();
+    let is_one_file = name.extension().is_some() && !has_wildcard(&input.to_string());
+    is_one_file && Format::of_path(&name).is_none_or(Format::is_text)
+}
+
 impl PlotInput {
     pub fn open(mut input: Input, options: &LayerOptions) -> Result<Self> {
         let name = input.to_string();
-        let label = match input.path().and_then(Path::file_name) {
+        let label = match input.file_name() {
             Some(file_name) => file_name.display().to_string(),
             None => name.clone(),
         };
         let text = match &input {
             Input::File(path) if path.exists() && !path.is_dir() => Some(Bytes::open(path).in_file(&name)?),
+            Input::Url(_) if may_be_feed(&input) => Some(input.bytes().in_file(&name)?),
             Input::Stdin => Some(Bytes::read(std::io::stdin().lock()).in_file(&name)?),
             _ => None,
         };
@@ -43,7 +53,7 @@ impl PlotInput {
                 return Ok(Self { label, content: Content::Objects(objects) });
             }
             // A pipe can be read only once, so its bytes are kept for the layer that they are.
-            if !input.path().is_some_and(Path::is_file) {
+            if !input.path().is_some_and(Path::is_file) && !matches!(input, Input::Url(_)) {
                 input = Input::Piped(name, text);
             }
         }

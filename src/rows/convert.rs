@@ -21,11 +21,9 @@ pub fn convert(
     progress: Progress,
 ) -> Result<()> {
     let asked = layer.fields_named(&columns.fields)?;
-    let mut fields = layer.fields_numbered(&asked)?;
-    Names::make_distinct_exactly(&mut fields, &options.notes);
-    let crs = layer.crs(Setting::Crs)?;
+    let output = create_output(layer, &asked, columns, options, None)?;
     let attributes = Attributes::new(layer, asked);
-    let output = Output::create(options, fields, columns.has_geometry.then_some(GeometryCrs::own(crs.as_ref())))?;
+    layer.expect(wanted.clone());
 
     let mut done = wanted.start;
     with_sidecar_fallback(&[layer], || {
@@ -53,6 +51,20 @@ pub fn convert(
     })?;
     warn_of_losses(layer, columns.has_geometry);
     output.finish()
+}
+
+/// For the fields of these numbers.
+pub(super) fn create_output(
+    layer: &Layer,
+    fields: &[usize],
+    columns: &OwnColumns,
+    options: &OutputOptions,
+    sorted_rows: Option<usize>,
+) -> Result<Output> {
+    let mut fields = layer.fields_numbered(fields)?;
+    Names::make_distinct_exactly(&mut fields, &options.notes);
+    let crs = layer.crs(Setting::Crs)?;
+    Output::create_sorted(options, fields, columns.has_geometry.then_some(GeometryCrs::own(crs.as_ref())), sorted_rows)
 }
 
 pub(super) fn warn_of_losses(layer: &Layer, has_geometry: bool) {

@@ -9,6 +9,7 @@ mod output;
 mod pairs_csv;
 mod range_rows;
 mod row_geometry;
+mod sorted;
 mod table;
 mod zones;
 
@@ -16,6 +17,7 @@ pub use columns::{Emit, JoinColumns, Measures, OwnColumns, RowGeometry, SideColu
 pub use convert::convert;
 pub use output::{CreateWriter, FileSink, OutputOptions, Sink};
 pub use range_rows::write_range;
+pub use sorted::convert_sorted;
 pub use table::{How, Pick, Summary, Table, TableLayout, write_table};
 pub use zones::{Zones, write_zones};
 

@@ -80,12 +80,28 @@ pub struct Output {
 impl Output {
     /// With no `geometry`, the rows have none.
     pub fn create(options: &OutputOptions, fields: Vec<Field>, geometry: Option<GeometryCrs>) -> Result<Self> {
+        Self::create_sorted(options, fields, geometry, None)
+    }
+
+    /// See [`Plan::sorted_rows`].
+    pub fn create_sorted(
+        options: &OutputOptions,
+        fields: Vec<Field>,
+        geometry: Option<GeometryCrs>,
+        sorted_rows: Option<usize>,
+    ) -> Result<Self> {
         let name = options.sink.name();
         let has_geometry = geometry.is_some();
         let crs = geometry.and_then(|geometry| options.crs.as_ref().or(geometry.usual));
         let transform = transform(geometry.and_then(|geometry| geometry.source), crs, &options.notes)?;
-        let plan =
-            Plan { fields, has_geometry, crs: crs.cloned(), notes: options.notes.about(&name), ..Plan::default() };
+        let plan = Plan {
+            fields,
+            has_geometry,
+            sorted_rows,
+            crs: crs.cloned(),
+            notes: options.notes.about(&name),
+            ..Plan::default()
+        };
         let writer = match &options.sink {
             Sink::File(FileSink { format, path, inputs, no_header, raw_text }) => {
                 let (path, inputs) = (path.clone(), inputs.clone());

@@ -135,18 +135,28 @@ impl Deref for Bytes {
     }
 }
 
-/// The most bytes that a spool keeps on the heap.
+/// The most bytes that a spool usually keeps on the heap.
 const SPOOL_HEAP_LIMIT: usize = 4 << 20;
 const SPOOL_WRITE_BUFFER: usize = 256 << 10;
 
 /// Collects a stream: on the heap while it is small, then in a temporary file with no name.
-#[derive(Default)]
 pub struct Spool {
     heap: Vec<u8>,
+    heap_limit: usize,
     file: Option<BufWriter<File>>,
 }
 
+impl Default for Spool {
+    fn default() -> Self {
+        Self::with_heap_limit(SPOOL_HEAP_LIMIT)
+    }
+}
+
 impl Spool {
+    pub fn with_heap_limit(heap_limit: usize) -> Self {
+        Self { heap: Vec::new(), heap_limit, file: None }
+    }
+
     /// All that was written.
     pub fn finish(self) -> io::Result<Bytes> {
         let Some(writer) = self.file else { return Ok(self.heap.into()) };
@@ -155,7 +165,7 @@ impl Spool {
     }
 
     fn append(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.file.is_none() && self.heap.len() + bytes.len() > SPOOL_HEAP_LIMIT {
+        if self.file.is_none() && self.heap.len() + bytes.len() > self.heap_limit {
             let mut file = BufWriter::with_capacity(SPOOL_WRITE_BUFFER, tempfile::tempfile()?);
             file.write_all(&std::mem::take(&mut self.heap))?;
             self.file = Some(file);
@@ -179,7 +189,7 @@ impl Write for Spool {
 }
 
 /// Names the temporary folder in an error, since the file there has no name.
-fn in_temp_folder(error: io::Error) -> io::Error {
+pub(super) fn in_temp_folder(error: io::Error) -> io::Error {
     let folder = std::env::temp_dir();
     let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
     let message = format!("temporary folder {} (set {variable} to use another): {error}", folder.display());

@@ -3,6 +3,8 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+#[cfg(feature = "remote")]
+use std::sync::Arc;
 use std::sync::{Mutex, Once, OnceLock};
 
 use tempfile::TempPath;
@@ -10,17 +12,20 @@ use tempfile::TempPath;
 use crate::parallel::lock;
 
 static IN_USE: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+#[cfg(feature = "remote")]
+static TO_UNDO: Mutex<Vec<Undo>> = Mutex::new(Vec::new());
 static BEFORE_FIRST: OnceLock<fn()> = OnceLock::new();
 static PREPARED: Once = Once::new();
+
+#[cfg(feature = "remote")]
+type Undo = Arc<dyn Fn() + Send + Sync>;
 
 /// A hidden name, removed when this is dropped, or by [`remove_scratch_files`].
 pub struct ScratchName(TempPath);
 
 impl ScratchName {
     pub fn make<T>(folder: &Path, create: impl FnMut(&Path) -> io::Result<T>) -> io::Result<(T, Self)> {
-        if let Some(prepare) = BEFORE_FIRST.get() {
-            PREPARED.call_once(prepare);
-        }
+        prepare();
         let mut in_use = lock(&IN_USE);
         let (made, path) =
             tempfile::Builder::new().prefix(".lssgis-").suffix(".part").make_in(folder, create)?.into_parts();
@@ -40,6 +45,40 @@ impl Drop for ScratchName {
     }
 }
 
+/// Work that has to be undone unless it is dismissed: when this is dropped, or by [`remove_scratch_files`].
+#[cfg(feature = "remote")]
+pub struct Unfinished(Undo);
+
+#[cfg(feature = "remote")]
+impl Unfinished {
+    pub fn new(undo: impl Fn() + Send + Sync + 'static) -> Self {
+        prepare();
+        let undo: Undo = Arc::new(undo);
+        lock(&TO_UNDO).push(undo.clone());
+        Self(undo)
+    }
+
+    /// Says whether it was still to be undone.
+    pub fn dismiss(&self) -> bool {
+        lock(&TO_UNDO).extract_if(.., |undo| Arc::ptr_eq(undo, &self.0)).count() > 0
+    }
+}
+
+#[cfg(feature = "remote")]
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        if self.dismiss() {
+            (self.0)();
+        }
+    }
+}
+
+fn prepare() {
+    if let Some(prepare) = BEFORE_FIRST.get() {
+        PREPARED.call_once(prepare);
+    }
+}
+
 /// Has `prepare` called before the first name is made. A program can then start to watch for signals,
 /// which is not a library's business.
 #[cfg(feature = "cli")]
@@ -54,6 +93,8 @@ pub fn remove_scratch_files() -> impl Sized {
     for path in in_use.iter() {
         let _ = fs::remove_file(path);
     }
+    #[cfg(feature = "remote")]
+    lock(&TO_UNDO).drain(..).for_each(|undo| undo());
     in_use
 }
 

@@ -9,7 +9,7 @@ use arrow_array::{
 use chrono::NaiveDate;
 
 use super::time::from_ticks;
-use super::{ArrayType, FieldType, Value};
+use super::{ArrayType, ColumnBuilder, Field, FieldType, Value};
 use crate::error::{Error, Result};
 
 /// An Arrow array of one of the [`ArrayType`]s, so that reading a value needs no downcast.
@@ -108,6 +108,13 @@ impl Column {
 
     pub(super) fn of(values: Values) -> Self {
         Self { values: Arc::new(values), picks: None }
+    }
+
+    /// Every row is null.
+    pub fn nulls(field: &Field, len: usize) -> Self {
+        let mut builder = ColumnBuilder::new(field, len);
+        (0..len).for_each(|_| builder.push_null());
+        builder.finish()
     }
 
     pub fn integers(array: impl Into<Int64Array>) -> Self {

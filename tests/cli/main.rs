@@ -3,6 +3,7 @@
 mod attributes;
 mod buffer;
 mod conditions;
+mod datasets;
 mod failures;
 mod filters;
 mod formats;
@@ -21,5 +22,6 @@ mod sidecars;
 mod store;
 mod support;
 mod table;
+mod urls;
 mod watch;
 mod zones;

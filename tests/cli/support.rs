@@ -62,6 +62,8 @@ impl Town {
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_lssgis"));
         command.args(words(line)).current_dir(self.0.path());
+        // The tests' own servers are reached directly, whatever proxy the machine has.
+        command.env("NO_PROXY", "*").env("no_proxy", "*");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }

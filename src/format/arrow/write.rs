@@ -42,7 +42,7 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
         true => StreamWriter::try_new(out, &schema).map(Encoder::Stream),
         false => FileWriter::try_new(out, &schema).map(Encoder::File),
     };
-    Ok(Box::new(ArrowWriter { output: Mutex::new((RowGrouper::default(), encoder.map_err(failure)?)), schema }))
+    Ok(Box::new(ArrowWriter { output: Mutex::new((RowGrouper::new(None), encoder.map_err(failure)?)), schema }))
 }
 
 impl Encoder {

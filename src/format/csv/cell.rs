@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use super::numbers::NumberStyle;
 use crate::error::Result;
 use crate::format::tabular::Ordinates;
-use crate::table::FieldType;
+use crate::table::{FieldType, Value};
 
 /// A coordinate with no column to tell how it is read: a lone comma is its decimal mark. `None` for a blank.
 #[inline]
@@ -40,6 +40,13 @@ pub fn infer_type<'a>(text: &'a str, style: NumberStyle, buffer: &'a mut String)
         }
         _ => (FieldType::Text, text),
     }
+}
+
+/// Hands over what a cell stands for, in a column of its own.
+pub fn with_cell_value(text: &str, take: impl FnOnce(Value)) {
+    let mut buffer = String::new();
+    let (kind, spelled) = infer_type(text, NumberStyle::Point, &mut buffer);
+    take(Value::Written(kind, spelled));
 }
 
 /// By JSON's syntax, which leaves out `007` and `+49`. A whole number past 64 bits is an id, so text.

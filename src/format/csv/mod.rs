@@ -14,7 +14,7 @@ mod text_cells;
 mod windows;
 mod write;
 
-pub use cell::coordinate;
+pub use cell::{coordinate, with_cell_value};
 pub use decode::to_utf8;
 pub use formula::without_guard;
 #[cfg(feature = "spreadsheet")]

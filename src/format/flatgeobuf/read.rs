@@ -1,4 +1,4 @@
-//! Reading FlatGeobuf straight from its mapped bytes.
+//! Reading FlatGeobuf straight from its mapped bytes, or by ranges with the help of its index.
 //!
 //! Each flatbuffer is verified before any of it is read, so damage is an error and never a panic.
 
@@ -9,20 +9,19 @@ use flatbuffers::{InvalidFlatbuffer, VerifierOptions};
 use flatgeobuf::packed_r_tree::PackedRTree;
 use flatgeobuf::{ColumnType, Feature, GeometryType, Header};
 
+use super::indexed::IndexedChunks;
 use super::{MAGIC, geometry, properties};
 use crate::error::{Error, Result, bail};
 use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
-use crate::storage::Bytes;
+use crate::storage::{Bytes, Ranged};
 use crate::table::{Column, ColumnBuilder, Field, TypeSurvey, Value};
 
 /// An open FlatGeobuf file.
 struct FlatGeobufReader {
-    bytes: Bytes,
     chunks: Vec<Range<usize>>,
-    /// The byte at which each chunk starts.
-    offsets: Vec<usize>,
+    places: ChunkPlaces,
     /// `Unknown` if each feature names its own.
     geometry_type: GeometryType,
     crs: DeclaredCrs,
@@ -33,9 +32,25 @@ struct FlatGeobufReader {
     fields: OnceLock<Result<Vec<Field>>>,
 }
 
+/// Where the chunks' bytes are.
+enum ChunkPlaces {
+    /// The whole file, and the byte at which each chunk starts.
+    Whole(Bytes, Vec<usize>),
+    Indexed(IndexedChunks),
+}
+
 pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
-    check_magic(&bytes)?;
-    let Some(buffer) = buffer_at(&bytes, MAGIC.len()) else { bail!("the file is cut short in its header") };
+    open_ranged(bytes.into(), notes)
+}
+
+/// A remote file with no index is fetched whole.
+pub fn open_ranged(content: Ranged, notes: &Notes) -> Result<Box<dyn Reader>> {
+    let start = |len: usize| content.stretch(0..len.min(content.len())).map(|stretch| stretch.bytes);
+    let head = start(MAGIC.len() + size_of::<u32>())?;
+    check_magic(&head)?;
+    let header_len = head[MAGIC.len()..].first_chunk().map_or(0, |&len| u32::from_le_bytes(len) as usize);
+    let head = start(MAGIC.len() + size_of::<u32>() + header_len)?;
+    let Some(buffer) = buffer_at(&head, MAGIC.len()) else { bail!("the file is cut short in its header") };
     let header = flatgeobuf::size_prefixed_root_as_header_with_opts(&verifier_limits(buffer), buffer)
         .map_err(|fault| corrupt("header", fault))?;
     if header.has_t() || header.has_tm() {
@@ -43,12 +58,20 @@ pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
     }
     // Zero stands for a count that was not known.
     let claimed = header.features_count();
-    if claimed > bytes.len() as u64 {
+    if claimed > content.len() as u64 {
         bail!("the file is cut short: its header lists {claimed} features");
     }
     let claimed = claimed as usize;
-    let first_feature = MAGIC.len() + buffer.len() + index_size(claimed, header.index_node_size())?;
-    let (chunks, offsets) = cut_into_chunks(&bytes, first_feature, claimed)?;
+    let index_start = MAGIC.len() + buffer.len();
+    let index = index_start..index_start + index_size(claimed, header.index_node_size())?;
+    let (chunks, places) = if content.is_remote() && !index.is_empty() {
+        let indexed = IndexedChunks::open(content.clone(), index, claimed, header.index_node_size().into())?;
+        (indexed.positions(), ChunkPlaces::Indexed(indexed))
+    } else {
+        let bytes = start(content.len())?;
+        let (chunks, offsets) = cut_into_chunks(&bytes, index.end, claimed)?;
+        (chunks, ChunkPlaces::Whole(bytes, offsets))
+    };
     let columns = || header.columns().into_iter().flatten();
     Ok(Box::new(FlatGeobufReader {
         geometry_type: header.geometry_type(),
@@ -58,8 +81,7 @@ pub fn open(bytes: Bytes, notes: &Notes) -> Result<Box<dyn Reader>> {
         column_types: columns().map(|column| column.type_()).collect(),
         fields: OnceLock::new(),
         chunks,
-        offsets,
-        bytes,
+        places,
     }))
 }
 
@@ -76,7 +98,7 @@ fn check_magic(bytes: &[u8]) -> Result<()> {
 }
 
 /// The flatbuffer at `offset`, with the length in front of it.
-fn buffer_at(bytes: &[u8], offset: usize) -> Option<&[u8]> {
+pub(super) fn buffer_at(bytes: &[u8], offset: usize) -> Option<&[u8]> {
     let rest = bytes.get(offset..)?;
     let len = u32::from_le_bytes(*rest.first_chunk()?) as usize;
     rest.get(..len.checked_add(4)?)
@@ -153,10 +175,16 @@ fn declared_crs(header: Header) -> DeclaredCrs {
 }
 
 impl FlatGeobufReader {
-    fn each_feature<'a>(&'a self, chunk: usize, mut visit: impl FnMut(Feature<'a>) -> Result<()>) -> Result<()> {
-        let mut offset = self.offsets[chunk];
+    /// `bytes` are the chunk's.
+    fn each_feature<'a>(
+        &self,
+        bytes: &'a [u8],
+        chunk: usize,
+        mut visit: impl FnMut(Feature<'a>) -> Result<()>,
+    ) -> Result<()> {
+        let mut offset = 0;
         for position in self.chunks[chunk].clone() {
-            let buffer = buffer_at(&self.bytes, offset).unwrap_or_default();
+            let buffer = buffer_at(bytes, offset).unwrap_or_default();
             offset += buffer.len();
             flatgeobuf::size_prefixed_root_as_feature_with_opts(&verifier_limits(buffer), buffer)
                 .map_err(|fault| corrupt("feature", fault))
@@ -166,11 +194,20 @@ impl FlatGeobufReader {
         Ok(())
     }
 
+    /// From the chunk's first byte on.
+    fn chunk_bytes(&self, chunk: usize) -> Result<Bytes> {
+        match &self.places {
+            ChunkPlaces::Whole(bytes, offsets) => Ok(bytes.clone().skip(offsets[chunk])),
+            ChunkPlaces::Indexed(indexed) => indexed.bytes_of(chunk),
+        }
+    }
+
     /// Hands over each feature's value of each of `columns`, with that column's place in `columns`.
     fn each_value(&self, chunk: usize, columns: &[usize], mut take: impl FnMut(usize, Option<Value>)) -> Result<()> {
+        let bytes = self.chunk_bytes(chunk)?;
         let mut cells = vec![None; self.column_types.len()];
         let mut buffer = String::new();
-        self.each_feature(chunk, |feature| {
+        self.each_feature(&bytes, chunk, |feature| {
             self.refuse_own_columns(feature)?;
             let stored = feature.properties().map_or(&[][..], |stored| stored.bytes());
             properties::split(stored, &self.column_types, &mut cells)?;
@@ -197,8 +234,8 @@ impl FlatGeobufReader {
 
     fn find_fields(&self) -> Result<Vec<Field>> {
         // A file that declares its columns only in its features must not pass for one with no fields.
-        if !self.chunks.is_empty() {
-            self.each_feature(0, |feature| self.refuse_own_columns(feature))?;
+        if !self.chunks.is_empty() && self.column_names.is_empty() {
+            self.each_feature(&self.chunk_bytes(0)?, 0, |feature| self.refuse_own_columns(feature))?;
         }
         let surveys = self.survey_columns()?;
         let field = |(column, survey): (usize, &TypeSurvey)| {
@@ -238,7 +275,7 @@ impl Reader for FlatGeobufReader {
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
         out.reserve(self.chunks[chunk].len());
-        self.each_feature(chunk, |feature| {
+        self.each_feature(&self.chunk_bytes(chunk)?, chunk, |feature| {
             match feature.geometry() {
                 Some(geometry) => geometry::read(geometry, self.geometry_type, out)?,
                 None => out.end_feature(Kind::Null),
@@ -265,5 +302,16 @@ impl Reader for FlatGeobufReader {
         let mut columns: Vec<_> = fields.iter().map(|&field| ColumnBuilder::new(&all_fields[field], rows)).collect();
         self.each_value(chunk, fields, |place, value| columns[place].push_option(value))?;
         Ok(columns.into_iter().map(ColumnBuilder::finish).collect())
+    }
+
+    fn chunk_bounds(&self, chunk: usize) -> Option<Rect> {
+        let ChunkPlaces::Indexed(indexed) = &self.places else { return None };
+        Some(indexed.bounds[chunk])
+    }
+
+    fn expect(&self, chunks: &[usize]) {
+        if let ChunkPlaces::Indexed(indexed) = &self.places {
+            indexed.ahead.expect(chunks.iter().copied());
+        }
     }
 }

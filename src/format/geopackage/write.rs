@@ -11,7 +11,8 @@ use super::srs::Srs;
 use super::staging::Staging;
 use crate::error::{Context, Error, Result, bail};
 use crate::format::{Append, Plan, Rows, Writer};
-use crate::storage::{AtomicFile, refuse_inputs};
+use crate::storage::remote::is_url;
+use crate::storage::{AtomicFile, Bytes, Destination, ScratchName, refuse_inputs};
 
 /// SQLite's limit, less the key and the geometry.
 const MAX_FIELDS: usize = 1998;
@@ -21,11 +22,38 @@ struct GeoPackageWriter {
     plan: Plan,
     /// Where the file goes once it is whole.
     path: PathBuf,
-    file: AtomicFile,
-    /// The name that `file` has until then, by which SQLite opens it.
+    draft: Draft,
+    /// The name that it has until then, by which SQLite opens it.
     scratch_path: PathBuf,
     srs: Srs,
     staging: Staging,
+}
+
+/// The file, until it is whole.
+enum Draft {
+    BesideTarget(AtomicFile),
+    /// In the temporary folder.
+    ForUpload(ScratchName, Destination),
+}
+
+impl Draft {
+    fn create(plan: &Plan, path: &Path) -> Result<(Self, PathBuf)> {
+        if !is_url(path) {
+            let (file, scratch_path) = AtomicFile::create_with_path(path)?;
+            return Ok((Self::BesideTarget(file), scratch_path));
+        }
+        let destination = plan.destination()?;
+        let (_, name) = ScratchName::make(&std::env::temp_dir(), |path| fs::File::create_new(path))?;
+        let scratch_path = name.path().to_owned();
+        Ok((Self::ForUpload(name, destination), scratch_path))
+    }
+
+    fn commit(self) -> Result<()> {
+        match self {
+            Self::BesideTarget(file) => Ok(file.commit()?),
+            Self::ForUpload(name, destination) => destination.put_all(&Bytes::open(name.path())?),
+        }
+    }
 }
 
 pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
@@ -42,8 +70,8 @@ pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
     }
     let srs = srs.unwrap_or_else(Srs::unknown);
     let staging = Staging::new(&plan.fields, plan.has_geometry, srs.id);
-    let (file, scratch_path) = AtomicFile::create_with_path(&path)?;
-    Ok(Box::new(GeoPackageWriter { plan: plan.clone(), path, file, scratch_path, srs, staging }))
+    let (draft, scratch_path) = Draft::create(plan, &path)?;
+    Ok(Box::new(GeoPackageWriter { plan: plan.clone(), path, draft, scratch_path, srs, staging }))
 }
 
 fn is_stream(path: &Path) -> bool {
@@ -66,7 +94,7 @@ impl Writer for GeoPackageWriter {
         table.fill(&connection, &rows)?;
         connection.execute_batch("COMMIT")?;
         connection.close().map_err(|(_, error)| error)?;
-        self.file.commit()?;
+        self.draft.commit()?;
         // SQLite would apply the old file's journal to the new one.
         for journal in journals(&self.path) {
             if journal.exists() {

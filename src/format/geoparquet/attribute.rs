@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-use super::bulk;
+use super::decode::PhysicalValue;
+use super::file::ParquetFile;
 use super::logical::Annotation;
-use super::pages::{ColumnPages, PageSlice, ParquetFile};
+use super::pages::{ColumnPages, PageSlice};
+use super::{bulk, statistics};
 use crate::error::Result;
 use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value};
 
@@ -16,7 +18,7 @@ pub struct AttributeColumn {
 }
 
 impl AttributeColumn {
-    /// Reads the column's page headers, and its values too if its schema does not settle their type.
+    /// Reads the column's values, if its schema does not settle their type.
     pub fn open(file: &ParquetFile, index: usize) -> Result<Self> {
         let descriptor = file.metadata.file_metadata().schema_descr().column(index);
         let physical = descriptor.physical_type();
@@ -45,6 +47,30 @@ impl AttributeColumn {
             })?;
         }
         Ok(survey.field(&self.field.name))
+    }
+
+    /// Its place among the schema's columns.
+    pub fn index(&self) -> usize {
+        self.pages.column
+    }
+
+    /// See [`Reader::value_range`](crate::format::Reader::value_range).
+    pub fn value_range(&self, file: &ParquetFile, group: usize) -> Option<Column> {
+        // These are compared as the text that they print as, which has another order.
+        if matches!(self.field.kind, FieldType::Json | FieldType::Binary) || self.field.is_held_as_text() {
+            return None;
+        }
+        let mut column = ColumnBuilder::new(&self.field, 2);
+        let mut buffer = String::new();
+        for end in statistics::value_range(file, group, self.index())? {
+            let is_text = matches!(end, Some(PhysicalValue::Bytes(_)));
+            let value = end.map(|end| self.annotation.value(end, &mut buffer)).transpose().ok()?;
+            if value.is_some_and(|value| is_text != (value.kind() == FieldType::Text)) {
+                return None;
+            }
+            column.push_option(value);
+        }
+        Some(column.finish())
     }
 
     pub fn read(&self, file: &ParquetFile, rows: Range<usize>) -> Result<Column> {

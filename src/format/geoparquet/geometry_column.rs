@@ -5,7 +5,8 @@ use parquet::file::metadata::FileMetaData;
 use parquet::schema::types::ColumnDescriptor;
 
 use super::decode::PhysicalValue;
-use super::pages::{ColumnPages, ParquetFile};
+use super::file::ParquetFile;
+use super::pages::ColumnPages;
 use crate::error::Result;
 use crate::format::geo_metadata::{GeometryDescription, USUAL_NAMES, no_choice};
 use crate::format::tabular::position_of;

@@ -16,7 +16,7 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::check::page_is_sound;
 use super::decode::{DecodedPage, PhysicalValues};
-use super::pages::ParquetFile;
+use super::file::ParquetFile;
 use super::source::{MappedFile, corrupt};
 use crate::error::{Context, Result};
 use crate::format::unwind::catch_decoder_panic;

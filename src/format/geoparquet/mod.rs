@@ -4,6 +4,7 @@ mod attribute;
 mod bulk;
 mod check;
 mod decode;
+mod file;
 mod geometry_column;
 mod leaf;
 mod logical;
@@ -14,6 +15,7 @@ mod pages;
 mod read;
 mod snappy;
 mod source;
+mod statistics;
 mod strings;
 #[cfg(test)]
 mod tests;

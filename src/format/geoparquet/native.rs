@@ -7,8 +7,8 @@ use parquet::basic::{Repetition, Type as Physical};
 use parquet::schema::types::{ColumnDescriptor, Type};
 
 use super::decode::PhysicalValues;
+use super::file::ParquetFile;
 use super::leaf::{Chunks, Leaf, LeafValues};
-use super::pages::ParquetFile;
 use super::source::corrupt;
 use crate::error::{Error, Result, bail};
 use crate::format::geoarrow::{NestedCoordinates, kind_of};
@@ -16,8 +16,9 @@ use crate::geometry::{BatchBuilder, Kind};
 
 pub struct NativeColumn {
     kind: Kind,
-    /// The place of `x` among the schema's columns.
+    /// The places of `x` and `y` among the schema's columns.
     pub x_index: usize,
+    pub y_index: usize,
     leaves: [Leaf; 2],
     /// For each level of lists, the definition level from which it has an item.
     item_levels: Vec<i16>,
@@ -45,6 +46,7 @@ impl NativeColumn {
         Ok(Self {
             kind,
             x_index: x,
+            y_index: y,
             leaves: [x, y].map(Leaf::new),
             item_levels: item_levels(root, &schema.column(x).path().parts()[1..]),
             feature_level: (root.get_basic_info().repetition() == Repetition::OPTIONAL).into(),

@@ -6,9 +6,9 @@ use std::sync::Arc;
 use parquet::basic::{ConvertedType, Repetition};
 use parquet::schema::types::{SchemaDescriptor, Type};
 
+use super::file::ParquetFile;
 use super::leaf::{Chunks, Leaf, LeafValues};
 use super::logical::Annotation;
-use super::pages::ParquetFile;
 use super::source::corrupt;
 use crate::error::{Context, Result};
 use crate::table::{Column, ColumnBuilder, Field, FieldType, TypeSurvey, Value, end_json_key};
@@ -123,6 +123,11 @@ impl NestedColumn {
             columns.push(column);
         }
         Ok(columns)
+    }
+
+    /// The places of its leaves among the schema's columns.
+    pub fn indexes(&self) -> Range<usize> {
+        self.node.leaves.clone()
     }
 
     fn survey(&self, file: &ParquetFile, chunks: &Chunks) -> Result<Field> {

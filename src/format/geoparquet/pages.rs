@@ -1,95 +1,50 @@
 //! Any run of rows from one column, decompressing only the pages that hold it.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use parquet::basic::{Compression, Encoding, Type};
 use parquet::column::page::{Page, PageReader};
-use parquet::file::metadata::{
-    ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, ParquetStatisticsPolicy, RowGroupMetaData,
-};
 use parquet::file::serialized_reader::SerializedPageReader;
 
 use super::check::{claimed_size, page_is_sound};
 use super::decode::{DecodedPage, PhysicalValue, PhysicalValues};
+use super::file::ParquetFile;
 use super::snappy;
-use super::source::{MappedFile, corrupt};
+use super::source::corrupt;
 use super::strings::Strings;
 use crate::error::{Context, Error, Result};
 use crate::format::shared::{SharedSlots, Slot};
 use crate::format::unwind::catch_decoder_panic;
-use crate::storage::Bytes;
 
 /// A page of this size is worth several threads.
 const LARGE_PAGE_BYTES: usize = 8 << 20;
 
-/// A Parquet file whose footer has been read.
-pub struct ParquetFile {
-    /// What messages call it.
-    pub name: String,
-    bytes: Arc<MappedFile>,
-    pub metadata: ParquetMetaData,
-}
-
 impl ParquetFile {
-    pub fn open(bytes: Bytes, name: &str) -> Result<Self> {
-        let bytes = Arc::new(MappedFile(bytes));
-        let options = ParquetMetaDataOptions::new().with_column_stats_policy(ParquetStatisticsPolicy::SkipAll);
-        let reader = ParquetMetaDataReader::new().with_metadata_options(Some(options));
-        let metadata = catch_decoder_panic(name, || Ok(reader.parse_and_finish(&*bytes)?))?;
-        Ok(Self { name: name.to_owned(), bytes, metadata })
-    }
-
-    pub fn page_reader(&self, row_group: usize, column: usize) -> Result<SerializedPageReader<MappedFile>> {
-        let row_group = self.metadata.row_group(row_group);
-        let chunk = row_group.columns().get(column).ok_or_else(|| corrupt("a row group lacks a column"))?;
-        let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
-        if start < 0 || chunk.compressed_size() < 0 {
-            return Err(corrupt("a column has a negative offset or size"));
-        }
-        Ok(SerializedPageReader::new(self.bytes.clone(), chunk, row_group.num_rows() as usize, None)?)
-    }
-
-    /// The rows of each row group.
-    pub fn group_rows(&self) -> Result<Vec<Range<usize>>> {
-        let mut end = 0usize;
-        let rows = |group: &RowGroupMetaData| {
-            let len =
-                u32::try_from(group.num_rows()).map_err(|_| corrupt("a row group has an impossible count of rows"))?;
-            end += len as usize;
-            Ok(end - len as usize..end)
-        };
-        self.metadata.row_groups().iter().map(rows).collect()
-    }
-
-    /// Reads the page headers of a column.
-    fn locate_pages(&self, column: usize) -> Result<Vec<PageLocation>> {
+    /// Reads the page headers of a column chunk, whose row group has these rows.
+    fn locate_pages(&self, column: usize, row_group: usize, rows: Range<usize>) -> Result<Vec<PageLocation>> {
         let mut locations = Vec::new();
-        let mut next_row = 0;
-        for (row_group, metadata) in self.metadata.row_groups().iter().enumerate() {
-            let claimed = metadata.num_rows();
-            if claimed == 0 {
-                continue;
+        if rows.is_empty() {
+            return Ok(locations);
+        }
+        let mut reader = self.header_reader(row_group, column)?;
+        let mut next_row = rows.start;
+        let mut ordinal = 0;
+        while let Some(page) = reader.peek_next_page()? {
+            let len = if page.is_dict { 0 } else { page.num_levels.unwrap_or(0) };
+            if len > i32::MAX as usize {
+                return Err(corrupt("a page has a negative count"));
             }
-            let mut reader = self.page_reader(row_group, column)?;
-            let first_row = next_row;
-            let mut ordinal = 0;
-            while let Some(page) = reader.peek_next_page()? {
-                let len = if page.is_dict { 0 } else { page.num_levels.unwrap_or(0) };
-                if len > i32::MAX as usize {
-                    return Err(corrupt("a page has a negative count"));
-                }
-                if len > 0 {
-                    locations.push(PageLocation { rows: next_row..next_row + len, row_group, ordinal });
-                }
-                next_row += len;
-                ordinal += 1;
-                reader.skip_next_page()?;
+            if len > 0 {
+                locations.push(PageLocation { rows: next_row..next_row + len, row_group, ordinal });
             }
-            let found = next_row - first_row;
-            if found as i64 != claimed {
-                return Err(corrupt(format_args!("row group {row_group} has {found} rows, not {claimed}")));
-            }
+            next_row += len;
+            ordinal += 1;
+            reader.skip_next_page()?;
+        }
+        if next_row != rows.end {
+            let found = next_row - rows.start;
+            return Err(corrupt(format_args!("row group {row_group} has {found} rows, not {}", rows.len())));
         }
         Ok(locations)
     }
@@ -140,14 +95,15 @@ impl ParquetFile {
         let row_group = self.metadata.row_group(row_group);
         let chunk = row_group.columns().get(column)?;
         let start = usize::try_from(chunk.dictionary_page_offset()?).ok()?;
-        let len = claimed_size(self.bytes.0.get(start..)?)?;
+        let bytes = self.bytes_of(chunk).ok()?;
+        let len = claimed_size(bytes.0.bytes.get(start.checked_sub(bytes.0.offset)?..)?)?;
         if chunk.compression() != Compression::SNAPPY || len < LARGE_PAGE_BYTES {
             return None;
         }
         // Told that the page is not compressed, the decoder checks it and lends it as it is.
         let as_stored = chunk.clone().into_builder().set_compression(Compression::UNCOMPRESSED).build().ok()?;
         let rows = row_group.num_rows() as usize;
-        let mut reader = SerializedPageReader::new(self.bytes.clone(), &as_stored, rows, None).ok()?;
+        let mut reader = SerializedPageReader::new(bytes, &as_stored, rows, None).ok()?;
         let mut page = reader.get_next_page().ok()??;
         let Page::DictionaryPage { buf, .. } = &mut page else { return None };
         *buf = snappy::decompress(buf, len)?.into();
@@ -189,12 +145,14 @@ impl PageSlice {
     }
 }
 
-/// The data pages of a column that is not nested.
+/// The data pages of a column that is not nested. Those of a row group are found when it is first read.
 pub struct ColumnPages {
-    column: usize,
-    /// In the order of their rows.
-    pub locations: Vec<PageLocation>,
-    /// By their place among the locations.
+    pub column: usize,
+    /// Each row group's rows.
+    pub groups: Vec<Range<usize>>,
+    /// For each row group, in the order of their rows.
+    locations: Vec<OnceLock<Result<Vec<PageLocation>>>>,
+    /// By their first row.
     pages: SharedSlots<DecodedPage>,
     /// By their row group.
     dictionaries: SharedSlots<Strings>,
@@ -202,27 +160,41 @@ pub struct ColumnPages {
 
 impl ColumnPages {
     pub fn find(file: &ParquetFile, column: usize) -> Result<Self> {
-        let locations = catch_decoder_panic(&file.name, || file.locate_pages(column))?;
-        Ok(Self { column, locations, pages: SharedSlots::new(), dictionaries: SharedSlots::new() })
+        let groups = file.group_rows()?;
+        let locations = groups.iter().map(|_| OnceLock::new()).collect();
+        Ok(Self { column, groups, locations, pages: SharedSlots::new(), dictionaries: SharedSlots::new() })
     }
 
     pub fn row_count(&self) -> usize {
-        self.locations.last().map_or(0, |location| location.rows.end)
+        self.groups.last().map_or(0, |rows| rows.end)
+    }
+
+    pub fn locations(&self, file: &ParquetFile, group: usize) -> Result<&[PageLocation]> {
+        let locate =
+            || catch_decoder_panic(&file.name, || file.locate_pages(self.column, group, self.groups[group].clone()));
+        self.locations[group].get_or_init(locate).as_deref().map_err(Error::clone)
     }
 
     /// These rows, page by page. Each page is decoded when its turn comes.
     pub fn slices(&self, file: &ParquetFile, rows: Range<usize>) -> impl Iterator<Item = Result<PageSlice>> {
-        let first = self.locations.partition_point(|location| location.rows.end <= rows.start);
-        let end = self.locations.partition_point(|location| location.rows.start < rows.end);
-        (first..end).map(move |index| self.slice(file, index, &rows))
+        let Range { start, end } = rows;
+        let first = self.groups.partition_point(|group| group.end <= start);
+        (first..self.groups.partition_point(|group| group.start < end)).flat_map(move |group| {
+            let (locations, failure) = match self.locations(file, group) {
+                Ok(locations) => (locations, None),
+                Err(error) => (&[][..], Some(Err(error))),
+            };
+            let first = locations.partition_point(|location| location.rows.end <= start);
+            let wanted = locations[first..].iter().take_while(move |location| location.rows.start < end);
+            wanted.map(move |location| self.slice(file, location, start..end)).chain(failure)
+        })
     }
 
     /// Those of the `wanted` rows that one page holds.
-    fn slice(&self, file: &ParquetFile, index: usize, wanted: &Range<usize>) -> Result<PageSlice> {
-        let location = &self.locations[index];
+    fn slice(&self, file: &ParquetFile, location: &PageLocation, wanted: Range<usize>) -> Result<PageSlice> {
         let Range { start, end } = location.rows;
         let rows = wanted.start.max(start) - start..wanted.end.min(end) - start;
-        let slot = self.pages.slot(index, location.rows.len(), rows.len());
+        let slot = self.pages.slot(start, location.rows.len(), rows.len());
         let decoded = slot.get_or_init(|| {
             let group_rows = file.metadata.row_group(location.row_group).num_rows() as usize;
             let dictionary = self.dictionaries.slot(location.row_group, group_rows, location.rows.len());

@@ -5,25 +5,29 @@ use std::sync::OnceLock;
 
 use super::attribute::AttributeColumn;
 use super::decode::{PhysicalValue, PhysicalValues};
+use super::file::ParquetFile;
 use super::geometry_column::{self, first_value, holds_bytes, is_flat};
 use super::leaf::Chunks;
 use super::native::NativeColumn;
 use super::nested::NestedColumn;
-use super::nesting::is_too_deep;
-use super::pages::{ColumnPages, ParquetFile};
+use super::pages::ColumnPages;
 use super::source::corrupt;
+use super::statistics::BoundsSource;
 use super::strings::Strings;
 use crate::error::{Context, Result, bail};
 use crate::format::geo_metadata::{GeometryDescription, SharedSrid};
 use crate::format::tabular::with_geometry_from_fields;
-use crate::format::{Chunker, DeclaredCrs, MAX_NESTING, ReadOptions, Reader, wkb};
+use crate::format::{Chunker, DeclaredCrs, ReadOptions, Reader, wkb};
 use crate::geometry::{BatchBuilder, Kind, Point, Rect};
 use crate::notes::Notes;
-use crate::storage::Bytes;
+use crate::storage::Ranged;
 use crate::table::{Column, Field};
 
 /// A page of up to this many chunks' worth stays whole, so that no thread waits on another for it.
 const CHUNKS_IN_WHOLE_PAGE: usize = 5;
+
+/// The most rows that a row group with damaged pages is taken to have.
+const MOST_UNSEEN_ROWS: usize = 1 << 20;
 
 /// A dictionary can repeat a value without limit, so room is made for no more WKB than this before it is read.
 const MOST_RESERVED_BYTES: usize = 64 << 20;
@@ -34,6 +38,7 @@ struct GeoParquetReader {
     description: GeometryDescription,
     geometry: Geometry,
     chunks: Chunks,
+    bounds: BoundsSource,
     /// Found when they are first wanted.
     attributes: OnceLock<Result<AttributeColumns>>,
     notes: Notes,
@@ -59,17 +64,18 @@ enum FieldColumn {
     Nested(NestedColumn),
 }
 
-pub fn open(bytes: Bytes, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
-    if bytes.ends_with(b"PARE") {
-        bail!("the Parquet file is encrypted, which is not supported");
+impl FieldColumn {
+    /// The places of its leaves among the schema's columns.
+    fn indexes(&self) -> Range<usize> {
+        match self {
+            Self::Flat(column) => column.index()..column.index() + 1,
+            Self::Nested(column) => column.indexes(),
+        }
     }
-    if !bytes.starts_with(b"PAR1") {
-        bail!("not a Parquet file: it does not start with PAR1");
-    }
-    if is_too_deep(&bytes) {
-        bail!("its columns are nested more than {MAX_NESTING} deep");
-    }
-    let file = ParquetFile::open(bytes, notes.subject())?;
+}
+
+pub fn open(content: Ranged, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
+    let file = ParquetFile::open(content, notes.subject())?;
     let found = geometry_column::find(&file, options.geometry_column.as_deref())?;
     let is_plain_table = found.is_none();
     let mut description = found.unwrap_or_default();
@@ -84,8 +90,14 @@ pub fn open(bytes: Bytes, options: &ReadOptions, notes: &Notes) -> Result<Box<dy
     if (found as i64) < claimed {
         return Err(corrupt(format_args!("it has {found} rows, not {claimed}")));
     }
+    let bounds = match &geometry {
+        Geometry::Wkb(pages, _) => BoundsSource::of_wkb(&file, pages.column, description.sides.as_ref()),
+        Geometry::Native(own) => BoundsSource::Sides([own.x_index, own.y_index, own.x_index, own.y_index]),
+        Geometry::None => BoundsSource::Nowhere,
+    };
     let attributes = OnceLock::new();
-    let reader = Box::new(GeoParquetReader { file, description, geometry, chunks, attributes, notes: notes.clone() });
+    let reader =
+        Box::new(GeoParquetReader { file, description, geometry, chunks, bounds, attributes, notes: notes.clone() });
     if is_plain_table { with_geometry_from_fields(reader, options, notes) } else { Ok(reader) }
 }
 
@@ -103,7 +115,7 @@ fn open_geometry(file: &ParquetFile, description: &mut GeometryDescription) -> R
     let pages = ColumnPages::find(file, index)?;
     // Damage shows when the column is read in earnest.
     let first = if description.crs == DeclaredCrs::Unknown { first_value(file, &pages).ok().flatten() } else { None };
-    let chunks = cut_pages(file, index, &pages);
+    let chunks = if file.is_remote() { cut_groups(file, Some(index))? } else { cut_pages(file, &pages)? };
     Ok((Geometry::Wkb(pages, SharedSrid::find(description, first.as_deref())), chunks))
 }
 
@@ -131,19 +143,30 @@ fn cut_groups(file: &ParquetFile, column: Option<usize>) -> Result<Chunks> {
 }
 
 /// Joins a column's small pages and splits its large ones.
-fn cut_pages(file: &ParquetFile, column: usize, pages: &ColumnPages) -> Chunks {
+fn cut_pages(file: &ParquetFile, pages: &ColumnPages) -> Result<Chunks> {
     let mut chunks = Chunks { rows: Vec::new(), groups: Vec::new() };
-    for page in &pages.locations {
-        let chunk_len = chunk_len(file, page.row_group, Some(column));
-        let rows = page.rows.clone();
-        let is_same_group = chunks.groups.last() == Some(&page.row_group);
-        match chunks.rows.last_mut() {
-            Some(last) if is_same_group && last.len() + rows.len() <= chunk_len => last.end = rows.end,
-            _ if rows.len() <= CHUNKS_IN_WHOLE_PAGE * chunk_len => chunks.add(rows.clone(), page.row_group, rows.len()),
-            _ => chunks.add(rows, page.row_group, chunk_len),
+    for (group, group_rows) in pages.groups.iter().enumerate() {
+        let chunk_len = chunk_len(file, group, Some(pages.column));
+        let locations = match pages.locations(file, group) {
+            Ok(locations) => locations,
+            // Damage is an error only for a job that reads this row group, unless its very count is in doubt.
+            Err(_) if group_rows.len() <= MOST_UNSEEN_ROWS => {
+                chunks.add(group_rows.clone(), group, Chunker::FEATURES);
+                continue;
+            }
+            Err(error) => return Err(error),
+        };
+        for page in locations {
+            let rows = page.rows.clone();
+            let is_same_group = chunks.groups.last() == Some(&group);
+            match chunks.rows.last_mut() {
+                Some(last) if is_same_group && last.len() + rows.len() <= chunk_len => last.end = rows.end,
+                _ if rows.len() <= CHUNKS_IN_WHOLE_PAGE * chunk_len => chunks.add(rows.clone(), group, rows.len()),
+                _ => chunks.add(rows, group, chunk_len),
+            }
         }
     }
-    chunks
+    Ok(chunks)
 }
 
 /// Adds these rows at once if all are plain, finite points, and says whether it did.
@@ -214,9 +237,16 @@ impl Reader for GeoParquetReader {
     }
 
     fn read_geometry(&self, chunk: usize, out: &mut BatchBuilder) -> Result<()> {
+        let group = self.chunks.groups[chunk];
         match &self.geometry {
-            Geometry::Wkb(pages, srid) => self.read_wkb(pages, *srid, chunk, out),
-            Geometry::Native(column) => column.read(&self.file, &self.chunks, chunk, out),
+            Geometry::Wkb(pages, srid) => {
+                self.file.prefetch(group, &[pages.column]);
+                self.read_wkb(pages, *srid, chunk, out)
+            }
+            Geometry::Native(column) => {
+                self.file.prefetch(group, &[column.x_index, column.y_index]);
+                column.read(&self.file, &self.chunks, chunk, out)
+            }
             Geometry::None => bail!("it has no geometry column"),
         }
     }
@@ -235,6 +265,8 @@ impl Reader for GeoParquetReader {
 
     fn read_values(&self, chunk: usize, fields: &[usize]) -> Result<Vec<Column>> {
         let attributes = self.attributes()?;
+        let leaves: Vec<usize> = fields.iter().flat_map(|&field| attributes.columns[field].indexes()).collect();
+        self.file.prefetch(self.chunks.groups[chunk], &leaves);
         let read = |&field: &usize| {
             let column = match &attributes.columns[field] {
                 FieldColumn::Flat(column) => column.read(&self.file, self.chunks.rows[chunk].clone()),
@@ -243,5 +275,22 @@ impl Reader for GeoParquetReader {
             column.at(format_args!("field {}", attributes.fields[field].name))
         };
         fields.iter().map(read).collect()
+    }
+
+    fn chunk_bounds(&self, chunk: usize) -> Option<Rect> {
+        self.bounds.bounds(&self.file, self.chunks.groups[chunk])
+    }
+
+    fn value_range(&self, chunk: usize, field: usize) -> Option<Column> {
+        let FieldColumn::Flat(column) = &self.attributes().ok()?.columns[field] else { return None };
+        column.value_range(&self.file, self.chunks.groups[chunk])
+    }
+
+    fn expect(&self, chunks: &[usize]) {
+        self.file.ahead.expect(chunks.iter().map(|&chunk| self.chunks.groups[chunk]));
+    }
+
+    fn bytes_read(&self) -> Option<u64> {
+        Some(self.file.bytes_used())
     }
 }

@@ -8,7 +8,7 @@ use parquet::file::reader::{ChunkReader, Length};
 
 use super::check::header_is_sound;
 use crate::error::Error;
-use crate::storage::Bytes;
+use crate::storage::{Bytes, Stretch};
 
 impl From<ParquetError> for Error {
     fn from(error: ParquetError) -> Self {
@@ -35,8 +35,8 @@ pub fn write_failure(error: ParquetError) -> Error {
     }
 }
 
-/// A whole file, as the decoder reads it.
-pub struct MappedFile(pub Bytes);
+/// A file, or the part of one that is at hand, as the decoder reads it.
+pub struct MappedFile(pub Stretch);
 
 /// The file from some offset on.
 pub struct FileTail(Bytes);
@@ -49,7 +49,15 @@ impl AsRef<[u8]> for FileTail {
 
 impl Length for MappedFile {
     fn len(&self) -> u64 {
-        self.0.len() as u64
+        self.0.end() as u64
+    }
+}
+
+impl MappedFile {
+    /// A byte's place among those at hand.
+    fn place_of(&self, offset: u64) -> Result<usize> {
+        let place = usize::try_from(offset)?.checked_sub(self.0.offset);
+        place.ok_or_else(|| ParquetError::EOF("a page lies outside its column".into()))
     }
 }
 
@@ -58,7 +66,7 @@ impl ChunkReader for MappedFile {
 
     fn get_read(&self, start: u64) -> Result<Self::T> {
         // The decoder asks for a stream only at the footer and at a page header.
-        let tail = self.0.clone().skip(start.try_into()?);
+        let tail = self.0.bytes.clone().skip(self.place_of(start)?);
         if tail.len() > FOOTER_SIZE && !header_is_sound(&tail) {
             return Err(ParquetError::General(format!("there is no page header at byte {start}")));
         }
@@ -66,9 +74,9 @@ impl ChunkReader for MappedFile {
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<bytes::Bytes> {
-        let start = usize::try_from(start)?;
-        let end = start.checked_add(length).filter(|&end| end <= self.0.len());
+        let start = self.place_of(start)?;
+        let end = start.checked_add(length).filter(|&end| end <= self.0.bytes.len());
         let end = end.ok_or_else(|| ParquetError::EOF("a page lies past the end".into()))?;
-        Ok(self.0.lend(start..end))
+        Ok(self.0.bytes.lend(start..end))
     }
 }

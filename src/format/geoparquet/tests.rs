@@ -8,7 +8,7 @@ use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 use tempfile::NamedTempFile;
 
-use super::pages::ParquetFile;
+use super::file::ParquetFile;
 use super::*;
 use crate::error::ErrorKind;
 use crate::format::DeclaredCrs;
@@ -20,7 +20,8 @@ use crate::storage::Bytes;
 use crate::table::FieldType;
 use crate::testing::{awkward_batch, random};
 
-const CODEC: Codec = Codec { create, open: |path| open(Bytes::open(path)?, &Default::default(), &Notes::default()) };
+const CODEC: Codec =
+    Codec { create, open: |path| open(Bytes::open(path)?.into(), &Default::default(), &Notes::default()) };
 
 /// One row group of the points (n, 0), where every seventh is null, and a field n.
 fn write_points(file: &Path, count: i32, properties: WriterPropertiesBuilder) {
@@ -160,23 +161,23 @@ fn a_panic_in_the_decoder_is_an_error_that_names_the_file() {
     let file = NamedTempFile::new().unwrap();
     write_points(file.path(), 12, WriterProperties::builder().set_dictionary_enabled(false));
     let whole = std::fs::read(file.path()).unwrap();
-    let metadata = ParquetFile::open(whole.clone().into(), "").unwrap().metadata;
+    let metadata = ParquetFile::open(Bytes::from(whole.clone()).into(), "").unwrap().metadata;
     let open_with_damage_in = |column: usize| {
         let start = metadata.row_group(0).column(column).data_page_offset() as usize;
         let mut damaged = whole.clone();
         damaged[start..][..TWO_FACED_HEADER.len()].copy_from_slice(TWO_FACED_HEADER);
-        open(damaged.into(), &Default::default(), &Notes::default().about("a.parquet"))
+        open(Bytes::from(damaged).into(), &Default::default(), &Notes::default().about("a.parquet"))
     };
     let cause = "the file is corrupt or cut short (it cannot be decoded)";
 
-    let error = open_with_damage_in(0).err().unwrap();
+    let error = features(&*open_with_damage_in(0).unwrap()).err().unwrap();
     assert_eq!(error.kind(), ErrorKind::Data);
     assert_eq!(error.to_string(), format!("a.parquet: {cause}"));
 
     // The reader outlives the panic: it gives the same error again, and what is sound can still be read.
     let reader = open_with_damage_in(1).unwrap();
     for _ in 0..2 {
-        assert_eq!(reader.fields().unwrap_err().to_string(), format!("a.parquet: field n: {cause}"));
+        assert_eq!(reader.read_values(0, &[0]).unwrap_err().to_string(), format!("a.parquet: field n: {cause}"));
     }
     assert_eq!(features(&*reader).unwrap().len(), 12);
     assert!(!crate::format::unwind::is_decoding());
@@ -216,7 +217,7 @@ fn plain_wkb_is_found_under_any_name_and_chosen_among_several() {
         group.close().unwrap();
         writer.close().unwrap();
         let reader = open(
-            Bytes::open(file.path()).unwrap(),
+            Bytes::open(file.path()).unwrap().into(),
             &crate::format::ReadOptions { geometry_column: asked.map(Into::into), ..Default::default() },
             &Notes::default(),
         )?;

@@ -10,8 +10,9 @@ use parquet::file::properties::WriterProperties;
 use parquet::file::writer::SerializedFileWriter;
 use parquet::schema::parser::parse_message_type;
 
+use super::file::ParquetFile;
 use super::logical::Annotation;
-use super::pages::{ColumnPages, PageSlice, ParquetFile};
+use super::pages::{ColumnPages, PageSlice};
 use super::{bulk, open};
 use crate::format::testing::values;
 use crate::notes::Notes;
@@ -49,7 +50,7 @@ fn file_of<T: DataType>(declaration: &str, rows: &[Option<T::T>]) -> Bytes {
 #[track_caller]
 fn assert_reads<T: DataType>(declaration: &str, stored: &[T::T], array_type: ArrayType, printed: &str) -> FieldType {
     let rows: Vec<_> = stored.iter().cloned().map(Some).chain([None]).collect();
-    let reader = open(file_of::<T>(declaration, &rows), &Default::default(), &Notes::default()).unwrap();
+    let reader = open(file_of::<T>(declaration, &rows).into(), &Default::default(), &Notes::default()).unwrap();
     let field = &reader.fields().unwrap()[0];
     assert_eq!(field.array_type, array_type);
     assert_eq!(reader.read_values(0, &[0]).unwrap()[0].array().array_type(), array_type);
@@ -58,7 +59,7 @@ fn assert_reads<T: DataType>(declaration: &str, stored: &[T::T], array_type: Arr
 }
 
 fn error_of<T: DataType>(declaration: &str, rows: &[Option<T::T>]) -> String {
-    let reader = open(file_of::<T>(declaration, rows), &Default::default(), &Notes::default()).unwrap();
+    let reader = open(file_of::<T>(declaration, rows).into(), &Default::default(), &Notes::default()).unwrap();
     values(&*reader, 0).unwrap_err().to_string()
 }
 
@@ -132,9 +133,9 @@ fn assert_bulk_agrees<T: DataType>(declaration: &str, make: fn(i32) -> T::T) {
         (number % 9 != 0).then(|| make(number))
     };
     let rows: Vec<_> = (0..100).map(&mut row).collect();
-    let file = ParquetFile::open(file_of::<T>(declaration, &rows), "").unwrap();
+    let file = ParquetFile::open(file_of::<T>(declaration, &rows).into(), "").unwrap();
     let pages = ColumnPages::find(&file, 1).unwrap();
-    assert!(pages.locations.len() > 10);
+    assert!((0..pages.groups.len()).map(|group| pages.locations(&file, group).unwrap().len()).sum::<usize>() > 10);
     let descriptor = file.metadata.file_metadata().schema_descr().column(1);
     let annotation = Annotation::of(&descriptor);
     let field = annotation.field("a", descriptor.physical_type());
@@ -204,7 +205,7 @@ fn nested_columns_are_geometry_members_and_json() {
         (&[1.0, 2.0], &[2, 2, 0, 1], &[0, 1, 0, 0]),
         (&[0.5, 1.5], &[3, 3, 2, 0, 1], &[0, 2, 1, 0, 0]),
     ];
-    let reader = open(nested_file(schema, geo, &leaves), &Default::default(), &Notes::default()).unwrap();
+    let reader = open(nested_file(schema, geo, &leaves).into(), &Default::default(), &Notes::default()).unwrap();
     let lines = vec![path(Role::Line, &[(1, 5), (2, 6)]), path(Role::Line, &[(3, 7), (4, 8)])];
     assert_eq!(
         features(&*reader).unwrap(),

@@ -185,4 +185,16 @@ impl Reader for FromFields {
         let numbers: Vec<usize> = fields.iter().map(|&field| self.numbers[field]).collect();
         self.table.read_values(chunk, &numbers)
     }
+
+    fn value_range(&self, chunk: usize, field: usize) -> Option<Column> {
+        self.table.value_range(chunk, self.numbers[field])
+    }
+
+    fn expect(&self, chunks: &[usize]) {
+        self.table.expect(chunks);
+    }
+
+    fn bytes_read(&self) -> Option<u64> {
+        self.table.bytes_read()
+    }
 }

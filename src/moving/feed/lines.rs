@@ -8,6 +8,7 @@ use encoding_rs::{Decoder, UTF_8};
 
 use crate::error::{Context, Result};
 use crate::input::text::marked_encoding;
+use crate::storage::remote::{Address, read_whole};
 
 /// The most bytes in one read.
 const READ: usize = 256 << 10;
@@ -41,6 +42,9 @@ impl Lines {
     pub fn open(path: &Path) -> Result<Self> {
         if path.as_os_str() == "-" {
             return Ok(Self::new("stdin", io::stdin()));
+        }
+        if let Some(address) = Address::of(path) {
+            return Ok(Self::new(&address, io::Cursor::new(read_whole(path).in_file(&address)?)));
         }
         Ok(Self::new(path.display(), File::open(path).in_file(path.display())?))
     }

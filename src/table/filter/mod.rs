@@ -6,6 +6,7 @@ mod check;
 mod like;
 mod node;
 mod operand;
+mod ranges;
 mod scalar;
 mod syntax;
 #[cfg(test)]
@@ -64,6 +65,12 @@ impl Filter {
     pub fn select(&self, columns: &[Column], rows: std::ops::Range<usize>) -> BooleanBuffer {
         let holds = |offset| self.root.truth(Row { columns, index: rows.start + offset }) == Some(true);
         BooleanBuffer::collect_bool(rows.len(), holds)
+    }
+
+    /// False only if it is true of none of some rows. For each of [`fields`](Self::fields), `ranges` has the least
+    /// and the greatest of their values, if those are known.
+    pub fn may_select(&self, ranges: &[Option<Column>]) -> bool {
+        self.root.may_be(true, ranges)
     }
 }
 

@@ -3,7 +3,7 @@
 //! The `parquet` crate writes the page headers and the footer. The pages' content is ours: its column
 //! writer hashes every value, and a join's values are mostly repeats.
 
-use parquet::basic::{Compression, Encoding};
+use parquet::basic::{Compression, Encoding, Type as Physical};
 use parquet::column::page::{CompressedPage, Page, PageWriter};
 use parquet::column::writer::ColumnCloseResult;
 use parquet::data_type::ByteArray;
@@ -35,6 +35,8 @@ pub fn encode(slices: &[Slice], column: ColumnDescPtr) -> Result<ColumnChunk> {
     let array_type = slices[0].0.array().array_type();
     if matches!(array_type, ArrayType::Text | ArrayType::Binary) {
         encode_strings(slices, array_type, column)
+    } else if column.physical_type() == Physical::FLOAT {
+        encode_sides(slices, column)
     } else {
         encode_numbers(slices, array_type, column)
     }
@@ -68,6 +70,28 @@ fn encode_numbers(slices: &[Slice], array_type: ArrayType, column: ColumnDescPtr
         _ => out.extend_from_slice(bytemuck::cast_slice(values)),
     };
     write_pages(&gathered, dictionary, write_plain, None, statistics, column)
+}
+
+/// One side of each row's box: doubles that single precision holds exactly, none of them NaN.
+fn encode_sides(slices: &[Slice], column: ColumnDescPtr) -> Result<ColumnChunk> {
+    let mut gathered = Gathered::new(slices);
+    for slice in slices {
+        let TypedArray::Float64(array) = slice.0.array() else { bail!("its values are not all of one type") };
+        let values: &[f64] = array.values();
+        gathered.add(slice, |at| values[at].to_bits());
+    }
+    let gathered = gathered.finish();
+    let single = |&bits: &u64| f64::from_bits(bits) as f32;
+    let ends =
+        gathered.values.iter().map(single).fold([f32::INFINITY, f32::NEG_INFINITY], |[least, greatest], number| {
+            [if number < least { number } else { least }, if number > greatest { number } else { greatest }]
+        });
+    // A bound of zero covers both signs.
+    let [least, greatest] = [-(-ends[0] + 0.0), ends[1] + 0.0].map(|end| (!gathered.values.is_empty()).then_some(end));
+    let statistics = Statistics::float(least, greatest, None, gathered.nulls(), false);
+    let write_plain =
+        |values: &[u64], out: &mut Vec<u8>| out.extend(values.iter().flat_map(|bits| single(bits).to_le_bytes()));
+    write_pages(&gathered, None, write_plain, None, statistics, column)
 }
 
 fn number_statistics(values: &[u64], array_type: ArrayType, nulls: Option<u64>) -> Statistics {

@@ -5,6 +5,7 @@
 
 mod chunk;
 mod dictionary;
+mod footer;
 mod gather;
 mod hybrid;
 mod schema;
@@ -12,7 +13,6 @@ mod schema;
 mod tests;
 
 use std::collections::VecDeque;
-use std::io::BufWriter;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use parquet::file::metadata::KeyValue;
@@ -21,6 +21,7 @@ use parquet::schema::types::SchemaDescriptor;
 use rayon::prelude::*;
 
 use self::chunk::ColumnChunk;
+use self::footer::Outlet;
 use self::schema::GeometrySummary;
 use super::source::write_failure;
 use crate::error::{Context, Error, Result};
@@ -49,7 +50,7 @@ struct Appended {
     held: Vec<Arc<PendingGroup>>,
     /// It moves into `file` with the first row group, so that a run that fails early prints nothing.
     destination: Option<Destination>,
-    file: Option<SerializedFileWriter<BufWriter<Destination>>>,
+    file: Option<SerializedFileWriter<Outlet>>,
 }
 
 struct PendingGroup {
@@ -73,7 +74,7 @@ impl PendingGroup {
 
 pub fn create(plan: &Plan) -> Result<Box<dyn Writer>> {
     let progress = Appended {
-        grouper: RowGrouper::default(),
+        grouper: RowGrouper::new(plan.sorted_rows),
         geometry: GeometrySummary::default(),
         pending: VecDeque::new(),
         held: Vec::new(),
@@ -109,6 +110,7 @@ impl Writer for GeoParquetWriter {
         if let Some(batch) = &rows.geometry {
             geometry = GeometrySummary::of(batch);
             columns.push(wkb_column(batch));
+            columns.extend(schema::covering_columns(batch));
         }
         let piece = Piece::new(rows.len, columns);
         Ok(Box::new(move || {
@@ -133,9 +135,7 @@ impl Writer for GeoParquetWriter {
             self.file(&mut progress)?.append_key_value_metadata(KeyValue::new("geo".into(), geo));
         }
         self.file(&mut progress)?;
-        let Some(file) = progress.file.take() else { return Ok(()) };
-        let buffered = file.into_inner().map_err(write_failure)?;
-        buffered.into_inner().map_err(|error| error.into_error())?.finish()
+        progress.file.take().map_or(Ok(()), footer::finish)
     }
 }
 
@@ -167,9 +167,9 @@ impl GeoParquetWriter {
         Ok(())
     }
 
-    fn file<'a>(&self, progress: &'a mut Appended) -> Result<&'a mut SerializedFileWriter<BufWriter<Destination>>> {
+    fn file<'a>(&self, progress: &'a mut Appended) -> Result<&'a mut SerializedFileWriter<Outlet>> {
         if let Some(destination) = progress.destination.take() {
-            let out = BufWriter::with_capacity(256 << 10, destination);
+            let out = Outlet::new(destination);
             let file = SerializedFileWriter::new(out, self.schema.root_schema_ptr(), Arc::default());
             progress.file = Some(file.map_err(write_failure)?);
         }

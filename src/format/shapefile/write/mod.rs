@@ -25,6 +25,7 @@ use crate::error::{Context, Error, Result, bail};
 use crate::format::{Append, Plan, Rows, Writer};
 use crate::notes::Notes;
 use crate::parallel::lock;
+use crate::storage::remote::{Address, is_url};
 use crate::storage::{Destination, refuse_inputs};
 use crate::table::Field;
 
@@ -105,6 +106,10 @@ fn prj_text(plan: &Plan) -> Option<String> {
 
 /// In any letter case, unless a second .shp that differs only in case has a claim on those.
 fn old_companions(shp: &Path) -> Vec<PathBuf> {
+    // On S3 the only one that is read and may not be replaced is the .prj.
+    if is_url(shp) {
+        return vec![own_spelling(shp, "prj")];
+    }
     let real = fs::canonicalize(shp).ok();
     let has_twin = spellings(shp, "shp").any(|other| other.exists() && fs::canonicalize(other).ok() != real);
     let letter_cases = if has_twin { 1 } else { usize::MAX };
@@ -139,8 +144,12 @@ impl Writer for ShapefileWriter {
         }
         // Only now is the old layer touched. Removal comes first because, where letter case is
         // ignored, a stale name is also a new file's.
-        for old in self.stale.iter().filter(|old| old.exists()) {
-            fs::remove_file(old).in_file(old.display())?;
+        for old in &self.stale {
+            match Address::of(old) {
+                Some(address) => address.delete().in_file(&address)?,
+                None if old.exists() => fs::remove_file(old).in_file(old.display())?,
+                None => {}
+            }
         }
         for file in self.text_files.into_iter().chain([self.dbf, self.shx, self.shp]) {
             file.finish()?;
