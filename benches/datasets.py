@@ -110,6 +110,7 @@ def main() -> None:
         job = ["range", url, "--bbox", ",".join(map(str, window)), "--fields", "*"]
         rows.append(["a window over HTTP: bytes fetched", f"{bytes_read(*job) / size:.1%} of {size / 1e6:.0f} MB"])
         rows.append(["the same, with 30 ms added to each request", f"{seconds(*job):.3f} s"])
+        rows.append(["the same on the local file", f"{seconds('range', whole, *job[2:]):.3f} s"])
         for place, source in (("over HTTP", url), ("on the local file", str(whole))):
             try:
                 best = min(duckdb_seconds(source, window) for _ in range(options.repeat))

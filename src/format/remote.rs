@@ -10,7 +10,7 @@ use crate::storage::remote::{Failure, Part, Remote};
 use crate::storage::{Bytes, Packing, Ranged};
 
 /// Enough for most footers, so that one request opens a Parquet file.
-const FIRST_TAIL: usize = 128 << 10;
+const FIRST_TAIL: usize = 160 << 10;
 /// Enough for a FlatGeobuf file's header and the top of its index.
 const FIRST_HEAD: usize = 64 << 10;
 

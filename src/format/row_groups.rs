@@ -7,7 +7,7 @@ use crate::table::{Column, TypedArray};
 
 pub const GROUP_ROWS: usize = 1 << 17;
 /// Sorted rows are cut into about this many groups. More would make the footer the most of what a window reads.
-const SORTED_GROUPS: usize = 128;
+const SORTED_GROUPS: usize = 256;
 const FEWEST_SORTED_ROWS: usize = 1 << 12;
 /// A group ends with the row that takes it past this.
 const GROUP_BYTES: usize = 16 << 20;

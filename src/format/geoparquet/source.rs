@@ -1,6 +1,6 @@
 //! Lending a mapped file to the Parquet decoder.
 
-use std::io::{self, Cursor};
+use std::io::{self, Cursor, Read};
 
 use parquet::errors::{ParquetError, Result};
 use parquet::file::FOOTER_SIZE;
@@ -15,6 +15,7 @@ impl From<ParquetError> for Error {
         match error {
             ParquetError::NYI(what) => Self::data(format_args!("unsupported Parquet feature: {what}")),
             ParquetError::General(cause) | ParquetError::EOF(cause) => corrupt(cause),
+            ParquetError::External(cause) => corrupt(cause),
             other => corrupt(other),
         }
     }
@@ -38,12 +39,21 @@ pub fn write_failure(error: ParquetError) -> Error {
 /// A file, or the part of one that is at hand, as the decoder reads it.
 pub struct MappedFile(pub Stretch);
 
-/// The file from some offset on.
-pub struct FileTail(Bytes);
+/// The file from some offset on, where the decoder may read a page header.
+pub struct FileTail {
+    rest: Cursor<Bytes>,
+    start: u64,
+}
 
-impl AsRef<[u8]> for FileTail {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
+impl Read for FileTail {
+    /// The check waits for the first read. Having looked ahead at a header, the decoder asks for a stream at the
+    /// page's content too, and never reads that.
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let tail = self.rest.get_ref();
+        if self.rest.position() == 0 && tail.len() > FOOTER_SIZE && !header_is_sound(tail) {
+            return Err(io::Error::other(format!("there is no page header at byte {}", self.start)));
+        }
+        self.rest.read(out)
     }
 }
 
@@ -62,15 +72,10 @@ impl MappedFile {
 }
 
 impl ChunkReader for MappedFile {
-    type T = Cursor<FileTail>;
+    type T = FileTail;
 
     fn get_read(&self, start: u64) -> Result<Self::T> {
-        // The decoder asks for a stream only at the footer and at a page header.
-        let tail = self.0.bytes.clone().skip(self.place_of(start)?);
-        if tail.len() > FOOTER_SIZE && !header_is_sound(&tail) {
-            return Err(ParquetError::General(format!("there is no page header at byte {start}")));
-        }
-        Ok(Cursor::new(FileTail(tail)))
+        Ok(FileTail { rest: Cursor::new(self.0.bytes.clone().skip(self.place_of(start)?)), start })
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> Result<bytes::Bytes> {

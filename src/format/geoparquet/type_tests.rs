@@ -172,7 +172,10 @@ fn reading_in_bulk_agrees_with_reading_each_value() {
 /// A file of one row group. Each leaf has its values, definition levels and repetition levels.
 fn nested_file(schema: &str, geo: &str, leaves: &[(&[f64], &[i16], &[i16])]) -> Bytes {
     let schema = Arc::new(parquet::schema::parser::parse_message_type(schema).unwrap());
-    let mut writer = parquet::file::writer::SerializedFileWriter::new(Vec::new(), schema, Arc::default()).unwrap();
+    // Each row gets a page, as the decoder looks ahead at a header where a list may go on.
+    let properties = parquet::file::properties::WriterProperties::builder().set_write_batch_size(1);
+    let properties = Arc::new(properties.set_data_page_row_count_limit(1).build());
+    let mut writer = parquet::file::writer::SerializedFileWriter::new(Vec::new(), schema, properties).unwrap();
     let mut group = writer.next_row_group().unwrap();
     for &(values, definitions, repetitions) in leaves {
         let mut column = group.next_column().unwrap().unwrap();
