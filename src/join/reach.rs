@@ -30,6 +30,11 @@ impl ReachedArea {
         Self { runs: windows.chunks(WINDOWS_IN_RUN).map(Rect::enclosing).collect(), windows, metric }
     }
 
+    /// For bounds in a layer's own coordinates.
+    fn may_meet(&self, own: &Rect, converter: &Converter) -> bool {
+        converter.working_bounds(own).is_none_or(|bounds| self.meets(&bounds))
+    }
+
     pub fn meets(&self, bounds: &Rect) -> bool {
         // What is off the globe has to be read, for the error that it is.
         if self.metric.is_geodesic() && !is_on_globe(&bounds.grown(-1e-3, -1e-3)) {
@@ -59,17 +64,17 @@ impl Join<'_> {
         let is_shard = wanted.len() < left.features().len();
 
         let left_part = match unmatched {
-            Some(unreached) if is_small(&all_right, &wanted) && self.may_skip(left, &self.space.left) => {
+            Some(unreached) if is_small(&all_right, &wanted) && self.may_skip(left) => {
                 let area = self.area_reached(right, all_right.clone(), &self.space.right)?;
-                left.part(wanted.clone(), |bounds| area.meets(bounds), unreached)
+                left.part(wanted.clone(), |bounds| area.may_meet(bounds, &self.space.left), unreached)
             }
             _ => None,
         };
         let left = left_part.as_ref().unwrap_or(left);
         left.expect(wanted.clone());
-        let right_part = if (is_shard || is_small(&wanted, &all_right)) && self.may_skip(right, &self.space.right) {
+        let right_part = if (is_shard || is_small(&wanted, &all_right)) && self.may_skip(right) {
             let area = self.area_reached(left, wanted, &self.space.left)?;
-            right.part(all_right, |bounds| area.meets(bounds), Unreached::Nothing)
+            right.part(all_right, |bounds| area.may_meet(bounds, &self.space.right), Unreached::Nothing)
         } else {
             right.expect(all_right);
             None
@@ -82,9 +87,8 @@ impl Join<'_> {
         run(&join)
     }
 
-    /// A layer's statistics are in its own coordinates, so they serve only where those are the working ones.
-    fn may_skip(&self, layer: &Layer, converter: &Converter) -> bool {
-        self.query.limit() < f64::MAX && !converter.changes_coordinates() && layer.promises_bounds()
+    fn may_skip(&self, layer: &Layer) -> bool {
+        self.query.limit() < f64::MAX && layer.promises_bounds()
     }
 
     /// Where the features at these positions can have a match.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::crs::{Crs, Repeat, Transform};
 use crate::distance::{Metric, Unprojector};
 use crate::error::{Error, Result};
-use crate::geometry::{Batch, BatchBuilder, Point};
+use crate::geometry::{Batch, BatchBuilder, Kind, Point, Rect, Role};
 use crate::layer::{is_on_globe, reproject};
 use crate::message::Setting;
 use crate::topology::Ruler;
@@ -83,6 +83,27 @@ impl Converter {
         converted.map_err(|error| {
             error.in_file(&self.name).advise("if its CRS is wrong, set it with {}", &[self.crs_setting])
         })
+    }
+
+    /// A box in the working coordinates that holds all that lies within one in the layer's own, if that can be told.
+    pub fn working_bounds(&self, own: &Rect) -> Option<Rect> {
+        let transform = match &self.conversion {
+            Conversion::Unchanged | Conversion::CheckDegrees => return Some(*own),
+            // Moving the corners alone says nothing of what lies between them.
+            Conversion::Reproject(_) => return None,
+            Conversion::Unproject { transform, .. } => transform,
+        };
+        if own.is_empty() {
+            return Some(*own);
+        }
+        let mut outline = BatchBuilder::new(0);
+        let Rect { west, south, east, north } = *own;
+        let ring = [(west, south), (east, south), (east, north), (west, north), (west, south)];
+        outline.path(Role::Shell, &ring.map(|(x, y)| Point::new(x, y)));
+        outline.end_feature(Kind::Polygon);
+        let bounds = unproject(&outline.finish(), transform, true).ok()?.bounds;
+        // Far more than a redrawn edge strays from the true one.
+        (!bounds.is_empty()).then(|| bounds.grown(1e-5, 1e-5))
     }
 
     /// The batch in the working coordinates, which is the same one if they are its own.

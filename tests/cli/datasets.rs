@@ -122,6 +122,41 @@ fn skipping_changes_no_answer() {
 }
 
 #[test]
+fn skipping_changes_no_answer_across_two_crs() {
+    // The second layer lies around the South Pole.
+    for (bounds, crs, near) in [
+        ([500e3, 5000e3, 508e3, 5008e3], "EPSG:32632", "9.001,45.155\n9.1,45.22"),
+        ([-1000.0, -2000.0, 7000.0, 6000.0], "EPSG:3031", "0,-90\n-179.9,-89.99"),
+    ] {
+        let town = Town::new();
+        write_sorted(&town, bounds, crs);
+        town.write("near.csv", format!("lon,lat\n{near}\n"));
+        let job = |layer: &str| format!("buffer near.csv {layer} --d 150m --right-fields * --right-crs {crs}");
+        let expected = town.out(&job("sorted.csv"));
+        assert!(expected.lines().count() > 20);
+        assert_eq!(town.out(&job("sorted.parquet")), expected);
+        let read = town.stats(&job("sorted.parquet"))["bytes_read"].as_u64().unwrap() as usize;
+        assert!(read < town.read("sorted.parquet").len() / 2, "{read}");
+    }
+}
+
+#[test]
+fn a_damaged_sidecar_in_a_folder_changes_no_answer() {
+    let town = Town::new();
+    std::fs::create_dir(town.path("set")).unwrap();
+    town.out("convert houses.shp set/a.geojson");
+    let expected = town.out("convert set -");
+    town.out("index set");
+    let sidecar = town.read("set/a.geojson.lssidx");
+    for tenth in 1..10 {
+        let mut damaged = sidecar.clone();
+        damaged[sidecar.len() * tenth / 10] ^= 0x55;
+        town.write("set/a.geojson.lssidx", damaged);
+        assert_eq!(town.out("convert set -"), expected);
+    }
+}
+
+#[test]
 fn sorting_keeps_every_row_and_brings_neighbours_together() {
     let town = Town::new();
     write_sorted(&town, [1000.0, 1000.0, 9000.0, 9000.0], "EPSG:32632");

@@ -39,10 +39,14 @@ pub fn agent() -> Result<Agent> {
 
 /// Mozilla's, unless the environment names others.
 fn trusted_roots() -> Result<RootCerts> {
-    let Some(path) = variable("AWS_CA_BUNDLE").or_else(|| variable("SSL_CERT_FILE")) else {
+    let mut text = Vec::new();
+    for path in ["AWS_CA_BUNDLE", "SSL_CERT_FILE"].into_iter().filter_map(variable) {
+        text.extend(std::fs::read(&path).in_file(&path)?);
+        text.push(b'\n');
+    }
+    if text.is_empty() {
         return Ok(RootCerts::WebPki);
-    };
-    let text = std::fs::read(&path).in_file(&path)?;
+    }
     let certificate = |item| if let Ok(PemItem::Certificate(certificate)) = item { Some(certificate) } else { None };
     Ok(parse_pem(&text).filter_map(certificate).into())
 }
