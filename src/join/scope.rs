@@ -93,6 +93,12 @@ impl<'a> Scope<'a> {
         self.shape(leaf.ids[lane])
     }
 
+    /// False if a pair's boxes alone rule out the predicate that follows the search.
+    #[inline]
+    pub fn boxes_suit(&self, left: &Shape, right: &Shape) -> bool {
+        self.nesting.is_none_or(|predicate| predicate.suits_boxes(&left.bounds, &right.bounds))
+    }
+
     /// Fails once a search has stored too many pairs.
     #[inline]
     pub fn check_size(&self, matches: &Matches) -> Result<(), Interruption> {

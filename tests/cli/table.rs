@@ -99,3 +99,14 @@ fn what_cannot_be_given_is_named() {
     fails("--summary count --right-fields rate", 2, &["--right-fields", "--summary"]);
     fails("--d 5 --nearest", 2, &["--nearest"]);
 }
+
+#[test]
+fn a_predicate_holds_for_the_one_polygon_among_many_points() {
+    let town = Town::new();
+    town.write("left.wkt", "LINESTRING(501 1,502 2)\nPOLYGON((490 -9,519 -9,519 19,490 19,490 -9))\n");
+    town.write("right.wkt", "POINT(900 900)\n".repeat(37) + "POLYGON((500 0,504 0,504 4,500 4,500 0))\n");
+    for (predicate, left) in [("within", 0), ("covered-by", 0), ("contains", 1), ("covers", 1)] {
+        let job = format!("join left.wkt right.wkt --predicate {predicate} --how inner --with ids");
+        assert_eq!(town.out(&job), format!("left_id,right_id\n{left},37\n"), "{predicate}");
+    }
+}

@@ -182,12 +182,10 @@ impl Descent<'_> {
         }
     }
 
-    /// The exact step. `reach` must be for a box around `a`.
+    /// The exact step, for a pair in either order. `reach` must be for a box around `a`.
     #[inline]
     fn is_within(&mut self, a: &Shape, b: &Shape, reach: &Reach) -> bool {
-        if self.scope.nesting.is_some_and(|predicate| !predicate.suits_boxes(&a.bounds, &b.bounds)) {
-            false
-        } else if self.scope.needs_contact {
+        if self.scope.needs_contact {
             Predicate::Intersects.holds(a, b, self.scope.metric, self.relater)
         } else {
             self.refiner.within(a, b, reach)

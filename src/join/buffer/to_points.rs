@@ -202,7 +202,7 @@ impl<'a, 'd> ToPoints<'a, 'd> {
                 distances[entry] = refiner.distance(&other, &self.shape, &reach, reach.limit).unwrap_or(f64::INFINITY);
                 distances[entry] <= reach.limit
             } else {
-                self.descent.is_within(&other, &self.shape, &reach)
+                scope.boxes_suit(&self.shape, &other) && self.descent.is_within(&other, &self.shape, &reach)
             };
             verdict.accepted |= Mask::from(is_within) << entry;
         }

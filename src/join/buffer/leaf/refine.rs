@@ -33,7 +33,8 @@ impl LeafJoin<'_, '_> {
         let mut within: Mask = 0;
         for lane in each_lane(lanes) {
             let left_shape = self.scope.left_shape(self.leaf, lane);
-            let is_within = self.descent.is_within(&left_shape, &right_shape, &self.reach);
+            let is_within = self.scope.boxes_suit(&left_shape, &right_shape)
+                && self.descent.is_within(&left_shape, &right_shape, &self.reach);
             within |= Mask::from(is_within) << lane;
         }
         within
