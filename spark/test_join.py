@@ -200,7 +200,9 @@ def test_sidecars_are_built_with_the_reading_options():
     lssgis("index", "sheet.isif")
     join.ensure_sidecars(LSSGIS, lssgis_job.parse(LSSGIS, job))
     stats = json.loads(subprocess.run([LSSGIS, *job, "--stats"], capture_output=True).stderr.splitlines()[-1])
-    assert stats["left_index"] == stats["right_index"] == "rtree"
+    assert stats["right_index"] == "rtree"
+    left = json.loads(lssgis("info", "--json", "wells.csv", "--x-column", "a", "--y-column", "b"))
+    assert left["index"]["state"] == "fresh"
 
 
 @pytest.mark.parametrize(

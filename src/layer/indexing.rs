@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::old_reading::READING;
 use super::{Layer, LayerOptions};
 use crate::error::{Context, Result};
 use crate::format::files_of;
@@ -40,6 +41,7 @@ impl Layer {
             files,
             options: options.read.shaping(source, is_table),
             is_table,
+            reading: READING,
             crs: layer.declared_crs.clone(),
             warnings,
             notes: Vec::new(),

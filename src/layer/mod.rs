@@ -6,6 +6,7 @@ mod features;
 mod fields;
 #[cfg(feature = "cli")]
 mod indexing;
+mod old_reading;
 mod part;
 mod placement;
 mod selection;
@@ -221,12 +222,18 @@ impl Layer {
 
     fn check_fresh(&self, sidecar: &Sidecar) -> Result<(), Unusable> {
         let files = self.files();
-        sidecar
-            .check_fresh(&files, &self.options.shaping(files.first().ok_or(Unusable::Stale)?, sidecar.origin.is_table))
+        sidecar.check_fresh(
+            &files,
+            &self.options.shaping(files.first().ok_or(Unusable::Stale)?, sidecar.origin.is_table),
+        )?;
+        self.check_reading(sidecar)
     }
 
     fn use_sidecar(&mut self, sidecar: Sidecar) {
-        self.declared_crs = sidecar.origin.crs.clone();
+        self.declared_crs = match self.opened_reader() {
+            Some(reader) if self.has_other_reading(&sidecar) => reader.crs(),
+            _ => sidecar.origin.crs.clone(),
+        };
         for warning in &sidecar.origin.notes {
             self.notes.warn(warning.as_str());
         }

@@ -32,6 +32,9 @@ pub struct Origin {
     /// Whether the geometry was found among the columns of a table.
     #[serde(default)]
     pub is_table: bool,
+    /// The edition of the rules by which the source was read.
+    #[serde(default)]
+    pub reading: u32,
     pub crs: DeclaredCrs,
     /// The warnings that reading the source gave, to be given again on each use.
     #[serde(default)]
@@ -142,6 +145,8 @@ pub enum Unusable {
     Stale,
     #[error("was made with other reading options")]
     OtherOptions,
+    #[error("was made by a version of lssgis that read its source differently")]
+    OtherReading,
 }
 
 /// A mapped sidecar.
