@@ -29,6 +29,8 @@ pub enum ErrorKind {
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
+    /// What the system said, if it was the system that failed.
+    io_kind: Option<io::ErrorKind>,
     /// Boxed, so that a `Result` stays small where records are parsed.
     message: Box<Message>,
 }
@@ -44,9 +46,14 @@ impl Error {
         &self.message
     }
 
+    /// What the operating system said, if it was that which failed: `NotFound` for a missing file, and so on.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.io_kind
+    }
+
     #[cold]
     fn new(kind: ErrorKind, cause: impl Display) -> Self {
-        Self { kind, message: Box::new(Message::new(cause)) }
+        Self { kind, io_kind: None, message: Box::new(Message::new(cause)) }
     }
 
     pub(crate) fn usage(cause: impl Display) -> Self {
@@ -82,14 +89,15 @@ impl Error {
     }
 
     fn change(self, change: impl FnOnce(Message) -> Message) -> Self {
-        Self { kind: self.kind, message: Box::new(change(*self.message)) }
+        Self { message: Box::new(change(*self.message)), ..self }
     }
 }
 
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         let closed = error.kind() == io::ErrorKind::BrokenPipe;
-        Self::new(if closed { ErrorKind::ClosedPipe } else { ErrorKind::Io }, error)
+        let kind = if closed { ErrorKind::ClosedPipe } else { ErrorKind::Io };
+        Self { io_kind: Some(error.kind()), ..Self::new(kind, error) }
     }
 }
 

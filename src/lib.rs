@@ -21,6 +21,9 @@
 compile_error!("lssgis maps little-endian files straight into memory");
 
 mod api;
+#[cfg(feature = "bindings")]
+#[doc(hidden)]
+pub mod bindings;
 #[cfg(feature = "cli")]
 mod cli;
 mod crs;

@@ -1,9 +1,30 @@
 //! Working on all threads, while the results reach their destination in order.
 
 use std::collections::VecDeque;
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::error::{Error, Result};
+
+/// A request that some work should end, which is cheap enough to look at in an inner loop. A clone shares it.
+#[derive(Clone, Debug, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    pub fn ask(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    #[inline]
+    pub fn is_asked(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    /// Fails once it has been asked.
+    pub fn check(&self) -> Result<()> {
+        if self.is_asked() { Err(Error::stopped()) } else { Ok(()) }
+    }
+}
 
 /// Hands one piece of a task's result on. It waits while too many pieces are ahead of their turn,
 /// which keeps memory flat, and fails once the run has.
@@ -31,10 +52,19 @@ pub fn in_order<T, P: Send, State: Default>(
             }
         }
     };
+    // Work that has its own pool must keep out of the global one, whose threads do not survive a fork.
+    let has_own_pool = rayon::current_thread_index().is_some();
+    let helper = || {
+        if !has_own_pool {
+            worker();
+        } else if let Ok(pool) = rayon::ThreadPoolBuilder::new().num_threads(1).build() {
+            pool.install(worker);
+        }
+    };
     std::thread::scope(|scope| {
         for _ in 1..threads {
             // A thread that cannot start only leaves more work for the others.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, worker);
+            let _ = std::thread::Builder::new().spawn_scoped(scope, helper);
         }
         worker();
     });

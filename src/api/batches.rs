@@ -35,14 +35,22 @@ impl Request {
 
     /// As [`batches`](Self::batches), telling `observer` of notes and progress as they come.
     pub fn batches_observed(&self, observer: Arc<dyn Observer>) -> Result<Batches> {
-        let request = self.clone();
-        let mut stream = Stream::start(observer, move |outlet, observer| {
-            Job::open(&request, observer)?.run(Sink::Caller(BatchWriter::creator(outlet)))
-        })?;
+        let mut stream = self.clone().start_batches(rayon::current_num_threads(), observer)?;
         match stream.next() {
             Some(empty) => Ok(Batches { schema: empty.schema(), stream, report: None }),
             None => Err(stream.outcome().and_then(Result::err).unwrap_or_else(Error::stopped)),
         }
+    }
+
+    /// The first batch is empty, and tells the schema.
+    pub(crate) fn start_batches(
+        self,
+        threads: usize,
+        observer: Arc<dyn Observer>,
+    ) -> Result<Stream<RecordBatch, Report>> {
+        Stream::start(threads, move |outlet, stop| {
+            Job::open(&self, observer, stop)?.run(Sink::Caller(BatchWriter::creator(outlet)))
+        })
     }
 }
 

@@ -11,6 +11,7 @@ use crate::join::{Buffer, Join, Length, MetricChoice, Nearest, Query, Range, Spa
 use crate::layer::Unreached;
 use crate::message::{Message, Setting};
 use crate::notes::{Note, Notes};
+use crate::parallel::Stop;
 use crate::rows::{self, Emit, How, JoinColumns, OutputOptions, RowGeometry, Sink};
 
 /// Hears of a request's work while it runs, from any thread.
@@ -50,20 +51,21 @@ pub(super) struct Job<'a> {
     /// See [`Join::own_right`].
     own_right: Option<Layer>,
     observer: Arc<dyn Observer>,
+    stop: Stop,
     pub notes: Notes,
     started: Instant,
 }
 
 impl<'a> Job<'a> {
-    pub fn open(request: &'a Request, observer: Arc<dyn Observer>) -> Result<Self> {
+    pub fn open(request: &'a Request, observer: Arc<dyn Observer>, stop: Stop) -> Result<Self> {
         let started = Instant::now();
         if request.left.is_stdin() && request.right.as_ref().is_some_and(|right| right.is_stdin()) {
             return Err(Error::usage("stdin can be only one of the layers; name it once to join it with itself"));
         }
         let listener = observer.clone();
         let notes = Notes::to(move |note| listener.note(note));
-        let left = request.left.open(&notes)?;
-        let right = request.right.as_ref().map(|right| right.open(&notes)).transpose()?;
+        let left = request.left.open(&notes, &stop)?;
+        let right = request.right.as_ref().map(|right| right.open(&notes, &stop)).transpose()?;
         let has_one_layer = matches!(request.operation, Operation::Range { .. } | Operation::Convert);
         let left_setting = if has_one_layer { Setting::Where } else { Setting::LeftWhere };
         let as_right = |layer: &Layer| layer.filtered(request.right_where.as_deref(), Setting::RightWhere);
@@ -71,7 +73,7 @@ impl<'a> Job<'a> {
         let own_right = if right.is_none() && has_filter && !has_one_layer { Some(as_right(&left)?) } else { None };
         let left = left.filtered(request.left_where.as_deref(), left_setting)?;
         let right = right.as_ref().map(as_right).transpose()?;
-        Ok(Self { request, left, right, own_right, observer, notes, started })
+        Ok(Self { request, left, right, own_right, observer, stop, notes, started })
     }
 
     fn layers(&self) -> impl Iterator<Item = &crate::layer::Layer> {
@@ -119,9 +121,10 @@ impl<'a> Job<'a> {
     /// A function to call with how far the work has come through `whole`.
     pub fn progress_through(&self, whole: std::ops::Range<usize>) -> impl Fn(usize) -> Result<()> + Sync {
         let observer = &*self.observer;
+        let stop = &self.stop;
         move |reached| {
             observer.progress(reached - whole.start, whole.len());
-            if observer.should_stop() { Err(Error::stopped()) } else { Ok(()) }
+            if observer.should_stop() { Err(Error::stopped()) } else { stop.check() }
         }
     }
 
@@ -156,6 +159,7 @@ impl<'a> Job<'a> {
             needs_along: columns.measures.along,
             needs_right_shapes: columns.geometry == RowGeometry::Right,
             shard: self.request.shard,
+            stop: &self.stop,
         })
     }
 

@@ -10,6 +10,7 @@ use crate::input::Input;
 use crate::layer::{self, CrsChoice, LayerOptions};
 use crate::message::Setting;
 use crate::notes::Notes;
+use crate::parallel::Stop;
 use crate::storage::Budget;
 
 /// How a layer is read. Start from `OpenOptions::default()`, and set fields.
@@ -68,6 +69,7 @@ impl OpenOptions {
             no_index: self.no_index,
             budget: Budget::new(self.memory),
             notes: notes.clone(),
+            stop: Stop::default(),
         })
     }
 }
@@ -81,7 +83,7 @@ impl Layer {
     ///
     /// The file is mapped, so it must not be rewritten while the layer lives.
     pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        Source::path(path.as_ref()).with(options.clone()).open(&Notes::default())
+        Source::path(path.as_ref()).with(options.clone()).open(&Notes::default(), &Stop::default())
     }
 
     /// Copies geometries that are held in memory. With no CRS, distances are in coordinate units.
@@ -166,6 +168,14 @@ impl Source {
         }
     }
 
+    /// Reads another input, with the same options.
+    #[cfg(feature = "bindings")]
+    pub(crate) fn replace_input(&mut self, other: Input) {
+        if let SourceState::Unopened(input, _) = &mut self.0 {
+            *input = other;
+        }
+    }
+
     /// The decimal mark that its options name.
     pub(crate) fn decimal(&self) -> Option<DecimalMark> {
         match &self.0 {
@@ -178,10 +188,11 @@ impl Source {
         matches!(self.0, SourceState::Unopened(Input::Stdin, _))
     }
 
-    pub(crate) fn open(&self, notes: &Notes) -> Result<Layer> {
+    pub(crate) fn open(&self, notes: &Notes, stop: &Stop) -> Result<Layer> {
         match &self.0 {
             SourceState::Unopened(input, options) => {
-                layer::Layer::open(input.clone(), &options.resolve(notes)?).map(Layer::wrap)
+                let options = LayerOptions { stop: stop.clone(), ..options.resolve(notes)? };
+                layer::Layer::open(input.clone(), &options).map(Layer::wrap)
             }
             SourceState::Open(layer) => Ok(layer.clone()),
         }

@@ -20,6 +20,8 @@ pub use job::{Observer, Report};
 pub use layer::{Layer, OpenOptions, Source};
 pub use pairs::{JoinOptions, Pair, Pairs, buffer, buffer_pairs, nearest, nearest_pairs};
 pub use request::{Operation, PairColumn, Request, Sort};
+#[cfg(feature = "bindings")]
+pub use stream::Stream;
 pub use windows::Windows;
 #[cfg(feature = "cli")]
 pub use windows::parse_window;

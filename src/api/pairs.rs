@@ -97,8 +97,8 @@ impl Pairs {
         if options.distances {
             request.with.push(PairColumn::Distance);
         }
-        let mut stream = Stream::start(Arc::new(Unobserved), move |outlet, observer| {
-            let job = Job::open(&request, observer)?;
+        let mut stream = Stream::start(rayon::current_num_threads(), move |outlet, stop| {
+            let job = Job::open(&request, Arc::new(Unobserved), stop)?;
             let space = job.space()?;
             let join = job.join(&space, &request.join_columns(false)?)?;
             // An empty piece says that the request is sound.

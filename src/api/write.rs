@@ -9,6 +9,7 @@ use crate::error::{Error, Result};
 use crate::format::Format;
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
+use crate::parallel::Stop;
 use crate::rows::{FileSink, Sink};
 use crate::storage::{Packing, refuse_unwritable_url};
 
@@ -46,8 +47,17 @@ impl Request {
 
     /// As [`write`](Self::write), telling `observer` of notes and progress as they come.
     pub fn write_observed(&self, options: &WriteOptions, observer: Arc<dyn Observer>) -> Result<Report> {
+        self.write_until(options, observer, Stop::default())
+    }
+
+    pub(crate) fn write_until(
+        &self,
+        options: &WriteOptions,
+        observer: Arc<dyn Observer>,
+        stop: Stop,
+    ) -> Result<Report> {
         options.path.as_deref().map_or(Ok(()), refuse_unwritable_url)?;
-        let job = Job::open(self, observer)?;
+        let job = Job::open(self, observer, stop)?;
         let path = options.path.clone().filter(|path| path.as_os_str() != "-");
         let usual = if matches!(self.operation, Operation::Convert) { Format::GeoJson } else { Format::Csv };
         let format = match (options.format, &path) {

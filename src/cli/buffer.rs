@@ -1,10 +1,9 @@
 //! `lssgis buffer`.
 
-use super::Console;
+use super::Task;
 use super::join::JoinArgs;
 use crate::api::Request;
 use crate::distance::{Filters, Refine};
-use crate::error::Result;
 use crate::join::Length;
 
 /// Find the pairs of features within a distance of each other
@@ -58,12 +57,12 @@ impl FeatureDistances {
 }
 
 impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
+    pub fn task(self) -> Task {
         let (left, right) = self.join.sources();
         let mut request = Request::buffer(left, right, self.d.unwrap_or(Length::from(0.0)));
         self.distances.apply(&mut request);
         request.filters = self.filters;
         request.refine = self.refine;
-        self.join.run(request, console)
+        self.join.task(request)
     }
 }

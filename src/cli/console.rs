@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::api::{Observer, Request, WriteOptions};
+use super::Task;
+use crate::api::Observer;
 use crate::error::Result;
 use crate::join::Tally;
 use crate::message::Setting;
@@ -58,17 +59,17 @@ impl Console {
         }
     }
 
-    /// Runs a request, showing its notes and progress, and then its stats if `shows_stats`.
-    pub fn write(&self, request: &Request, options: &WriteOptions, shows_stats: bool) -> Result<()> {
-        let report = request.write_observed(options, Arc::new(self.task()))?;
+    /// Runs a request, showing its notes and progress, and then its stats if they are asked for.
+    pub fn run(&self, task: &Task) -> Result<()> {
+        let report = task.request.write_observed(&task.writing, Arc::new(self.shown_task()))?;
         if let Some(Tally { rows, matched }) = report.stats.tally
-            && (options.path.is_some() || std::io::stderr().is_terminal())
+            && (task.writing.path.is_some() || std::io::stderr().is_terminal())
         {
             let rows = if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows") };
             let features = if matched == 1 { "feature" } else { "features" };
             self.notes.note(format_args!("wrote {rows}; {matched} left {features} matched"));
         }
-        if shows_stats {
+        if task.shows_stats {
             self.print(serde_json::json!(report.stats));
         }
         Ok(())
@@ -76,11 +77,11 @@ impl Console {
 
     /// A function to call with how much of `total` is done. The bar goes when it is dropped.
     pub fn progress(&self, total: usize) -> impl FnMut(usize) + Send + use<> {
-        let task = self.task();
+        let task = self.shown_task();
         move |done| task.progress(done, total)
     }
 
-    fn task(&self) -> ShownTask {
+    fn shown_task(&self) -> ShownTask {
         ShownTask { console: self.clone(), bar: OnceLock::new() }
     }
 }

@@ -2,11 +2,10 @@
 
 use std::path::PathBuf;
 
-use super::Console;
+use super::Task;
 use super::reading::Reading;
 use super::writing::Writing;
 use crate::api::{Request, Sort};
-use crate::error::Result;
 use crate::rows::RowGeometry;
 
 /// Write a layer in another format
@@ -21,8 +20,12 @@ pub struct Args {
     input: PathBuf,
 
     /// A file or an s3:// object, which is replaced only on success, or `-` for stdout (GeoJSON, unless --format says otherwise)
-    #[arg(value_name = "OUT")]
-    output: PathBuf,
+    #[arg(value_name = "OUT", required_unless_present = "output")]
+    out: Option<PathBuf>,
+
+    /// The same as OUT
+    #[arg(short, long, value_name = "FILE", conflicts_with = "out")]
+    output: Option<PathBuf>,
 
     /// Only the features for which this SQL condition is true, such as "floors > 2"
     #[arg(long = "where", value_name = "EXPR", allow_hyphen_values = true)]
@@ -48,13 +51,13 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
+    pub fn task(self) -> Task {
         let mut request = Request::convert(self.reading.source(&self.input));
         request.left_where = self.filter;
         request.left_fields = Some(self.fields);
         request.geometry = Some(self.geometry);
         request.sort = self.sort;
-        let options = self.writing.apply(&mut request, Some(self.output), &self.reading);
-        console.write(&request, &options, false)
+        let writing = self.writing.apply(&mut request, self.output.or(self.out), &self.reading);
+        Task { request, writing, shows_stats: false }
     }
 }

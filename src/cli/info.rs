@@ -7,6 +7,7 @@ use serde_json::Value;
 use super::Console;
 use super::reading::Reading;
 use crate::error::Result;
+use crate::parallel::Stop;
 use crate::storage::Destination;
 
 /// Show what a layer and its sidecar hold
@@ -27,7 +28,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
-        let layer = self.reading.source(&self.file).open(&console.notes)?.0;
+        let layer = self.reading.source(&self.file).open(&console.notes, &Stop::default())?.0;
         self.display.show(&serde_json::json!(layer.summary()?), &layer.files())
     }
 }

@@ -4,9 +4,8 @@ use std::path::{Path, PathBuf};
 
 use super::reading::{Reading, checked_layer_crs};
 use super::writing::Writing;
-use super::{Console, choices};
+use super::{Task, choices};
 use crate::api::{PairColumn, Request, Source};
-use crate::error::Result;
 use crate::join::{FieldCondition, MetricChoice};
 use crate::rows::{Emit, RowGeometry};
 
@@ -142,8 +141,8 @@ impl JoinArgs {
         Source::named(argument).with(options)
     }
 
-    /// Adds these options to a request, and runs it.
-    pub fn run(self, mut request: Request, console: &Console) -> Result<()> {
+    /// Adds these options to a request.
+    pub fn task(self, mut request: Request) -> Task {
         request.left_where = self.left_where;
         request.right_where = self.right_where;
         request.metric = self.metric;
@@ -156,8 +155,8 @@ impl JoinArgs {
         request.left_fields = Some(self.rows.left_fields).filter(|fields| !fields.is_empty());
         request.right_fields = Some(self.rows.right_fields).filter(|fields| !fields.is_empty());
         request.geometry = self.rows.geometry;
-        let options = self.writing.apply(&mut request, self.output, &self.reading);
-        console.write(&request, &options, self.stats)
+        let writing = self.writing.apply(&mut request, self.output, &self.reading);
+        Task { request, writing, shows_stats: self.stats }
     }
 }
 

@@ -9,11 +9,13 @@ mod generate;
 mod index;
 mod info;
 mod join;
+#[cfg(feature = "bindings")]
+pub mod keywords;
 #[cfg(all(test, feature = "plot"))]
 mod manuals;
 mod nearest;
 mod objects;
-mod panics;
+pub mod panics;
 #[cfg(feature = "plot")]
 mod plot;
 mod range;
@@ -21,6 +23,7 @@ mod reading;
 mod signals;
 mod store;
 mod table;
+mod task;
 mod watch;
 mod writing;
 
@@ -29,6 +32,7 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::console::Console;
+pub use self::task::Task;
 use crate::error::{Error, ErrorKind, Result};
 use crate::storage::{Budget, before_first_scratch_file};
 use crate::url::without_secrets;
@@ -91,23 +95,25 @@ impl Command {
 }
 
 impl Cli {
-    fn run(self, console: &Console) -> Result<()> {
+    fn threads(&self) -> Result<usize> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let budget = self.command.budget();
-        let threads = budget.threads(self.threads.map(usize::from), cores)?;
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+        self.command.budget().threads(self.threads.map(usize::from), cores)
+    }
+
+    fn run(self, console: &Console) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads()?).build_global();
         pool.map_err(|error| Error::data(format_args!("cannot start threads ({error}); lower --threads")))?;
-        if !budget.is_tight() {
+        if !self.command.budget().is_tight() {
             keep_freed_memory();
         }
         match self.command {
-            Command::Join(args) => args.run(console),
-            Command::Buffer(args) => args.run(console),
-            Command::Nearest(args) => args.run(console),
+            Command::Join(args) => console.run(&args.task()?),
+            Command::Buffer(args) => console.run(&args.task()),
+            Command::Nearest(args) => console.run(&args.task()),
             Command::Range(args) => args.run(console),
             Command::Index(args) => args.run(console),
             Command::Info(args) => args.run(console),
-            Command::Convert(args) => args.run(console),
+            Command::Convert(args) => console.run(&args.task()),
             Command::Store(args) => args.run(console),
             Command::Watch(args) => args.run(console),
             Command::Generate(args) => args.run(),
@@ -120,7 +126,7 @@ impl Cli {
 
 /// glibc hands large freed blocks back to the system, until it has seen a larger one freed. Without
 /// this, every chunk's buffers are faulted in afresh.
-fn keep_freed_memory() {
+pub fn keep_freed_memory() {
     drop(std::hint::black_box(Vec::<u8>::with_capacity(30 << 20)));
 }
 

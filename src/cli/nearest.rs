@@ -1,9 +1,8 @@
 //! `lssgis nearest`.
 
-use super::Console;
+use super::Task;
 use super::join::JoinArgs;
 use crate::api::Request;
-use crate::error::Result;
 use crate::join::Length;
 
 /// Find, for each left feature, the nearest features on the right
@@ -30,11 +29,11 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
+    pub fn task(self) -> Task {
         let (left, right) = self.join.sources();
         let mut request = Request::nearest(left, right, self.k as usize);
         request.max_distance = self.max_d;
         request.ties = self.ties;
-        self.join.run(request, console)
+        self.join.task(request)
     }
 }

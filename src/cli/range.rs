@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::Console;
 use super::reading::{Reading, checked_crs};
 use super::writing::Writing;
+use super::{Console, Task};
 use crate::api::{Request, Windows, parse_window};
 use crate::error::Result;
 use crate::geometry::Rect;
@@ -80,7 +80,7 @@ impl Args {
         request.left_id = self.id;
         request.left_fields = self.fields;
         request.geometry = self.geometry;
-        let options = self.writing.apply(&mut request, self.output, &self.reading);
-        console.write(&request, &options, self.stats)
+        let writing = self.writing.apply(&mut request, self.output, &self.reading);
+        console.run(&Task { request, writing, shows_stats: self.stats })
     }
 }

@@ -1,6 +1,6 @@
 //! `lssgis join`.
 
-use super::Console;
+use super::Task;
 use super::buffer::FeatureDistances;
 use super::choices::{one_of, word};
 use super::join::JoinArgs;
@@ -69,7 +69,7 @@ pub struct Args {
 }
 
 impl Args {
-    pub fn run(self, console: &Console) -> Result<()> {
+    pub fn task(self) -> Result<Task> {
         let mut table = Table { how: self.how, pick: self.pick, summary: Vec::new() };
         for list in &self.summary {
             table.summary.extend(Summary::parse_list(list)?);
@@ -86,7 +86,7 @@ impl Args {
         request.max_distance = self.max_d;
         request.ties = self.ties;
         request.table = Some(table);
-        self.join.run(request, console)
+        Ok(self.join.task(request))
     }
 }
 
@@ -95,6 +95,11 @@ fn predicate() -> impl clap::builder::TypedValueParser<Value = Predicate> {
         (word("intersects", "They share a point"), Predicate::Intersects),
         (word("within", "The left lies in the right, and not only on its outline"), Predicate::Within),
         (word("contains", "The right lies in the left, and not only on its outline"), Predicate::Contains),
+        (
+            word("contains-properly", "The right lies in the left, and nowhere on its outline")
+                .alias("contains_properly"),
+            Predicate::ContainsProperly,
+        ),
         (word("covers", "No point of the right is outside the left"), Predicate::Covers),
         (word("covered-by", "No point of the left is outside the right").alias("covered_by"), Predicate::CoveredBy),
         (word("touches", "They share a point, but their insides do not"), Predicate::Touches),

@@ -60,7 +60,8 @@ pub fn members_of(input: &Input) -> Result<Option<Vec<Listed>>> {
     };
     let Some(members) = members else { return Ok(None) };
     let Some(first) = members.first() else {
-        bail!("there is no such file, and none of a known format matches it or lies below it");
+        let cause = "there is no such file, and none of a known format matches it or lies below it";
+        return Err(std::io::Error::new(std::io::ErrorKind::NotFound, cause).into());
     };
     let format = |member: &Listed| Format::of_path(Path::new(&member.below)).map_or("zip", Format::name);
     if let Some(odd) = members.iter().find(|member| format(member) != format(first)) {
@@ -95,6 +96,9 @@ pub fn open(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<Opene
         && let Some(opened) = remote::open(object, options, notes)?
     {
         return Ok(opened);
+    }
+    if let Input::Table(table) = input {
+        return Ok((Format::Arrow, arrow::open_held(table, options, notes)?));
     }
     let bytes = input.bytes()?;
     if let Input::Literal(_) = input {

@@ -7,8 +7,12 @@ pub mod zip;
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use crate::error::Result;
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+
+use crate::error::{Result, bail};
 use crate::storage::Bytes;
 use crate::storage::remote::{Address, Remote};
 
@@ -22,6 +26,17 @@ pub enum Input {
     Piped(String, Bytes),
     /// One geometry, as WKT.
     Literal(String),
+    #[cfg_attr(not(feature = "bindings"), allow(dead_code))]
+    Table(HeldTable),
+}
+
+/// Record batches in memory, which all have the schema.
+#[derive(Clone, Debug, PartialEq)]
+pub struct HeldTable {
+    /// For messages.
+    pub name: String,
+    pub schema: SchemaRef,
+    pub batches: Arc<[RecordBatch]>,
 }
 
 impl Input {
@@ -54,6 +69,7 @@ impl Input {
             Self::Stdin => Bytes::read(std::io::stdin().lock())?,
             Self::Piped(_, bytes) => bytes.clone(),
             Self::Literal(text) => text.clone().into_bytes().into(),
+            Self::Table(_) => bail!("a table in memory is not a file"),
         })
     }
 }
@@ -65,6 +81,7 @@ impl fmt::Display for Input {
             Self::Url(remote) => remote.address().fmt(f),
             Self::Stdin => f.write_str("stdin"),
             Self::Piped(name, _) => f.write_str(name),
+            Self::Table(table) => f.write_str(&table.name),
             Self::Literal(text) if text.chars().count() > 40 => write!(f, "'{text:.37}...'"),
             Self::Literal(text) => write!(f, "'{text}'"),
         }

@@ -73,7 +73,7 @@ use self::worker::TaskContext;
 use crate::error::Result;
 use crate::geometry::Rect;
 use crate::layer::{Features, Layer, Shard, with_sidecar_fallback};
-use crate::parallel::map_in_order;
+use crate::parallel::{Stop, map_in_order};
 use crate::topology::Predicate;
 
 /// What a join looks for.
@@ -116,6 +116,7 @@ pub struct Join<'a> {
     pub needs_right_shapes: bool,
     /// The share of the left layer to join.
     pub shard: Shard,
+    pub stop: &'a Stop,
 }
 
 /// Turns results into whatever the destination takes, on the thread that found them.

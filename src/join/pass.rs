@@ -62,6 +62,7 @@ impl<E: Encode> Pass<'_, E> {
                 }
                 Err(Interruption::TooManyPairs) => {}
                 Err(Interruption::Pile) => return Ok(Ending::AtPile),
+                Err(Interruption::Stopped) => return Err(Error::stopped()),
             }
         }
         Ok(Ending::Done)

@@ -26,7 +26,7 @@ pub struct Paired<'a> {
 
 impl PairSteps {
     /// Drops the pairs for which `predicate` does not hold.
-    pub fn keep_holding(&mut self, predicate: Predicate, paired: Paired, matches: &mut Matches) {
+    pub fn keep_holding(&mut self, predicate: Predicate, paired: Paired, matches: &mut Matches) -> Result<()> {
         let Paired { join, left, start, right } = paired;
         for feature in 0..matches.counts.len() {
             if matches.counts[feature] == 0 {
@@ -36,6 +36,7 @@ impl PairSteps {
             let pairs = matches.pairs_of(feature);
             let mut kept = pairs.start;
             for pair in pairs.clone() {
+                join.stop.check()?;
                 let id = matches.rights[pair];
                 if predicate.holds(&shape, &right.shape(id), join.space.metric, &mut self.relater) {
                     // Distances, if there are any, are all 0 and need not move.
@@ -48,11 +49,12 @@ impl PairSteps {
             }
             matches.counts[feature] = (kept - pairs.start) as u32;
         }
+        Ok(())
     }
 
     /// Fills `matches.overlaps`.
     pub fn add_overlaps(&mut self, paired: Paired, matches: &mut Matches) -> Result<()> {
-        let Paired { join: Join { space, .. }, left, start, right } = paired;
+        let Paired { join: Join { space, stop, .. }, left, start, right } = paired;
         matches.overlaps.resize(matches.stored(), Overlap::default());
         for feature in 0..matches.counts.len() {
             if matches.counts[feature] == 0 {
@@ -62,6 +64,7 @@ impl PairSteps {
             refuse_ring_round_pole(&own.shape, &space.left.name, left.first + start + feature)?;
             for pair in matches.pairs_of(feature) {
                 let id = matches.rights[pair];
+                stop.check()?;
                 let other = right.shape(id);
                 refuse_ring_round_pole(&other, &space.right.name, right.position(id) as usize)?;
                 matches.overlaps[pair] = self.meter.measure(&mut own, &other, id, space.metric, &space.ruler);

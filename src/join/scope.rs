@@ -6,6 +6,7 @@ use super::{Matches, Target, Want};
 use crate::distance::{LANES, Mask, Metric, each_lane};
 use crate::geometry::{Batch, Rect, Shape, Shapes};
 use crate::index::{BatchTree, Branch, Node};
+use crate::parallel::Stop;
 use crate::topology::Predicate;
 
 /// The left features of one search, in the working coordinates. They are numbered from 0.
@@ -37,6 +38,8 @@ pub struct Scope<'a> {
     pub nesting: Option<Predicate>,
     /// A search gives up past this many pairs, and is tried again on a shorter range.
     pub max_pairs: usize,
+    /// Once it is asked, the exact step is left out, and [`check_size`](Self::check_size) discards what was found.
+    pub stop: &'a Stop,
 }
 
 /// What the conditions on fields ask of the matches of some left features, which all have the same key and labels.
@@ -55,6 +58,8 @@ pub enum Interruption {
     TooManyPairs,
     /// It met so many ties that the right layer should be [thinned](Target::thin) first.
     Pile,
+    /// Nobody wants its result any more.
+    Stopped,
 }
 
 impl<'a> Scope<'a> {
@@ -99,9 +104,12 @@ impl<'a> Scope<'a> {
         self.nesting.is_none_or(|predicate| predicate.suits_boxes(&left.bounds, &right.bounds))
     }
 
-    /// Fails once a search has stored too many pairs.
+    /// Fails once a search has stored too many pairs, or is asked to stop.
     #[inline]
     pub fn check_size(&self, matches: &Matches) -> Result<(), Interruption> {
+        if self.stop.is_asked() {
+            return Err(Interruption::Stopped);
+        }
         if matches.stored() > self.max_pairs { Err(Interruption::TooManyPairs) } else { Ok(()) }
     }
 

@@ -204,7 +204,7 @@ impl Wave {
                 context.pace.observe(self.positions.len(), self.matches.stored());
             }
             Err(Interruption::TooManyPairs) => plan.shorten(&self.positions),
-            Err(Interruption::Pile) => {}
+            Err(Interruption::Pile | Interruption::Stopped) => {}
         }
         outcome
     }

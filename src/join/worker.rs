@@ -7,7 +7,7 @@ use super::relate::{PairSteps, Paired};
 use super::schedule::{DecodedChunk, Pace, Task};
 use super::scope::{Interruption, LeftFeatures, Scope};
 use super::{Counters, Found, Join, Matches, Query, Target, Want};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::Rect;
 
 /// What every task of a join shares.
@@ -58,6 +58,7 @@ impl Worker {
                 }
                 Err(Interruption::TooManyPairs) => step = range.len().div_ceil(4),
                 Err(Interruption::Pile) => return Ok(Some(Interruption::Pile)),
+                Err(Interruption::Stopped) => return Err(Error::stopped()),
             }
         }
         Ok(None)
@@ -91,6 +92,7 @@ impl Worker {
             // On the globe, boxes may be a turn apart.
             nesting: join.predicate.filter(|_| !join.space.metric.is_geodesic()),
             max_pairs,
+            stop: join.stop,
         };
         self.matches.reset(len);
         match &join.query {
@@ -111,7 +113,7 @@ impl Worker {
         let &TaskContext { join, right, rows_in_piece, .. } = context;
         let paired = Paired { join, left: &chunk.working, start, right };
         if let Some(predicate) = join.predicate.filter(|_| !join.searches_for_contact()) {
-            self.steps.keep_holding(predicate, paired, &mut self.matches);
+            self.steps.keep_holding(predicate, paired, &mut self.matches)?;
         }
         if join.search_want() == Want::Links {
             self.matches.add_links(chunk, start, right, join.space);

@@ -11,7 +11,7 @@ use crate::error::{Context, Result};
 use crate::format::Reader;
 use crate::geometry::{Batch, BatchBuilder, Oddities, Point, Rect};
 use crate::index::sidecar::Sidecar;
-use crate::parallel::map_in_order;
+use crate::parallel::{Stop, map_in_order};
 
 /// A layer's geometry, in chunks of consecutive features.
 pub struct Features {
@@ -38,6 +38,7 @@ enum Supply {
     Reader {
         reader: Arc<dyn Reader>,
         has_short_edges: bool,
+        stop: Stop,
     },
     Selection {
         whole: Arc<Features>,
@@ -52,13 +53,13 @@ enum Supply {
 }
 
 impl Features {
-    pub fn from_reader(name: &str, reader: Arc<dyn Reader>, has_short_edges: bool) -> Self {
+    pub fn from_reader(name: &str, reader: Arc<dyn Reader>, has_short_edges: bool, stop: &Stop) -> Self {
         let chunks = reader.chunks().to_vec();
         let kept = vec![OnceLock::new(); chunks.len()];
         let oddities = vec![OnceLock::new(); chunks.len()];
         Self {
             name: name.to_owned(),
-            supply: Supply::Reader { reader, has_short_edges },
+            supply: Supply::Reader { reader, has_short_edges, stop: stop.clone() },
             decoded_bounds: vec![OnceLock::new(); chunks.len()],
             sidecar: None,
             chunks,
@@ -156,7 +157,8 @@ impl Features {
         }
         let mut builder = BatchBuilder::new(self.chunks[chunk].start);
         builder.reserve(self.chunks[chunk].len());
-        let Supply::Reader { reader, has_short_edges } = &self.supply else { return Ok(builder.finish()) };
+        let Supply::Reader { reader, has_short_edges, stop } = &self.supply else { return Ok(builder.finish()) };
+        stop.check()?;
         reader.read_geometry(chunk, &mut builder).in_file(&self.name)?;
         let mut batch = builder.finish();
         if *has_short_edges {

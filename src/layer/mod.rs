@@ -37,7 +37,7 @@ use crate::index::sidecar::{self, Sidecar, Unusable};
 use crate::input::Input;
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
-use crate::parallel::lock;
+use crate::parallel::{Stop, lock};
 use crate::storage::Budget;
 
 /// How a layer is opened.
@@ -49,6 +49,8 @@ pub struct LayerOptions {
     pub no_index: bool,
     pub budget: Budget,
     pub notes: Notes,
+    /// Once it is asked, no more features are decoded.
+    pub stop: Stop,
 }
 
 /// What a user says of a layer's CRS.
@@ -82,6 +84,7 @@ pub struct Layer {
     pub budget: Budget,
     /// Already about this layer.
     pub notes: Notes,
+    stop: Stop,
     declared_crs: DeclaredCrs,
     crs_choice: CrsChoice,
     options: ReadOptions,
@@ -107,6 +110,7 @@ impl Layer {
             notes: options.notes.about(&name),
             reader_notes: options.notes.about(&name),
             name,
+            stop: options.stop.clone(),
             declared_crs: DeclaredCrs::Unknown,
             crs_choice: options.crs.clone(),
             options: options.read.clone(),
@@ -125,6 +129,7 @@ impl Layer {
             input: self.input.clone(),
             budget: self.budget,
             notes: self.notes.clone(),
+            stop: self.stop.clone(),
             declared_crs: self.declared_crs.clone(),
             crs_choice: self.crs_choice.clone(),
             options: self.options.clone(),
@@ -248,7 +253,8 @@ impl Layer {
         if let (Some(why), Some(path)) = (because, self.sidecar_path()) {
             self.notes.warn(format_args!("{} {why}, so it is ignored; `lssgis index` renews it", path.display()));
         }
-        let mut features = Features::from_reader(&self.name, self.reader()?.clone(), self.has_short_edges());
+        let mut features =
+            Features::from_reader(&self.name, self.reader()?.clone(), self.has_short_edges(), &self.stop);
         if let Some(selection) = &self.selection {
             features = Features::selected(&self.name, Arc::new(features), selection.clone());
         }

@@ -26,7 +26,7 @@ impl Layer {
     }
 
     fn reads_as(&self, sidecar: &Sidecar) -> Result<bool> {
-        let source = Features::from_reader(&self.name, self.reader()?.clone(), self.options.short_edges);
+        let source = Features::from_reader(&self.name, self.reader()?.clone(), self.options.short_edges, &self.stop);
         let stored = Shapes::new(sidecar.batches.clone());
         if source.len() != stored.positions().len() {
             return Ok(false);

@@ -28,6 +28,8 @@ pub enum Predicate {
     Overlaps,
     /// Each covers the other.
     Equals,
+    /// The right lies in the left's interior, and has no point on its boundary.
+    ContainsProperly,
 }
 
 impl Predicate {
@@ -36,7 +38,7 @@ impl Predicate {
     pub(crate) fn suits_boxes(self, left: &Rect, right: &Rect) -> bool {
         match self {
             Self::Within | Self::CoveredBy => right.contains(left),
-            Self::Contains | Self::Covers => left.contains(right),
+            Self::Contains | Self::Covers | Self::ContainsProperly => left.contains(right),
             Self::Equals => left == right,
             Self::Intersects | Self::Touches | Self::Crosses | Self::Overlaps => true,
         }
@@ -51,6 +53,11 @@ impl Predicate {
                 let inner = usize::from(self == Self::Contains);
                 let relation = relate(&|known| known.sticks_out[inner]);
                 relation.interiors.is_some() && !relation.sticks_out[inner]
+            }
+            Self::ContainsProperly => {
+                let fails = |known: &Relation| known.sticks_out[1] || known.meets_left_boundary;
+                let relation = relate(&fails);
+                relation.meets && !fails(&relation)
             }
             Self::CoveredBy | Self::Covers => {
                 let inner = usize::from(self == Self::Covers);

@@ -48,6 +48,8 @@ pub struct Relation {
     pub interiors: Option<Dimension>,
     /// For the left and the right feature, whether it has a point outside the other.
     pub sticks_out: [bool; 2],
+    /// Whether the right feature has a point on the left one's boundary. It is sure only if the right does not stick out.
+    pub meets_left_boundary: bool,
 }
 
 impl Relation {
@@ -59,6 +61,7 @@ impl Relation {
             [false, true] => self.sticks_out[1] = true,
             [false, false] => {}
         }
+        self.meets_left_boundary |= locations[0] == Location::Boundary && locations[1] != Location::Exterior;
         if locations == [Location::Interior; 2] {
             self.interiors = self.interiors.max(Some(dimension));
         }

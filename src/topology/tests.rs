@@ -12,7 +12,8 @@ use crate::testing::{awkward_geometries, batch_of, random};
 
 const PLANE: Metric = Metric::Planar { unit: 1.0 };
 const METRES: Ruler = Ruler::Planar { unit: 1.0 };
-const ALL: [Predicate; 9] = [Intersects, Within, Contains, Covers, CoveredBy, Touches, Crosses, Overlaps, Equals];
+const ALL: [Predicate; 10] =
+    [Intersects, Within, Contains, Covers, CoveredBy, Touches, Crosses, Overlaps, Equals, ContainsProperly];
 const SQUARE: &str = "POLYGON((0 0,4 0,4 4,0 4,0 0))";
 
 fn parsed(texts: [&str; 2]) -> crate::geometry::Batch {
@@ -64,7 +65,7 @@ fn predicates_agree_with_geo() {
     let geometries = kindred();
     let batch = batch_of(&geometries);
     let mut relater = Relater::default();
-    let mut held = [0; 9];
+    let mut held = [0; ALL.len()];
     for (i, left) in geometries.iter().enumerate() {
         for (j, right) in geometries.iter().enumerate() {
             let matrix = left.relate(right);
@@ -78,6 +79,7 @@ fn predicates_agree_with_geo() {
                 matrix.is_crosses(),
                 matrix.is_overlaps(),
                 matrix.is_equal_topo(),
+                matrix.matches("T**FF*FF*").unwrap(),
             ];
             for (n, predicate) in ALL.into_iter().enumerate() {
                 let holds = predicate.holds(&batch.shape(i), &batch.shape(j), PLANE, &mut relater);

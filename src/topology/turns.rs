@@ -52,6 +52,7 @@ impl Relater {
             meets: of_left.meets || of_right.meets,
             interiors: of_left.interiors.max(of_right.interiors),
             sticks_out: [of_left.sticks_out[0], of_right.sticks_out[1]],
+            meets_left_boundary: of_right.meets_left_boundary,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Arrow's IPC format, as a file or a stream, with GeoArrow's metadata.
 
 mod geometry;
+mod held;
 mod ipc;
 mod read;
 #[cfg(test)]
@@ -8,5 +9,6 @@ mod tests;
 mod values;
 mod write;
 
+pub use held::open_held;
 pub use ipc::open;
 pub use write::create;

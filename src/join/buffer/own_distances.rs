@@ -145,6 +145,9 @@ impl FeatureSearch<'_, '_> {
     /// The exact step.
     fn refine(&mut self, right: u32, reach: &Reach) {
         let Descent { scope, refiner, counters, .. } = self.descent;
+        if scope.stop.is_asked() {
+            return;
+        }
         counters.refined += 1;
         let other = scope.right.shape(right);
         if scope.want >= Want::Distances {

@@ -140,6 +140,9 @@ impl LeafSearch<'_> {
         }
         while let Some(pending) = self.pending.pop() {
             self.run_round(leaf, pending, last_radius)?;
+            if scope.stop.is_asked() {
+                return Err(Interruption::Stopped);
+            }
         }
         Ok(())
     }
@@ -322,6 +325,9 @@ impl Round<'_> {
 
     /// Measures one pair exactly, and ranks it.
     fn measure(&mut self, lane: usize, right: u32) {
+        if self.scope.stop.is_asked() {
+            return;
+        }
         self.counters.refined += 1;
         let left_shape = self.scope.left_shape(self.leaf, lane);
         let right_shape = self.scope.right.shape(right);

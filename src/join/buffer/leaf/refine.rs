@@ -25,7 +25,7 @@ impl LeafJoin<'_, '_> {
     /// The exact step: those of `lanes` that are within reach of a right feature.
     #[inline]
     fn refine(&mut self, right: u32, lanes: Mask) -> Mask {
-        if lanes == 0 {
+        if lanes == 0 || self.scope.stop.is_asked() {
             return 0;
         }
         let right_shape = self.scope.right.shape(right);
@@ -88,7 +88,7 @@ impl LeafJoin<'_, '_> {
                 let mut distance = None;
                 if lane_bit(candidate.verdict.accepted, lane) == 1 {
                     distance = Some(measured[candidate.measured as usize][lane]);
-                } else if lane_bit(candidate.verdict.undecided, lane) == 1 {
+                } else if lane_bit(candidate.verdict.undecided, lane) == 1 && !self.scope.stop.is_asked() {
                     counters.refined += 1;
                     let right_shape = self.scope.right.shape(candidate.right);
                     distance = refiner.distance(&left_shape, &right_shape, &self.reach, self.reach.limit);
