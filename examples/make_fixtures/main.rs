@@ -1,5 +1,6 @@
-//! Writes a small made-up town, the same bytes on every run: `cargo run --example make_fixtures [FOLDER]`.
+//! Writes a small made-up town and a harbour, the same bytes on every run: `cargo run --example make_fixtures [FOLDER]`.
 
+mod harbour;
 mod houses;
 mod shapefiles;
 mod sheet;
@@ -28,6 +29,8 @@ fn write_town(folder: &Path) -> Result<()> {
     fs::write(folder.join("hydrants.geojson"), text_layers::hydrants(&town))?;
     fs::write(folder.join("schools.csv"), text_layers::schools(&town))?;
     fs::write(folder.join("sheet.isif"), sheet::isif(&town))?;
+    fs::write(folder.join("ais.csv"), harbour::positions())?;
+    fs::write(folder.join("berths.geojson"), harbour::berths())?;
     Ok(())
 }
 

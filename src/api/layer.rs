@@ -62,6 +62,7 @@ impl OpenOptions {
             decimal: self.decimal,
             text_fields: self.text_fields.clone(),
             short_edges: self.short_edges,
+            is_track: false,
         };
         Ok(LayerOptions {
             read,

@@ -26,3 +26,5 @@ pub use windows::Windows;
 #[cfg(feature = "cli")]
 pub use windows::parse_window;
 pub use write::WriteOptions;
+#[cfg(feature = "cli")]
+pub use write::format_of;

@@ -70,7 +70,8 @@ impl Request {
     }
 }
 
-fn format_of(path: &Path, usual: Format, notes: &Notes) -> Result<Format> {
+/// The format that a file's name asks for, or else `usual`.
+pub fn format_of(path: &Path, usual: Format, notes: &Notes) -> Result<Format> {
     if let Some(format) = Format::of_path(path).filter(|&format| format.is_written() || format == Format::Store) {
         return Ok(format);
     }

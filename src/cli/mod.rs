@@ -24,6 +24,7 @@ mod signals;
 mod store;
 mod table;
 mod task;
+mod tracks;
 mod watch;
 mod writing;
 
@@ -70,7 +71,7 @@ enum Command {
     Info(info::Args),
     Convert(convert::Args),
     Store(store::Args),
-    Watch(watch::Args),
+    Watch(Box<watch::Args>),
     Generate(generate::Args),
     #[cfg(feature = "plot")]
     Plot(plot::Args),
@@ -89,7 +90,9 @@ impl Command {
             Self::Convert(args) => args.reading.budget(),
             #[cfg(feature = "plot")]
             Self::Plot(args) => args.reading.budget(),
-            Self::Store(_) | Self::Watch(_) | Self::Generate(_) | Self::Completions(_) => Budget::default(),
+            Self::Watch(args) => args.reading.budget(),
+            Self::Store(args) => args.budget(),
+            Self::Generate(_) | Self::Completions(_) => Budget::default(),
         }
     }
 }

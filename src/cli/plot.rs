@@ -7,11 +7,12 @@ use clap::builder::{PossibleValue, TypedValueParser};
 use super::Console;
 use super::choices::one_of;
 use super::reading::Reading;
+use super::tracks::{TrackColumns, seconds};
 use crate::api::parse_window as window;
 use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::input::Input;
-use crate::plot::{ColorBy, PictureFormat, Plot, PlotInput};
+use crate::plot::{ColorBy, PictureFormat, Plot, PlotInput, PlotReading};
 use crate::storage::{Destination, refuse_unwritable_url};
 
 /// Draw layers, join results or moving objects
@@ -22,7 +23,7 @@ Examples:
   lssgis plot houses.shp --cells -o cells.svg
   lssgis generate regions --objects 40 | lssgis plot - --color-by time -o paths.png")]
 pub struct Args {
-    /// Layers or the output of `generate`, lowest first: files, `-` for stdin, or WKT literals
+    /// Layers, track files or the output of `generate`, lowest first: files, `-` for stdin, or WKT literals
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 
@@ -53,6 +54,13 @@ pub struct Args {
     /// What the colour of a moving object's path tells
     #[arg(long, alias = "colour-by", default_value = "object", value_parser = color_by_choices(), value_name = "WHAT")]
     color_by: ColorBy,
+
+    /// Do not draw a track across a longer gap between its rows, such as 10min
+    #[arg(long, value_name = "TIME", value_parser = seconds)]
+    max_gap: Option<f64>,
+
+    #[command(flatten)]
+    columns: TrackColumns,
 
     #[command(flatten)]
     pub(super) reading: Reading,
@@ -94,14 +102,22 @@ impl Args {
         let files: Vec<_> = inputs.iter().flat_map(crate::format::files_of).collect();
         let destination = Destination::open(Some(&self.output), &files)?;
 
-        let options = self.reading.options(console)?;
+        let tracks = self.columns.options(&self.reading, console)?;
+        let options = PlotReading { tracks, max_gap: self.max_gap, needs_fields: self.filter.is_some() || self.cells };
         let mut inputs: Vec<_> =
             inputs.into_iter().map(|input| PlotInput::open(input, &options)).collect::<Result<_>>()?;
         if let Some(expression) = &self.filter {
             inputs.iter_mut().try_for_each(|input| input.filter(expression))?;
         }
-        let plot =
-            Plot { inputs, format, bbox: self.bbox, width: self.width, cells: self.cells, color_by: self.color_by };
+        let plot = Plot {
+            inputs,
+            format,
+            bbox: self.bbox,
+            width: self.width,
+            cells: self.cells,
+            color_by: self.color_by,
+            notes: console.notes.clone(),
+        };
         let features = plot.layers().map(|layer| layer.features().len()).sum();
         let picture = plot.render(console.progress(features))?;
         destination.put_all(&picture)

@@ -4,20 +4,25 @@ use std::path::{Path, PathBuf};
 
 use super::Console;
 use super::info::Display;
+use super::reading::Reading;
+use super::tracks::{self, TrackColumns};
 use crate::error::{Context, Error, Result};
+use crate::format::csv::TextCells;
+use crate::join::Length;
 use crate::lss::{Divisions, Region, Scheme};
 use crate::message::Message;
 use crate::moving::feed::Lines;
-use crate::moving::store::{StoreFile, StoreReader, StoreWriter, apply};
-use crate::storage::Destination;
+use crate::moving::store::{Found, StoreFile, StoreReader, StoreWriter, apply, load};
+use crate::moving::tracks::TrackOptions;
+use crate::storage::{Budget, Destination};
 use crate::url::is_url;
 
-/// Keep moving regions in a database, and search them
+/// Keep the latest positions of moving objects in a database, and search them
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
-  lssgis generate workload --objects 500 --loads 5 -o workload.tsv
-  lssgis store apply fleet.lssdb workload.tsv")]
+  lssgis store load fleet.lssdb ais.csv
+  lssgis store nearest fleet.lssdb --at 4.05,51.96 --k 3")]
 pub struct Args {
     #[command(subcommand)]
     action: Action,
@@ -25,6 +30,8 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Action {
+    Load(Box<Load>),
+
     Apply(Apply),
 
     /// Print the ids of the regions that meet a window
@@ -53,12 +60,30 @@ Example:
     Nearest {
         /// The store
         db: PathBuf,
-        /// The point
+        /// The point, in the store's coordinates
         #[arg(long, value_name = "POINT", allow_hyphen_values = true, value_parser = point)]
         at: Region,
         /// How many
-        #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+        #[arg(short, long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
         k: u32,
+        #[command(flatten)]
+        answer: AnswerOutput,
+    },
+
+    /// Print all that is within a distance of a point, the nearest first
+    #[command(after_help = "\
+Example:
+  lssgis store load fleet.lssdb ais.csv
+  lssgis store near fleet.lssdb --at 4.05,51.96 --d 2km")]
+    Near {
+        /// The store
+        db: PathBuf,
+        /// The point, in the store's coordinates
+        #[arg(long, value_name = "POINT", allow_hyphen_values = true, value_parser = point)]
+        at: Region,
+        /// The distance: metres if the store has a CRS, or a number with a unit such as km
+        #[arg(short, long, visible_alias = "distance", value_name = "DIST", allow_hyphen_values = true)]
+        d: Length,
         #[command(flatten)]
         answer: AnswerOutput,
     },
@@ -74,6 +99,27 @@ Example:
         #[command(flatten)]
         display: Display,
     },
+}
+
+/// Keep each id's latest position from a track file, such as a GPS or AIS export
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  lssgis store load fleet.lssdb ais.csv
+  lssgis store load berths.lssdb ais.csv --radius 50m")]
+struct Load {
+    /// The store, which is created if need be
+    db: PathBuf,
+    /// A table of ids, times and positions, or `-` for stdin
+    #[arg(default_value = "-")]
+    file: PathBuf,
+    /// Make each region the box of all within this distance of the position
+    #[arg(long, value_name = "DIST", default_value = "0", allow_hyphen_values = true)]
+    radius: Length,
+    #[command(flatten)]
+    columns: TrackColumns,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 /// Run a workload of inserts, updates, deletes and queries
@@ -109,6 +155,9 @@ struct AnswerOutput {
     /// Leave out the header
     #[arg(long)]
     no_header: bool,
+    /// Add no ' to an id that a spreadsheet would run as a formula
+    #[arg(long)]
+    raw_text: bool,
     /// Write to this file, which is replaced only on success
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
@@ -120,14 +169,32 @@ fn point(text: &str) -> Result<Region, &'static str> {
 }
 
 impl AnswerOutput {
-    /// The header and each line have their own line ends.
-    fn print(&self, db: &Path, header: &str, lines: impl IntoIterator<Item = String>) -> Result<()> {
-        let mut text = String::new();
-        if !self.no_header {
-            text.push_str(header);
+    /// `rows` ends with a line end, unless it is empty.
+    fn print(&self, db: &Path, header: &str, rows: &[u8]) -> Result<()> {
+        let header = if self.no_header { "" } else { header };
+        Destination::open(self.output.as_deref(), &[db.to_owned()])?.put_all(&[header.as_bytes(), rows].concat())
+    }
+
+    /// Prints the ids that a query finds, and their distances if they have any.
+    fn print_found(
+        &self,
+        db: &Path,
+        has_distances: bool,
+        console: &Console,
+        query: impl FnOnce(&StoreReader) -> Result<Vec<Found>>,
+    ) -> Result<()> {
+        let (found, has_text_ids) = read(db, console, |store| Ok((query(store)?, store.has_text_ids())))?;
+        let cells = TextCells::new(b',', self.raw_text || !has_text_ids);
+        let mut rows = Vec::new();
+        for (distance, id) in &found {
+            cells.write(id, &mut rows);
+            if has_distances {
+                rows.extend(format!(",{distance:?}").bytes());
+            }
+            rows.push(b'\n');
         }
-        text.extend(lines);
-        Destination::open(self.output.as_deref(), &[db.to_owned()])?.put_all(text.as_bytes())
+        cells.report(&console.notes);
+        self.print(db, if has_distances { "id,distance\n" } else { "id\n" }, &rows)
     }
 }
 
@@ -136,32 +203,43 @@ fn refuse_url(db: &Path) -> Result<()> {
 }
 
 /// Opens a store for one query, and names it in any error.
-fn read<T>(db: &Path, query: impl FnOnce(StoreReader) -> Result<T>) -> Result<T> {
+fn read<T>(db: &Path, console: &Console, query: impl FnOnce(&StoreReader) -> Result<T>) -> Result<T> {
     refuse_url(db)?;
-    StoreReader::open(db).and_then(query).in_file(db.display())
+    StoreReader::read(db, &console.notes, query).in_file(db.display())
 }
 
 impl Args {
+    pub fn budget(&self) -> Budget {
+        if let Action::Load(load) = &self.action { load.reading.budget() } else { Budget::default() }
+    }
+
     pub fn run(self, console: &Console) -> Result<()> {
         match self.action {
+            Action::Load(load) => load.run(console),
             Action::Apply(apply) => apply.run(console),
             Action::Range { db, bbox, sql: true, answer } => {
-                let sql = read(&db, |store| store.range_as_sql(&bbox))?;
-                answer.print(&db, "", [sql])
+                answer.print(&db, "", read(&db, console, |store| store.range_as_sql(&bbox))?.as_bytes())
             }
-            Action::Range { db, bbox, sql: false, answer } => {
-                let ids = read(&db, |store| store.range(&bbox))?;
-                answer.print(&db, "id\n", ids.iter().map(|id| format!("{id}\n")))
-            }
+            Action::Range { db, bbox, sql: false, answer } => answer.print_found(&db, false, console, |store| {
+                Ok(store.range(&bbox)?.into_iter().map(|id| (0.0, id)).collect())
+            }),
             Action::Nearest { db, at, k, answer } => {
-                let found = read(&db, |store| store.nearest(&at, k as usize))?;
-                answer.print(&db, "id,distance\n", found.iter().map(|(distance, id)| format!("{id},{distance:?}\n")))
+                answer.print_found(&db, true, console, |store| store.nearest(&at, k as usize))
             }
+            Action::Near { db, at, d, answer } => answer.print_found(&db, true, console, |store| store.near(&at, d)),
             Action::Info { db, display } => {
-                let summary = read(&db, |store| store.summary())?;
+                let summary = read(&db, console, |store| store.summary())?;
                 display.show(&summary, &[db])
             }
         }
+    }
+}
+
+impl Load {
+    fn run(self, console: &Console) -> Result<()> {
+        refuse_url(&self.db)?;
+        let options = TrackOptions { wants_latest: true, ..self.columns.options(&self.reading, console)? };
+        load(&self.db, tracks::open(&self.file, &options)?, self.radius)
     }
 }
 

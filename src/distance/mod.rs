@@ -47,7 +47,10 @@ pub use bounds::Boxes;
 pub use contain::{contains, passes_north_of, ring_holds};
 pub use filter::{FilterVerdict, Filters};
 pub use frame::{Frame, Reach};
-pub use geodesic::{HALF_WAY_ROUND, REDRAWN_TOUCH, Unprojector, area_from_equator, course, degree_at, longest_chord};
+pub use geodesic::{
+    HALF_WAY_ROUND, REDRAWN_TOUCH, Unprojector, Vector, area_from_equator, beneath, course, degree_at, longest_chord,
+    place, travel, wrapped,
+};
 pub use lanes::{LANES, Mask, each_lane, lane_bit};
 pub use metric::Metric;
 pub use planar::Refine;

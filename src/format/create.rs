@@ -33,7 +33,7 @@ pub fn create(format: Format, plan: &Plan) -> Result<Box<dyn Writer>> {
             Err(Error::usage(format_args!("{} is only read", format.name()))
                 .advise("see {} for what rows can be written as", &[Setting::Format]))
         }
-        Format::Store => Err(Error::usage("a store is written by `lssgis store apply`")
+        Format::Store => Err(Error::usage("a store is written by `lssgis store load` or `lssgis store apply`")
             .advise("see {} for what rows can be written as", &[Setting::Format])),
     }
 }

@@ -51,11 +51,11 @@ pub use create::create;
 pub use kind::Format;
 pub use lines::excerpt;
 pub use open::{files_of, input_named, members_of, open};
-pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader};
+pub use reader::{Chunker, DeclaredCrs, IsifClosed, MAX_NESTING, ReadOptions, Reader, TextTable, only_point};
 pub use record_batch::{arrow_schema, record_batch};
 use record_batch::{geometry_name, wkb_column};
 pub use rings::copy_as_polygons;
-pub use tabular::DecimalMark;
+pub use tabular::{CandidateColumns, DecimalMark, GeometryColumns, Ordinates, position_of};
 #[cfg(feature = "cli")]
 pub use unwind::is_decoding;
 pub use writer::{Append, Plan, Rows, Writer};

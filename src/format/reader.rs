@@ -5,8 +5,9 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::DecimalMark;
-use crate::error::Result;
-use crate::geometry::{BatchBuilder, Rect};
+use super::csv::RowScanner;
+use crate::error::{Result, bail};
+use crate::geometry::{BatchBuilder, Point, Rect, Shape};
 use crate::table::{Column, Field};
 
 /// How deep collections, and JSON arrays and objects, may nest.
@@ -54,6 +55,9 @@ pub struct ReadOptions {
     /// Whether each edge in lon/lat goes the short way round the globe.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub short_edges: bool,
+    /// Whether the rows are positions of moving points, whose reader deals with those that are missing or off the globe.
+    #[serde(skip)]
+    pub is_track: bool,
 }
 
 /// What a file says about its coordinates.
@@ -131,9 +135,34 @@ pub trait Reader: Send + Sync {
     /// Says that these chunks will be read, in this order, so that a remote file can be fetched ahead.
     fn expect(&self, _chunks: &[usize]) {}
 
+    /// The cells as they were typed, if it is a table of text.
+    fn as_text_table(&self) -> Option<&dyn TextTable> {
+        None
+    }
+
     /// How much of the input has been used, for a reader that may use only a part.
     fn bytes_read(&self) -> Option<u64> {
         None
+    }
+}
+
+/// A table of text, for a caller that parses the cells itself and so needs no pass to find their types.
+pub trait TextTable: Sync {
+    fn column_names(&self) -> &[String];
+
+    /// Shows `visit` each row of a chunk, and adds the line to its errors.
+    fn visit_rows(&self, chunk: usize, visit: &mut dyn FnMut(&RowScanner) -> Result<()>) -> Result<()>;
+
+    /// The geometry of a row, which must be a point if there is one.
+    fn point_of(&self, row: &RowScanner) -> Result<Option<Point>>;
+}
+
+/// The place of a feature in a track, unless it is null or empty.
+pub fn only_point(shape: &Shape) -> Result<Option<Point>> {
+    match shape.vertices {
+        _ if shape.is_empty() => Ok(None),
+        &[point] => Ok(Some(point)),
+        _ => bail!("the geometry is not one point, as each row of a track must be"),
     }
 }
 

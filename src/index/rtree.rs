@@ -121,6 +121,25 @@ impl BatchTree {
         &self.nodes[..self.order.len().div_ceil(LANES)]
     }
 
+    /// Visits the index of each box that meets `window`.
+    #[inline]
+    pub fn each_meeting(&self, window: &Rect, mut visit: impl FnMut(u32)) {
+        if let Some(root) = self.root.filter(|root| root.bounds.meets(window)) {
+            self.each_meeting_under(root.node, root.height, window, &mut visit);
+        }
+    }
+
+    fn each_meeting_under(&self, node: u32, height: u32, window: &Rect, visit: &mut impl FnMut(u32)) {
+        let node = &self.nodes[node as usize];
+        for lane in each_lane(node.boxes.meeting(window) & node.boxes.used()) {
+            if height == 0 {
+                visit(node.ids[lane]);
+            } else {
+                self.each_meeting_under(node.child(lane, height).node, height - 1, window, visit);
+            }
+        }
+    }
+
     /// Packs a tree over `boxes`. The leaves' ids index `boxes`.
     pub fn rebuild(&mut self, boxes: &[Rect]) {
         self.order_along_curve(boxes);

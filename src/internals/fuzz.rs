@@ -11,8 +11,9 @@ use crate::geometry::{Batch, BatchBuilder, Point, Rect};
 use crate::index::sidecar::Sidecar;
 use crate::input::Input;
 use crate::layer::Layer;
-use crate::moving::feed::{Lines, Snapshot, StoreOperation, Tracks};
-use crate::moving::watch::{Settings, WatchOptions, watch};
+use crate::moving::feed::{Lines, Snapshot, StoreOperation};
+use crate::moving::tracks::{TrackFile, TrackOptions};
+use crate::moving::watch::{Emit, Question, Rule, Settings, TextReporter, Watch, WatchOptions};
 use crate::notes::Notes;
 use crate::storage::{Bytes, CheckedWriter};
 use crate::table::{FieldType, Value};
@@ -177,8 +178,17 @@ pub fn workload(bytes: &[u8]) -> Result<()> {
 }
 
 pub fn tracks(bytes: &[u8], settings: Settings, tolerance: Option<f64>) -> Result<()> {
-    let lines = Lines::new("tracks", Cursor::new(bytes.to_vec()));
-    let tracks = Tracks::open(lines, &ReadOptions::default(), &Notes::default())?;
-    let options = WatchOptions { settings, until: None, tolerance, cells: &TextCells::new(b',', false) };
-    watch(tracks, &options, &mut sink()).map(|_| ())
+    let input = Input::Piped("tracks".to_owned(), bytes.to_vec().into());
+    let file = TrackFile::open(input, &TrackOptions::default())?;
+    let question = match settings.rule {
+        Rule::Nearest(k) => Question::Nearest(k),
+        Rule::Within(distance) => Question::Within(distance.into()),
+    };
+    // On the globe, a point that is left to travel for an age has events without end.
+    let max_gap = if file.crs.is_some() { 1000.0 } else { f64::INFINITY };
+    let emit = if bytes.len().is_multiple_of(3) { Emit::Episodes } else { Emit::Events };
+    let options = WatchOptions { tolerance: tolerance.map(Into::into), max_gap, emit, ..WatchOptions::new(question) };
+    let watch = Watch::new(vec![file], None, &options, &Notes::default())?;
+    let clock = watch.clock();
+    watch.run(&mut TextReporter::new(clock, None, &TextCells::new(b',', false), &mut sink())).map(drop)
 }

@@ -14,7 +14,7 @@ use crate::layer::{Layer, LayerOptions};
 
 pub use crate::lss::{Divisions, LssLayer, Region};
 pub use crate::moving::feed::StoreOperation;
-pub use crate::moving::store::{BATCH, Outcome, StoreFile, StoreWriter};
+pub use crate::moving::store::{BATCH, Outcome, StoreFile, StoreWriter, most_held};
 pub use crate::moving::watch::certificate::Certificate;
 pub use crate::moving::watch::engine::Engine;
 pub use crate::moving::watch::motion::Motion;

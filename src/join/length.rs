@@ -50,6 +50,21 @@ impl From<f64> for Length {
     }
 }
 
+impl Length {
+    /// For what is measured in true metres wherever a CRS is known. `setting` is the option that gave it.
+    pub(crate) fn on_ground(self, crs: Option<&Crs>, setting: Setting, notes: &Notes) -> Result<f64> {
+        match crs {
+            None if self.has_unit => {
+                return Err(Error::usage("the CRS is unknown")
+                    .advise("{} has a unit, so give the CRS with {}", &[setting, Setting::Crs]));
+            }
+            Some(crs) if !self.has_unit && self.value > 0.0 => note_if_not_in_metres(crs, self.value, setting, notes),
+            _ => {}
+        }
+        Ok(self.value)
+    }
+}
+
 impl FromStr for Length {
     /// What was expected instead.
     type Err = &'static str;

@@ -1,10 +1,13 @@
 //! The steps after the search that look at both features of a pair: its predicate, its overlap and `along`.
 
+use std::ops::ControlFlow;
+
 use super::{Join, Matches, Target, Want};
+use crate::distance::Metric;
 use crate::error::{Error, Result};
 use crate::geometry::{Batch, Shape};
 use crate::message::Setting;
-use crate::topology::{Chainage, LeftFeature, Overlap, OverlapMeter, Predicate, Relater};
+use crate::topology::{Chainage, LeftFeature, Overlap, OverlapMeter, Predicate, Relater, try_edges_in};
 
 /// One thread's working memory for these steps.
 #[derive(Default)]
@@ -38,7 +41,7 @@ impl PairSteps {
             for pair in pairs.clone() {
                 join.stop.check()?;
                 let id = matches.rights[pair];
-                if predicate.holds(&shape, &right.shape(id), join.space.metric, &mut self.relater) {
+                if self.holds_in_contact(predicate, &shape, &right.shape(id), join.space.metric) {
                     // Distances, if there are any, are all 0 and need not move.
                     matches.rights[kept] = id;
                     kept += 1;
@@ -50,6 +53,19 @@ impl PairSteps {
             matches.counts[feature] = (kept - pairs.start) as u32;
         }
         Ok(())
+    }
+
+    /// For a pair that the search has found to be at distance 0.
+    #[inline]
+    fn holds_in_contact(&mut self, predicate: Predicate, left: &Shape, right: &Shape, metric: Metric) -> bool {
+        use Predicate::*;
+        if is_point_clear_of_edges(left, right, metric) {
+            matches!(predicate, Intersects | Within | CoveredBy)
+        } else if is_point_clear_of_edges(right, left, metric) {
+            matches!(predicate, Intersects | Contains | ContainsProperly | Covers)
+        } else {
+            predicate.holds(left, right, metric, &mut self.relater)
+        }
     }
 
     /// Fills `matches.overlaps`.
@@ -85,6 +101,21 @@ impl PairSteps {
             }
         }
     }
+}
+
+/// A point at distance 0 from an area, and near none of its edges, is in its interior. Looking for edges at the point
+/// costs far less than following a ray from it again.
+#[inline]
+fn is_point_clear_of_edges(point: &Shape, area: &Shape, metric: Metric) -> bool {
+    if !point.bounds.is_point() || point.has_area || !area.has_area {
+        return false;
+    }
+    // Far more than a distance that is rounded to 0.
+    let margin = 1e-7 + 1e-12 * area.bounds.magnitude();
+    let window = point.bounds.grown(margin, margin);
+    let has_one_place =
+        !metric.is_geodesic() || (window.centre().y.abs() < 89.0 && metric.turns(&window, &area.bounds) == (0..=0));
+    has_one_place && try_edges_in(area, &window, |_| ControlFlow::Break(())).is_continue()
 }
 
 /// A ring that a polar grid has around a pole is not closed in degrees, so it cannot be cut there.

@@ -36,6 +36,11 @@ impl Layer {
         }
     }
 
+    /// The same layer, taken to be in this CRS.
+    pub fn with_crs(&self, crs: CrsChoice) -> Self {
+        Self { crs_choice: crs, ..self.alike() }
+    }
+
     /// Whether the user has said that it has no CRS.
     pub fn is_said_to_have_no_crs(&self) -> bool {
         matches!(self.crs_choice, CrsChoice::None)

@@ -32,6 +32,8 @@ settings! {
     BboxCrs = "bbox_crs",
     /// Whether a picture outlines an index's cells.
     Cells = "cells",
+    /// The column that holds a moving point's course.
+    CourseColumn = "course_column",
     /// A layer's CRS.
     Crs = "crs",
     /// The decimal mark of a table's numbers.
@@ -44,6 +46,8 @@ settings! {
     Emit = "emit",
     /// The encoding of a file's text.
     Encoding = "encoding",
+    /// The CRS of the layer of fences.
+    FenceCrs = "fence_crs",
     /// The format to write.
     Format = "format",
     /// Each row's geometry.
@@ -52,6 +56,8 @@ settings! {
     GeometryColumn = "geometry_column",
     /// Which left features a joined table keeps.
     How = "how",
+    /// The column that tells moving points apart.
+    IdColumn = "id_column",
     /// What a closed ring in an ISIF sheet is.
     IsifClosed = "isif_closed",
     /// The layer to read from a file that has several.
@@ -74,6 +80,8 @@ settings! {
     On = "on",
     /// The CRS of the result.
     OutCrs = "out_crs",
+    /// How far the region of a stored point reaches.
+    Radius = "radius",
     /// Whether CSV text is left unguarded.
     RawText = "raw_text",
     /// The right layer's CRS.
@@ -88,10 +96,16 @@ settings! {
     RightWhere = "right_where",
     /// Whether edges in lon/lat go the short way round.
     ShortEdges = "short_edges",
+    /// The column that holds a moving point's speed.
+    SpeedColumn = "speed_column",
     /// The totals in a joined table.
     Summary = "summary",
     /// The columns that are kept as they were typed.
     TextFields = "text_fields",
+    /// The column that holds the times of a track.
+    TimeColumn = "time_column",
+    /// The pattern of those times.
+    TimeFormat = "time_format",
     /// How far a watched point may stray from its samples.
     Tolerance = "tolerance",
     /// When a continuous join ends.

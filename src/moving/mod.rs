@@ -3,4 +3,5 @@
 pub mod feed;
 pub mod generate;
 pub mod store;
+pub mod tracks;
 pub mod watch;

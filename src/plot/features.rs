@@ -23,6 +23,8 @@ const MANY: usize = 30_000;
 type SizeByCount = [f32; 3];
 
 const POINT_RADIUS: SizeByCount = [3.5, 1.8, 1.0];
+/// For the places of episodes.
+const MEETING_RADIUS: SizeByCount = [6.0, 2.5, 1.0];
 const TINY_FEATURE_RADIUS: SizeByCount = [1.2, 0.8, 0.6];
 const LINK_END_RADIUS: SizeByCount = [2.2, 1.0, 0.0];
 const LINK_WIDTH: SizeByCount = [1.8, 1.0, 0.7];
@@ -129,8 +131,8 @@ impl MapLayer {
     pub fn legend_entry(&self, label: String) -> LegendEntry {
         let symbol = match self.visible.first_role {
             Some(Role::Shell | Role::Hole) => Symbol::Area(self.colour),
-            _ if self.is_links => Symbol::Link(self.colour),
             Some(Role::Point) => Symbol::Dot(self.colour),
+            _ if self.is_links => Symbol::Link(self.colour),
             _ => Symbol::Line(self.colour),
         };
         LegendEntry { symbol, label }
@@ -191,6 +193,7 @@ impl MapLayer {
             let vertices = shape.part_vertices(parts.start);
             let Some(&first) = vertices.first() else { continue };
             match shape.role(parts.start) {
+                Role::Point if self.is_links => marks.extend(self.dot(first, MEETING_RADIUS, viewport)),
                 Role::Point => marks.extend(self.dot(first, POINT_RADIUS, viewport)),
                 Role::Line if self.is_links => {
                     marks.extend(self.line(vertices, LINK_WIDTH, tracer));

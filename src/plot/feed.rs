@@ -1,25 +1,15 @@
-//! Reading moving objects from snapshots, a workload or tracks, which their first line tells apart.
+//! Reading moving objects from snapshots or a workload, which their first line tells apart.
 
 use std::io::Cursor;
 
-use super::tracks::read_tracks;
 use super::trails::{Fix, MovingObjects, TrailRecorder};
 use crate::error::{Result, bail};
-use crate::layer::LayerOptions;
-use crate::moving::feed::{Lines, Snapshot, StoreOperation, Tracks};
+use crate::moving::feed::{Lines, Snapshot, StoreOperation};
+use crate::moving::tracks::source_of;
 use crate::storage::Bytes;
 
 /// Enough of a file for its comments and its first line.
 const SAMPLE_BYTES: usize = 64 << 10;
-
-/// Lets [`Lines`] read shared bytes.
-struct SharedText(Bytes);
-
-impl AsRef<[u8]> for SharedText {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
-    }
-}
 
 /// The two forms whose lines give boxes.
 #[derive(Clone, Copy)]
@@ -28,21 +18,10 @@ enum BoxForm {
     Workload,
 }
 
-/// `None` if the text does not start as any of the three forms does.
-pub fn read_objects(name: &str, text: &Bytes, options: &LayerOptions) -> Result<Option<MovingObjects>> {
-    let Some(first_line) = first_line(name, text)? else { return Ok(None) };
-    let all_lines = || Lines::new(name, Cursor::new(SharedText(text.clone())));
-    // A table with such columns and no usable tracks may still be a layer.
-    if first_line.contains("set")
-        && first_line.contains("time")
-        && let Ok(Some(tracks)) = Tracks::find(all_lines(), &options.read, &options.notes)
-    {
-        return read_tracks(tracks).map(Some);
-    }
-    match box_form(&first_line) {
-        Some(form) => read_boxes(name, all_lines(), form).map(Some),
-        None => Ok(None),
-    }
+/// `None` if the text does not start as either form does.
+pub fn read_objects(name: &str, text: &Bytes) -> Result<Option<MovingObjects>> {
+    let form = first_line(name, text)?.and_then(|line| box_form(&line));
+    form.map(|form| read_boxes(name, Lines::new(name, source_of(text.clone())), form)).transpose()
 }
 
 /// The first line that is neither blank nor a comment, in lower case.

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::feed::read_objects;
+use super::tracks::read_tracks;
 use super::trails::MovingObjects;
 use crate::error::{Context, Error, Result};
 use crate::format::Format;
@@ -10,6 +11,8 @@ use crate::input::Input;
 use crate::input::listing::has_wildcard;
 use crate::layer::{Layer, LayerOptions};
 use crate::message::Setting;
+use crate::moving::tracks::{TrackFile, TrackOptions};
+use crate::notes::Notes;
 use crate::storage::Bytes;
 
 /// One of the things in a picture.
@@ -25,6 +28,47 @@ pub enum Content {
     Objects(MovingObjects),
 }
 
+/// How the inputs are read.
+pub struct PlotReading {
+    pub tracks: TrackOptions,
+    /// In seconds. A track is not drawn across a longer gap.
+    pub max_gap: Option<f64>,
+    /// Whether the picture goes by fields, which a track file has only as a layer of points.
+    pub needs_fields: bool,
+}
+
+impl PlotReading {
+    /// `None` for what is better drawn as a layer: it has no ids and times, or none of its ids comes twice.
+    fn tracks_of(&self, input: &Input) -> Result<Option<MovingObjects>> {
+        let options = &self.tracks;
+        let is_insisted_on =
+            options.id_column.is_some() || options.time_column.is_some() || options.time_format.is_some();
+        // The attempt keeps its notes to itself, as they may be about a layer that is no track file.
+        let quiet = TrackOptions {
+            layer: LayerOptions { notes: Notes::default(), ..options.layer.clone() },
+            ..options.clone()
+        };
+        let file = match TrackFile::open(input.clone(), &quiet) {
+            Ok(file) if file.is_plain() || !self.needs_fields => file,
+            _ => return Ok(None),
+        };
+        let is_sure = is_insisted_on || file.is_plain();
+        let objects = match read_tracks(file, self.max_gap.unwrap_or(f64::INFINITY), options.layer.budget) {
+            Ok(objects)
+                if is_sure || objects.trails.iter().map(|trail| trail.fixes.len()).sum::<usize>() > objects.count =>
+            {
+                objects
+            }
+            Err(error) if is_sure => return Err(error),
+            _ => return Ok(None),
+        };
+        for warning in quiet.layer.notes.made().into_iter().filter(|note| note.is_warning()) {
+            options.layer.notes.warn(warning.message().clone());
+        }
+        Ok(Some(objects))
+    }
+}
+
 /// Whether a URL names one file of text. No other is worth fetching whole, to see if it holds moving objects.
 fn may_be_feed(input: &Input) -> bool {
     let name = input.file_name().unwrap_or_default();
@@ -33,7 +77,8 @@ fn may_be_feed(input: &Input) -> bool {
 }
 
 impl PlotInput {
-    pub fn open(mut input: Input, options: &LayerOptions) -> Result<Self> {
+    pub fn open(mut input: Input, reading: &PlotReading) -> Result<Self> {
+        let options = &reading.tracks.layer;
         let name = input.to_string();
         let label = match input.file_name() {
             Some(file_name) => file_name.display().to_string(),
@@ -46,7 +91,7 @@ impl PlotInput {
             _ => None,
         };
         if let Some(text) = text {
-            if let Some(objects) = read_objects(&name, &text, options)? {
+            if let Some(objects) = read_objects(&name, &text)? {
                 if objects.trails.is_empty() {
                     options.notes.about(&name).warn("it has nothing to draw");
                 }
@@ -56,6 +101,9 @@ impl PlotInput {
             if !input.path().is_some_and(Path::is_file) && !matches!(input, Input::Url(_)) {
                 input = Input::Piped(name, text);
             }
+        }
+        if let Some(objects) = reading.tracks_of(&input)? {
+            return Ok(Self { label, content: Content::Objects(objects) });
         }
         let layer = Layer::open(input, options)?;
         Ok(Self { label, content: Content::Layer(Box::new(layer)) })

@@ -21,10 +21,11 @@ use crate::message::{Message, Setting};
 /// Around the data, as a share of its size.
 const MARGIN: f64 = 0.025;
 
-/// The map's CRS, which is that of the first layer that has one.
-struct MapCrs<'a> {
-    crs: Crs,
-    first_layer: &'a Layer,
+/// The map's CRS, which is that of the first input that has one.
+pub(super) struct MapCrs<'a> {
+    pub crs: Crs,
+    /// `None` if that input is a track file.
+    first_layer: Option<&'a Layer>,
 }
 
 impl MapCrs<'_> {
@@ -34,7 +35,9 @@ impl MapCrs<'_> {
             Some(own) if own.same_as(&self.crs) => Ok(None),
             Some(own) => Transform::new(&own, &self.crs, &layer.notes).map(Some).in_file(&layer.name),
             // Here the option `crs` would change the other layers too.
-            None => borrow_crs(layer, self.first_layer, &self.crs, Setting::Crs).map(|_| None),
+            None => self
+                .first_layer
+                .map_or(Ok(None), |first| borrow_crs(layer, first, &self.crs, Setting::Crs).map(|_| None)),
         }
     }
 }
@@ -92,10 +95,14 @@ impl Plot {
         canvas.finish()
     }
 
-    fn map_crs(&self) -> Result<Option<MapCrs<'_>>> {
-        for layer in self.layers() {
-            if let Some(crs) = layer.crs(Setting::Crs)? {
-                return Ok(Some(MapCrs { crs, first_layer: layer }));
+    pub(super) fn map_crs(&self) -> Result<Option<MapCrs<'_>>> {
+        for input in &self.inputs {
+            let crs = match &input.content {
+                Content::Layer(layer) => layer.crs(Setting::Crs)?,
+                Content::Objects(objects) => objects.crs.clone(),
+            };
+            if let Some(crs) = crs {
+                return Ok(Some(MapCrs { crs, first_layer: input.layer() }));
             }
         }
         Ok(None)

@@ -17,13 +17,16 @@ mod trails;
 mod viewport;
 mod vrml;
 
-pub use self::input::PlotInput;
+use self::input::Content;
+pub use self::input::{PlotInput, PlotReading};
 pub use self::paths::ColorBy;
 use self::paths::ObjectPaths;
 use self::trails::MovingObjects;
 use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::layer::{Layer, with_sidecar_fallback};
+use crate::moving::tracks::Ground;
+use crate::notes::Notes;
 
 /// What a picture is written as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +49,7 @@ pub struct Plot {
     /// Whether to outline the nodes or cells of each layer's index.
     pub cells: bool,
     pub color_by: ColorBy,
+    pub notes: Notes,
 }
 
 impl Plot {
@@ -55,16 +59,34 @@ impl Plot {
     }
 
     /// The picture's bytes. `progress` is told how many features are drawn.
-    pub fn render(&self, mut progress: impl FnMut(usize) + Send) -> Result<Vec<u8>> {
+    pub fn render(mut self, mut progress: impl FnMut(usize) + Send) -> Result<Vec<u8>> {
         if self.format == PictureFormat::Vrml {
             return self.scene();
         }
+        self.place_tracks()?;
         let layers: Vec<&Layer> = self.layers().collect();
         let bytes = with_sidecar_fallback(&layers, || self.map(&mut progress))?;
         for layer in layers {
             layer.report_oddities();
         }
         Ok(bytes)
+    }
+
+    /// Brings the track files that have a CRS to the map's.
+    fn place_tracks(&mut self) -> Result<()> {
+        if !self.inputs.iter().filter_map(PlotInput::objects).any(|objects| objects.crs.is_some()) {
+            return Ok(());
+        }
+        let Some(map_crs) = self.map_crs()? else { return Ok(()) };
+        let map = Ground::new(&map_crs.crs, &self.notes)?;
+        for input in &mut self.inputs {
+            if let Content::Objects(objects) = &mut input.content
+                && objects.crs.is_some()
+            {
+                objects.place(&map);
+            }
+        }
+        Ok(())
     }
 
     fn scene(&self) -> Result<Vec<u8>> {

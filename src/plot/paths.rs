@@ -77,10 +77,17 @@ impl ObjectPaths<'_> {
             }
             ColorBy::Time => {
                 let colours = (0..TIME_STEPS).map(colour_of_step).collect();
-                let first = short_number(self.first_time);
-                let last = short_number(self.last_time);
+                let [first, last] = [self.first_time, self.last_time].map(|time| self.time_as_text(time));
                 LegendEntry { symbol: Symbol::Stripes(colours), label: format!("{name}: time {first} to {last}") }
             }
+        }
+    }
+
+    fn time_as_text(&self, time: f64) -> String {
+        let seconds_since_1970 = self.objects.clock.as_ref().filter(|clock| clock.has_dates()).map(|_| time);
+        match seconds_since_1970.and_then(|seconds| chrono::DateTime::from_timestamp(seconds as i64, 0)) {
+            Some(instant) => format!("{} UTC", instant.naive_utc()),
+            None => short_number(time),
         }
     }
 

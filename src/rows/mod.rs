@@ -15,14 +15,13 @@ mod zones;
 
 pub use columns::{Emit, JoinColumns, Measures, OwnColumns, RowGeometry, SideColumns};
 pub use convert::convert;
-pub use output::{CreateWriter, FileSink, OutputOptions, Sink};
+pub use output::{CreateWriter, FileSink, GeometryCrs, Output, OutputOptions, Sink};
 pub use range_rows::write_range;
 pub use sorted::convert_sorted;
 pub use table::{How, Pick, Summary, Table, TableLayout, write_table};
 pub use zones::{Zones, write_zones};
 
 use self::join_rows::JoinRows;
-use self::output::Output;
 use self::pairs_csv::PairsCsv;
 use crate::error::Result;
 use crate::format::Format;

@@ -17,6 +17,7 @@ mod turns;
 mod zone;
 
 pub use along::Chainage;
+pub use edges::{Edge, edges_in, try_edges_in};
 pub use overlap::{LeftFeature, Overlap, OverlapMeter};
 pub use predicate::Predicate;
 pub use relation::Relater;

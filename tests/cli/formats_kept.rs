@@ -80,3 +80,18 @@ fn a_version_1_store_answers_and_takes_more() {
     assert_eq!(town.out("store apply formats/v1-store.lssdb formats/v1-store-next.tsv --verify").lines().count(), 32);
     assert_eq!(state(), json!(["self-maintaining", 1100, 1650]));
 }
+
+#[test]
+fn a_version_2_store_answers_and_takes_more() {
+    let town = Town::new();
+    let store = "formats/v2-store.lssdb";
+    let info = town.json(&format!("store info {store} --json"));
+    assert_eq!(json!([info["objects"], info["crs"]]), json!([6, "EPSG:4326"]));
+    assert!(
+        town.out(&format!("store nearest {store} --at 4.0887,51.9481")).starts_with("id,distance\n999000001,0.0\n")
+    );
+    town.write("later.csv", "mmsi,time,lon,lat\n999000001,2026-03-05 00:00,5,53\n999000002,2026-03-01 00:00,5,53\n");
+    town.run(&format!("store load {store} later.csv"));
+    let moved = town.out(&format!("range {store} --bbox 4.9,52.9,5.1,53.1 --fields time"));
+    assert_eq!(moved, "id,time\n999000001,2026-03-05T00:00:00\n");
+}

@@ -22,6 +22,7 @@ mod sidecars;
 mod store;
 mod support;
 mod table;
+mod tracks;
 mod urls;
 mod watch;
 mod zones;

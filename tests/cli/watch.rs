@@ -72,8 +72,6 @@ fn a_bad_row_is_named_after_what_is_certain() {
         let run = town.feed("watch --k 1", format!("{SHIP}{rows}\n").as_bytes());
         assert!(run.code == Some(1) && run.out == EVENTS && run.err.contains(fault), "{}", run.err);
     }
-    town.write("degrees.csv", "time,set,id,lon,lat\n");
-    town.fails("watch degrees.csv --d 5", 1, &["degrees.csv", "planar"]);
     town.fails("watch harbour.csv", 2, &["--k"]);
     town.fails("watch harbour.csv --k 1 --until 2026-03-01", 2, &["--until", "a number, as in the first row"]);
 }

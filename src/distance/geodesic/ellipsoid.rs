@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use geographiclib_rs::{Geodesic, InverseGeodesic};
+use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 
 use super::sine::{cos, sin, sines};
 use crate::geometry::{Point, Rect};
@@ -84,6 +84,12 @@ pub struct GeodesicCourse {
 /// The shortest way from one point to another, with a direction that is fit to be printed.
 pub fn course(from: Point, to: Point) -> GeodesicCourse {
     course_with(from, to, PRECISE_CHORD)
+}
+
+/// Where a geodesic is after so many metres. It sets out at `azimuth`, in degrees clockwise from north.
+pub fn travel(from: Point, azimuth: f64, metres: f64) -> Point {
+    let (latitude, longitude) = WGS84.direct(from.y.clamp(-90.0, 90.0), from.x, azimuth, metres);
+    Point::new(longitude, latitude)
 }
 
 /// As [`course`], but with a rougher direction.

@@ -25,12 +25,13 @@ mod vector;
 use std::ops::RangeInclusive;
 
 pub use chord::longest_chord;
-pub use ellipsoid::{HALF_WAY_ROUND, area_from_equator, course, degree_at};
+pub use ellipsoid::{HALF_WAY_ROUND, area_from_equator, course, degree_at, travel, wrapped};
 pub use from_points::GlobeLanes;
 pub use polygon::contains;
 pub use refine::Goal;
 pub use search::GlobeSearch;
 pub use unproject::Unprojector;
+pub use vector::{Vector, beneath, place};
 
 use self::ellipsoid::{DegreeRange, SHORTEST_DEGREE};
 use super::{Frame, Reach};

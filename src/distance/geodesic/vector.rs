@@ -1,6 +1,6 @@
 //! Points and straight lines in space, one at a time.
 
-use super::ellipsoid::{on_meridian, wrapped};
+use super::ellipsoid::{ECCENTRICITY_SQUARED, on_meridian, wrapped};
 use super::sine::sines;
 use crate::geometry::Point;
 
@@ -15,6 +15,11 @@ pub fn place(point: Point, meridian: f64) -> Vector {
     let [sin, cos, half_sin, half_cos] = sines([latitude, 90.0 - latitude.abs(), half, 90.0 - half.abs()]);
     let (radius, height) = on_meridian(sin, cos);
     [radius * (1.0 - 2.0 * half_sin * half_sin), 2.0 * radius * half_sin * half_cos, height]
+}
+
+/// The inverse of [`place`] at meridian 0, for a point within a few metres of the surface.
+pub fn beneath([x, y, z]: Vector) -> Point {
+    Point::new(y.atan2(x).to_degrees(), z.atan2((1.0 - ECCENTRICITY_SQUARED) * x.hypot(y)).to_degrees())
 }
 
 fn minus(a: Vector, b: Vector) -> Vector {

@@ -14,7 +14,7 @@ use super::outline::{Outline, STRETCH_BYTES};
 use super::scan::RowScanner;
 use crate::error::{Context, Result};
 use crate::format::tabular::{CellForm, CoordinateSurvey, GeometryColumns, Ordinates};
-use crate::format::{DecimalMark, DeclaredCrs, ReadOptions, Reader};
+use crate::format::{DecimalMark, DeclaredCrs, ReadOptions, Reader, TextTable, only_point};
 use crate::geometry::{BatchBuilder, Kind, Point};
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
@@ -56,7 +56,7 @@ pub fn open(bytes: Bytes, dialect: Dialect, options: &ReadOptions, notes: &Notes
             if dialect == Dialect::Sheet {
                 ordinates = ordinates.map(Ordinates::with_decimal_points);
             }
-            coordinates.finish(ordinates, notes)
+            coordinates.finish(ordinates, options, notes)
         }
         GeometryColumns::Cells { is_lon_lat, .. } => match cells.finish(notes) {
             DeclaredCrs::Unknown if is_lon_lat => DeclaredCrs::wgs84(),
@@ -119,14 +119,19 @@ impl CsvReader {
             GeometryColumns::Cells { column, .. } => return CellForm::parse(row.cell(column), buffer, out),
             GeometryColumns::Point { x, y, .. } => (x, y),
         };
+        match self.coordinates(row, [x, y])? {
+            Some(point) => out.point(point),
+            None => out.end_feature(Kind::Null),
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn coordinates(&self, row: &RowScanner, [x, y]: [usize; 2]) -> Result<Option<Point>> {
         let read = |axis: usize, column: usize| {
             self.ordinates[axis].read(row.cell(column)).at(format_args!("column {}", self.header.names[column]))
         };
-        match (read(0, x)?, read(1, y)?) {
-            (Some(x), Some(y)) => out.point(Point::new(x, y)),
-            _ => out.end_feature(Kind::Null),
-        }
-        Ok(())
+        Ok(read(0, x)?.zip(read(1, y)?).map(|(x, y)| Point::new(x, y)))
     }
 
     fn schema(&self) -> Result<&(Vec<Field>, Vec<NumberStyle>)> {
@@ -205,7 +210,30 @@ impl CsvReader {
     }
 }
 
+impl TextTable for CsvReader {
+    fn column_names(&self) -> &[String] {
+        &self.header.names
+    }
+
+    fn visit_rows(&self, chunk: usize, visit: &mut dyn FnMut(&RowScanner) -> Result<()>) -> Result<()> {
+        self.each_row(chunk, visit)
+    }
+
+    fn point_of(&self, row: &RowScanner) -> Result<Option<Point>> {
+        if let GeometryColumns::Point { x, y, .. } = self.header.geometry {
+            return self.coordinates(row, [x, y]);
+        }
+        let mut builder = BatchBuilder::new(0);
+        self.add_feature(row, &mut Vec::new(), &mut builder)?;
+        only_point(&builder.finish().shape(0))
+    }
+}
+
 impl Reader for CsvReader {
+    fn as_text_table(&self) -> Option<&dyn TextTable> {
+        Some(self)
+    }
+
     fn chunks(&self) -> &[Range<usize>] {
         &self.chunks
     }

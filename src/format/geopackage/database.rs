@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
@@ -45,8 +46,31 @@ fn is_filled(path: &Path) -> bool {
     fs::metadata(path).is_ok_and(|metadata| metadata.len() > 0)
 }
 
-/// A GeoPackage that any number of connections may read.
+/// What shows that a database has been written to: its own file and its log, and the counters at their starts.
+#[derive(PartialEq)]
+struct Edition([Option<FileState>; 2]);
+
+/// A file's length, the time of its last change, and its first bytes.
+type FileState = (u64, Option<SystemTime>, Vec<u8>);
+
+impl Edition {
+    fn of(path: &Path) -> Self {
+        let [log, ..] = journals(path);
+        let state = |path: &Path| {
+            let file = File::open(path).ok()?;
+            let metadata = file.metadata().ok().filter(|metadata| metadata.len() > 0)?;
+            let mut header = Vec::new();
+            file.take(100).read_to_end(&mut header).ok()?;
+            Some((metadata.len(), metadata.modified().ok(), header))
+        };
+        Self([state(path), state(&log)])
+    }
+}
+
+/// A database that any number of connections may read. They take no locks, so they hold no editor up.
 pub struct ReadOnlyDatabase {
+    path: PathBuf,
+    edition: Edition,
     uri: String,
     /// The size of the file and its log.
     pub bytes: u64,
@@ -54,6 +78,7 @@ pub struct ReadOnlyDatabase {
 
 impl ReadOnlyDatabase {
     pub fn at(path: &Path) -> Result<Self> {
+        let edition = Edition::of(path);
         let file = File::open(path)?;
         let len = file.metadata()?.len();
         let mut header = Vec::new();
@@ -79,7 +104,15 @@ impl ReadOnlyDatabase {
         };
         let uri = format!("file:{}?{access}", percent_encoded(&fs::canonicalize(path)?));
         let log_len = fs::metadata(log).map_or(0, |log| log.len());
-        Ok(Self { uri, bytes: len + log_len })
+        Ok(Self { path: path.to_owned(), edition, uri, bytes: len + log_len })
+    }
+
+    /// What was read before this passes is of one moment. If it fails, that may be a mix of old and new.
+    pub fn check_unchanged(&self) -> Result<()> {
+        if Edition::of(&self.path) != self.edition {
+            bail!("it was changed while it was being read; try again when nothing is writing to it");
+        }
+        Ok(())
     }
 
     pub fn connect(&self) -> Result<Connection> {

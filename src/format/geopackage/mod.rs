@@ -13,6 +13,6 @@ mod tests;
 mod time;
 mod write;
 
-pub use database::journals;
+pub use database::{ReadOnlyDatabase, journals};
 pub use read::{open, open_copy};
 pub use write::create;

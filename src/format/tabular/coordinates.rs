@@ -2,8 +2,8 @@
 
 use super::decimal::{DecimalMark, is_in_doubt, is_in_thousands};
 use crate::error::{Error, Result, bail};
-use crate::format::DeclaredCrs;
 use crate::format::lines::excerpt;
+use crate::format::{DeclaredCrs, ReadOptions};
 use crate::message::{Message, Setting};
 use crate::notes::Notes;
 
@@ -27,6 +27,11 @@ pub struct Ordinates {
 }
 
 impl Ordinates {
+    /// For a column that cannot be looked at first.
+    pub fn with_mark(mark: Option<DecimalMark>) -> Self {
+        Self { mark }
+    }
+
     /// The same, but that a lone point is always a decimal one.
     pub fn with_decimal_points(self) -> Self {
         Self { mark: self.mark.filter(|&mark| mark == DecimalMark::Point) }
@@ -235,7 +240,10 @@ impl CoordinateSurvey {
     }
 
     /// Gives its warnings, and the CRS that the columns' names imply.
-    pub fn finish(&self, ordinates: [Ordinates; 2], notes: &Notes) -> DeclaredCrs {
+    pub fn finish(&self, ordinates: [Ordinates; 2], options: &ReadOptions, notes: &Notes) -> DeclaredCrs {
+        if options.is_track {
+            return if self.is_lon_lat { DeclaredCrs::wgs84() } else { DeclaredCrs::Unknown };
+        }
         warn_of_missing(self.missing, notes);
         // A user's choice of mark can turn degrees into thousands.
         let is_overruled = |(evidence, read): (&Evidence, Ordinates)| {

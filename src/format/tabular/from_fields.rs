@@ -58,7 +58,7 @@ pub fn with_geometry_from_fields(
                 survey_coordinates(&*table, [x, y], &mut survey)?;
             }
             ordinates = survey.ordinates(options.decimal, [&names[x], &names[y]])?;
-            survey.finish(ordinates, notes)
+            survey.finish(ordinates, options, notes)
         }
     };
     let numbers: Vec<usize> = (0..all.len()).filter(|&number| !geometry.takes_up(number)).collect();

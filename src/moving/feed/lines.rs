@@ -87,6 +87,11 @@ impl Lines {
         Ok(Some(rest[..len].strip_suffix(b"\x1a").unwrap_or(&rest[..len])))
     }
 
+    /// Whether the next line is still to arrive.
+    pub fn would_wait(&mut self) -> bool {
+        !self.has_line() && !self.has_ended
+    }
+
     /// Whether a line can be had without waiting.
     pub fn has_line(&mut self) -> bool {
         if self.after_return && self.start < self.whole {

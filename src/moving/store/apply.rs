@@ -14,9 +14,9 @@ use crate::storage::Destination;
 /// A transaction ends at this many modifications.
 pub const BATCH: i64 = 500_000;
 /// It also ends at this age.
-const LONGEST_TRANSACTION: Duration = Duration::from_secs(2);
+pub(super) const LONGEST_TRANSACTION: Duration = Duration::from_secs(2);
 /// It also ends when the input is quiet for this long.
-const PAUSE: Duration = Duration::from_millis(50);
+pub(super) const PAUSE: Duration = Duration::from_millis(50);
 /// Answers are printed after each block of operations, or sooner if they take this many bytes.
 const MOST_UNPRINTED: usize = 1 << 20;
 

@@ -2,14 +2,13 @@
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use rusqlite::Connection;
 
 use super::state::{Phase, StoreState, StoredLayer};
 use super::table::add_columns;
 use crate::error::{Result, bail};
-use crate::format::lssdb::{APPLICATION_ID, VERSION, connect};
+use crate::format::lssdb::{APPLICATION_ID, TRACKS_VERSION, TrackHeading, WORKLOAD_VERSION, connect};
 use crate::lss::{Region, Scheme};
 use crate::storage::AtomicFile;
 
@@ -26,7 +25,7 @@ impl WriterLock {
         path.push("-lock");
         let file = File::options().create(true).append(true).read(true).open(&path)?;
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
-            bail!("another `store apply` is writing to it; a store takes one writer at a time");
+            bail!("another `store apply` or `store load` is writing to it; a store takes one writer at a time");
         }
         Ok(Self { path: path.into(), _file: file })
     }
@@ -50,10 +49,36 @@ impl StoreFile {
 
     /// `fixed` layers, and their world, are for a store that does not exist yet.
     pub fn open(path: &Path, fixed: Option<&(Scheme, Region)>) -> Result<Self> {
-        let lock = WriterLock::acquire(path)?;
+        let file = Self::open_or_create(path, WORKLOAD_VERSION, |connection| match fixed {
+            Some((scheme, world)) => save_fixed_layers(connection, scheme, world),
+            None => Ok(()),
+        })?;
+        if TrackHeading::load(&file.connection)?.is_some() {
+            bail!("it was made by `store load`, and its ids are text; a workload needs a store of its own");
+        }
+        Ok(file)
+    }
+
+    /// A store of tracks, with its heading.
+    pub(super) fn open_for_tracks(path: &Path) -> Result<(Self, TrackHeading)> {
+        let add_tables = |connection: &Connection| Ok(connection.execute_batch(include_str!("tracks.sql"))?);
+        let file = Self::open_or_create(path, TRACKS_VERSION, add_tables)?;
+        let Some(heading) = TrackHeading::load(&file.connection)? else {
+            bail!("it was made by `store apply`, and its ids are numbers; tracks need a store of their own");
+        };
+        Ok((file, heading))
+    }
+
+    /// Whether a store is still to be created here.
+    pub(super) fn is_absent(path: &Path) -> Result<bool> {
         let is_empty_file = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.len() == 0);
-        if !path.try_exists()? || is_empty_file {
-            create(path, fixed)?;
+        Ok(is_empty_file || !path.try_exists()?)
+    }
+
+    fn open_or_create(path: &Path, version: i32, fill: impl FnOnce(&Connection) -> Result<()>) -> Result<Self> {
+        let lock = WriterLock::acquire(path)?;
+        if Self::is_absent(path)? {
+            create(path, version, fill)?;
         }
         let connection = connect(path)?;
         connection.execute_batch(Self::SETTINGS)?;
@@ -61,28 +86,17 @@ impl StoreFile {
     }
 }
 
-impl Drop for StoreFile {
-    /// At rest a store is one plain file, which can be copied, or read in a read-only folder. While
-    /// a reader has it open this fails, and the log stays in use.
-    fn drop(&mut self) {
-        let _ = self.connection.execute_batch("ROLLBACK");
-        let _ = self.connection.busy_timeout(Duration::ZERO);
-        let _ = self.connection.execute_batch("PRAGMA journal_mode = DELETE");
-    }
-}
-
-/// The store appears whole or not at all.
-fn create(path: &Path, fixed: Option<&(Scheme, Region)>) -> Result<()> {
+/// The store appears whole or not at all. It has a write-ahead log from the start and for good, as a change of
+/// that mode would have to wait for every reader.
+fn create(path: &Path, version: i32, fill: impl FnOnce(&Connection) -> Result<()>) -> Result<()> {
     let (file, scratch) = AtomicFile::create_with_path(path)?;
     let connection = Connection::open(scratch.canonicalize()?)?;
     connection.execute_batch(&format!(
-        "PRAGMA journal_mode = OFF; BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION}"
+        "PRAGMA journal_mode = OFF; BEGIN; PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version}"
     ))?;
     connection.execute_batch(include_str!("schema.sql"))?;
-    if let Some((scheme, world)) = fixed {
-        save_fixed_layers(&connection, scheme, world)?;
-    }
-    connection.execute_batch("COMMIT")?;
+    fill(&connection)?;
+    connection.execute_batch("COMMIT; PRAGMA journal_mode = WAL")?;
     drop(connection);
     // The log of a store that was deleted must not be replayed into this one.
     for journal in crate::format::geopackage::journals(path) {

@@ -3,10 +3,12 @@
 mod apply;
 mod census;
 mod file;
+mod load;
 mod maintenance;
 mod pending;
 mod plan;
 mod query;
+mod reach;
 mod reader;
 mod state;
 mod table;
@@ -18,7 +20,10 @@ mod writer;
 pub use apply::BATCH;
 pub use apply::apply;
 pub use file::StoreFile;
-pub use reader::StoreReader;
+pub use load::load;
+#[cfg(feature = "internals")]
+pub use pending::most_held;
+pub use reader::{Found, StoreReader};
 #[cfg(feature = "internals")]
 pub use writer::Outcome;
 pub use writer::StoreWriter;

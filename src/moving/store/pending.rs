@@ -15,6 +15,11 @@ const MOST_HELD: usize = 1 << 18;
 /// Keys kept in memory, at 24 bytes each. Any other is looked up.
 const MOST_CACHED_KEYS: usize = 7 << 20;
 
+/// How many updates are held for a table of so many objects.
+pub fn most_held(objects: usize) -> usize {
+    (objects / 4).clamp(FEWEST_HELD, MOST_HELD)
+}
+
 /// An object's new row.
 struct PendingUpdate {
     id: i64,
@@ -75,8 +80,7 @@ impl PendingUpdates {
         region: Region,
         key_after: impl FnOnce(u64) -> u64,
     ) -> Result<Option<KeyChange>> {
-        let most_held = (self.cached.len() / 4).clamp(FEWEST_HELD, MOST_HELD);
-        if self.updates.len() >= most_held {
+        if self.updates.len() >= most_held(self.cached.len()) {
             self.write(table)?;
             // Only now does the table have every key, so that the cache can start anew.
             if self.cached.len() >= MOST_CACHED_KEYS {

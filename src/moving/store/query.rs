@@ -12,7 +12,7 @@ use crate::lss::{Region, TOP_KEY};
 pub const TOP_KEYS: Range<u64> = TOP_KEY..TOP_KEY + 1;
 
 /// Each interval of keys, and whether all that it holds lies inside the window.
-fn intervals(state: &StoreState, window: &Region) -> Vec<(Range<u64>, bool)> {
+pub fn intervals(state: &StoreState, window: &Region) -> Vec<(Range<u64>, bool)> {
     // The intervals along an edge multiply with each dimension.
     let detail = if window.dimensions <= 2 { 3 } else { 1 };
     let mut intervals = vec![(TOP_KEYS, false)];
@@ -36,7 +36,7 @@ pub fn range(state: &StoreState, table: Option<&mut RegionTable>, window: &Regio
     Ok(ids)
 }
 
-/// The same query for any SQLite client.
+/// The same query for any SQLite client, without its semicolon.
 pub fn range_as_sql(state: &StoreState, window: &Region) -> String {
     let rows: Vec<String> =
         intervals(state, window).iter().map(|(keys, _)| format!("({}, {})", keys.start, keys.end - 1)).collect();
@@ -51,7 +51,7 @@ pub fn range_as_sql(state: &StoreState, window: &Region) -> String {
         "WITH keys (first, last) AS (VALUES {rows})\n\
          SELECT id FROM keys CROSS JOIN regions ON key BETWEEN first AND last\n\
          WHERE {condition}\n\
-         ORDER BY id;\n"
+         ORDER BY id"
     )
 }
 

@@ -100,7 +100,7 @@ fn objects_that_never_move_again_are_not_stranded() {
     }
     writer.finish().unwrap();
 
-    let summary = StoreReader::open(&path).unwrap().summary().unwrap();
+    let summary = StoreReader::read(&path, &Default::default(), |store| store.summary()).unwrap();
     let top_layer = summary["layers"].as_array().unwrap().last().unwrap();
     assert!(top_layer["objects"].as_u64().unwrap() <= 10, "{summary}");
 }

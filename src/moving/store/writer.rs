@@ -64,7 +64,7 @@ impl<'c> StoreWriter<'c> {
     }
 
     /// Opens a transaction, unless one is open.
-    fn begin(&mut self) -> Result<()> {
+    pub(super) fn begin(&mut self) -> Result<()> {
         if self.connection.is_autocommit() {
             self.connection.execute_batch("BEGIN IMMEDIATE")?;
             if StoreState::load(self.connection)?.modifications != self.committed {

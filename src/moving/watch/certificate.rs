@@ -133,6 +133,14 @@ impl Certificate {
         self.holds_at_first ^ (self.roots[0] <= time) ^ (self.roots[1] <= time)
     }
 
+    /// The part of `span` in which the claim of [`within`](Self::within) is true. A distance is convex in time, so
+    /// there is at most one.
+    #[inline]
+    pub fn while_it_holds(&self, [start, end]: [f64; 2]) -> Option<[f64; 2]> {
+        let first = if self.holds(start) { start } else { self.next_change(start) };
+        (first < end).then(|| [first, self.next_change(first).min(end)])
+    }
+
     /// When that next changes; infinite if never.
     #[inline]
     pub fn next_change(&self, time: f64) -> f64 {

@@ -73,6 +73,22 @@ impl<const D: usize> Motion<D> {
         dot(&apart, &apart)
     }
 
+    /// The same motion on its first axes. The others must be 0.
+    pub fn on_axes<const E: usize>(&self) -> Motion<E> {
+        let Self { since, position_scale, velocity_scale, .. } = *self;
+        let [position, velocity] = [self.position, self.velocity].map(|vector| from_fn(|axis| vector[axis]));
+        Motion { since, position, velocity, position_scale, velocity_scale }
+    }
+
+    /// The earliest time in `span` at which the two are closest.
+    #[inline]
+    pub fn closest_time(&self, other: &Self, [start, end]: [f64; 2]) -> f64 {
+        let apart = minus(&self.at(start), &other.at(start));
+        let velocity = minus(&self.velocity, &other.velocity);
+        let closing = -dot(&apart, &velocity);
+        if closing > 0.0 { (start + closing / dot(&velocity, &velocity)).min(end) } else { start }
+    }
+
     /// Whether the two come within `radius` at some time in `span`. It errs towards yes.
     #[inline]
     pub fn comes_within(&self, other: &Self, radius: f64, [start, end]: [f64; 2]) -> bool {

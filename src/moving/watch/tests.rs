@@ -1,13 +1,10 @@
-//! EventWriter, replayed, against a scan.
+//! Events, replayed, against a scan.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::motion::Motion;
-use super::{Rule, Settings, WatchOptions, watch};
-use crate::format::ReadOptions;
-use crate::format::csv::TextCells;
-use crate::moving::feed::{Lines, Tracks};
-use crate::notes::Notes;
+use super::track_tests::watched;
+use super::{Question, Rule, Settings, WatchOptions};
 use crate::testing::{Random, random};
 
 type Row = (f64, usize, u32, Option<[[f64; 3]; 2]>);
@@ -20,17 +17,19 @@ fn events(rows: &[Row], settings: Settings, until: f64) -> Vec<(f64, bool, (u32,
     };
     let text =
         std::iter::once("time,set,id,x,y,z,vx,vy,vz\n".to_owned()).chain(rows.iter().map(line)).collect::<String>();
-    let tracks =
-        Tracks::open(Lines::new("", std::io::Cursor::new(text)), &ReadOptions::default(), &Notes::default()).unwrap();
-    let mut out = Vec::new();
-    let cells = &TextCells::new(b',', false);
-    watch(tracks, &WatchOptions { settings, until: Some(&until.to_string()), tolerance: None, cells }, &mut out)
-        .unwrap();
+    let question = match settings.rule {
+        Rule::Nearest(k) => Question::Nearest(k),
+        Rule::Within(distance) => Question::Within(distance.into()),
+    };
+    let Settings { interval, circle_factor, .. } = settings;
+    let options =
+        WatchOptions { interval, circle_factor, until: Some(until.to_string()), ..WatchOptions::new(question) };
+    let out = watched(&text, None, &options);
     let event = |line: &str| {
         let cells: Vec<_> = line.split(',').collect();
         (cells[0].parse().unwrap(), cells[1] == "enter", (cells[2].parse().unwrap(), cells[3].parse().unwrap()))
     };
-    String::from_utf8(out).unwrap().lines().map(event).collect()
+    out.lines().map(event).collect()
 }
 
 /// `noise` is how near two distances may be for either order to pass.

@@ -1,10 +1,13 @@
 //! What LSS is held against, in the same SQLite with the same settings. All give exact answers.
+//!
+//! Like the store, each holds updates back, keeps only the latest for an object, and writes them in the order of its table.
 
 use std::path::Path;
 
-use lssgis::internals::{LssLayer, Region, StoreFile, StoreOperation};
+use lssgis::internals::{LssLayer, Region, StoreFile, StoreOperation, most_held};
 use lssgis_benches::Result;
 use rusqlite::{Connection, Params, params};
+use rustc_hash::FxHashMap;
 
 use crate::contender::Contender;
 use crate::workload::WORLD_SIDE;
@@ -26,6 +29,12 @@ pub struct Baseline {
     objects: usize,
     /// The Hilbert cells' keys, row by row.
     cell_keys: Vec<i64>,
+    /// By id, the time and the region of each update that is held back.
+    held: FxHashMap<i64, (f64, Region)>,
+    /// By id, where along a curve the table has each object.
+    places: FxHashMap<i64, u64>,
+    /// A fine Hilbert curve over the world.
+    curve: LssLayer,
 }
 
 /// The condition that a row's exact box meets the window.
@@ -67,7 +76,29 @@ impl Baseline {
         connection.execute_batch(StoreFile::SETTINGS)?;
         connection.execute_batch(schema)?;
         connection.execute_batch("BEGIN")?;
-        Ok(Self { kind, connection, objects: 0, cell_keys: hilbert_keys()? })
+        let world = Region::from_corners(&[0.0, 0.0, WORLD_SIDE, WORLD_SIDE])?;
+        let curve = LssLayer { divisions: 1024, shifts: 1, world, first_key: 1 };
+        let (held, places) = Default::default();
+        Ok(Self { kind, connection, objects: 0, cell_keys: hilbert_keys()?, held, places, curve })
+    }
+
+    fn note_place(&mut self, id: i64, region: &Region) {
+        let corner = Region { high: region.low, ..*region };
+        let place = if self.kind == BaselineKind::Unindexed { 0 } else { self.curve.key(&corner).unwrap_or(0) };
+        self.places.insert(id, place);
+    }
+
+    fn write_held(&mut self) -> Result {
+        if self.held.is_empty() {
+            return Ok(());
+        }
+        let mut updates: Vec<_> = self.held.drain().map(|(id, update)| (self.places[&id], id, update)).collect();
+        updates.sort_unstable_by_key(|&(place, id, _)| (place, id));
+        for (_, id, (time, region)) in updates {
+            self.write(false, id, time, &region)?;
+            self.note_place(id, &region);
+        }
+        Ok(())
     }
 
     fn execute(&self, sql: &str, values: impl Params) -> Result {
@@ -156,15 +187,26 @@ impl Contender for Baseline {
         match *operation {
             StoreOperation::Insert { id, time, ref region } => {
                 self.write(true, id, time, region)?;
+                self.note_place(id, region);
                 self.objects += 1;
             }
-            StoreOperation::Update { id, time, ref region } => self.write(false, id, time, region)?,
+            StoreOperation::Update { id, time, region } => {
+                if self.held.len() >= most_held(self.objects) {
+                    self.write_held()?;
+                }
+                self.held.insert(id, (time, region));
+            }
             StoreOperation::Delete { id } => {
                 self.execute("DELETE FROM t WHERE id = ?1", [id])?;
+                self.held.remove(&id);
                 self.objects -= 1;
             }
-            StoreOperation::Nearest { ref point, k, .. } => return self.nearest(point, k),
+            StoreOperation::Nearest { ref point, k, .. } => {
+                self.write_held()?;
+                return self.nearest(point, k);
+            }
             StoreOperation::Range { ref window, .. } => {
+                self.write_held()?;
                 let mut ids = self.select("id", window, |row| row.get(0))?;
                 ids.sort_unstable();
                 ids.dedup();
@@ -175,6 +217,7 @@ impl Contender for Baseline {
     }
 
     fn commit(&mut self) -> Result {
+        self.write_held()?;
         Ok(self.connection.execute_batch("COMMIT; BEGIN")?)
     }
 }

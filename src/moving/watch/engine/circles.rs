@@ -19,7 +19,8 @@ impl<const D: usize> Engine<D> {
     }
 
     /// The nearest right points that fill a circle, from the fuzzy set where that is good enough.
-    fn neighbours(&self, query: &QueryPoint<D>, own: &Motion<D>) -> Vec<(f64, Motion<D>)> {
+    fn neighbours(&self, left: u32, own: &Motion<D>) -> Vec<(f64, Motion<D>)> {
+        let query = &self.lefts[left as usize];
         let count = self.points_in_circle();
         let with_distance = |motion: Motion<D>| (own.squared_distance(&motion, self.now), motion);
         let mut near: Vec<_> = query.members.iter().map(|member| with_distance(member.motion)).collect();
@@ -30,6 +31,7 @@ impl<const D: usize> Engine<D> {
             near.extend(
                 self.points
                     .nearest(own.at(self.now), self.now)
+                    .filter(|&right| !(self.is_one_set && right == left))
                     .filter_map(|right| self.rights[right as usize].motion)
                     .take(count)
                     .map(with_distance),
@@ -38,12 +40,13 @@ impl<const D: usize> Engine<D> {
         near
     }
 
-    fn radius_for(&self, query: &QueryPoint<D>, own: &Motion<D>) -> f64 {
+    fn radius_for(&self, left: u32) -> f64 {
+        let Some(own) = &self.lefts[left as usize].motion else { return 0.0 };
         let k = match self.settings.rule {
             Rule::Nearest(k) => k,
             Rule::Within(distance) => return distance,
         };
-        let near = self.neighbours(query, own);
+        let near = self.neighbours(left, own);
         let later = self.guaranteed_until();
         if near.len() <= k {
             return f64::INFINITY;
@@ -58,7 +61,7 @@ impl<const D: usize> Engine<D> {
     /// Gives a left point a new circle and fuzzy set.
     pub(super) fn redraw(&mut self, left: u32) {
         let query = &self.lefts[left as usize];
-        let radius = query.motion.map_or(0.0, |own| self.radius_for(query, &own));
+        let radius = self.radius_for(left);
         self.circles.remove(left);
         if let Some(own) = &query.motion
             && radius.is_finite()
@@ -80,6 +83,9 @@ impl<const D: usize> Engine<D> {
             self.unbounded.push(left);
         }
         self.points.search(&own, query.radius.min(f64::MAX), span, &mut |number| {
+            if self.is_one_set && number == left {
+                return;
+            }
             let right = &mut self.rights[number as usize];
             if let Some(motion) = right.motion.filter(|motion| own.comes_within(motion, query.radius, span)) {
                 query.add(&own, number, motion, self.settings.rule);
@@ -95,10 +101,9 @@ impl<const D: usize> Engine<D> {
         self.activity = activity;
         self.stretch = if was_idle { 2.0 * self.stretch } else { 1.0 };
         let from_data = || {
-            let lefts = || self.lefts.iter().filter_map(|query| Some((query, query.motion.as_ref()?)));
+            let lefts = || (0..).zip(&self.lefts).filter_map(|(left, query)| Some((left, query.motion.as_ref()?)));
             let least = if let Rule::Within(distance) = self.settings.rule { distance } else { 0.0 };
-            let radius =
-                |(query, own)| self.neighbours(query, own).last().map(|(squared, _)| squared.sqrt().max(least));
+            let radius = |(left, own)| self.neighbours(left, own).last().map(|(squared, _)| squared.sqrt().max(least));
             let speed = relative_speed([
                 &mut lefts().map(|(_, own)| own),
                 &mut self.rights.iter().filter_map(|right| right.motion.as_ref()),
@@ -118,8 +123,7 @@ impl<const D: usize> Engine<D> {
         self.counters.intervals += 1;
         self.interval_end = self.now + self.counters.interval;
 
-        let radii: Vec<f64> =
-            self.lefts.iter().map(|query| query.motion.map_or(0.0, |own| self.radius_for(query, &own))).collect();
+        let radii: Vec<f64> = (0..self.lefts.len() as u32).map(|left| self.radius_for(left)).collect();
         for (query, radius) in self.lefts.iter_mut().zip(radii) {
             query.radius = radius;
             query.due = f64::INFINITY;

@@ -27,6 +27,27 @@ pub struct Settings {
     pub resolution: f64,
 }
 
+/// Which times count as one instant.
+#[derive(Clone, Copy)]
+pub struct Instants {
+    pub resolution: f64,
+    /// Of the run. Rounding grows with the time since.
+    pub start: f64,
+}
+
+impl Instants {
+    /// The last moment that counts as the same instant as `time`.
+    #[inline]
+    pub fn end_of(self, time: f64) -> f64 {
+        time + self.resolution + 2.0 * f64::EPSILON * time.abs() + 1e-13 * (time - self.start)
+    }
+
+    /// A moment soon after `time` that is surely not the same instant.
+    pub fn well_after(self, time: f64) -> f64 {
+        time + 4.0 * (self.end_of(time) - time) + 1e-9
+    }
+}
+
 /// The work done so far.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
 pub struct WatchCounters {
@@ -61,6 +82,7 @@ struct DataPoint<const D: usize> {
 /// Maintains the join. Points are known by small numbers, which the caller gives out.
 pub struct Engine<const D: usize> {
     settings: Settings,
+    is_one_set: bool,
     pub counters: WatchCounters,
     lefts: Vec<QueryPoint<D>>,
     rights: Vec<DataPoint<D>>,
@@ -87,7 +109,7 @@ pub struct Engine<const D: usize> {
 }
 
 /// A time as an integer that orders as it does; the same flip turns it back.
-fn ordered(bits: i64) -> i64 {
+pub fn ordered(bits: i64) -> i64 {
     bits ^ ((bits >> 63) as u64 >> 1) as i64
 }
 
@@ -97,10 +119,16 @@ fn slot<T: Default>(items: &mut Vec<T>, number: u32) -> &mut T {
 }
 
 impl<const D: usize> Engine<D> {
+    /// Takes a left and a right point with one number as the same point, which never pairs with itself.
+    pub fn of_one_set(self) -> Self {
+        Self { is_one_set: true, ..self }
+    }
+
     /// The first instant, `start`, is open.
     pub fn new(settings: Settings, start: f64) -> Self {
         Self {
             settings,
+            is_one_set: false,
             counters: WatchCounters::default(),
             lefts: Vec::new(),
             rights: Vec::new(),
@@ -124,7 +152,7 @@ impl<const D: usize> Engine<D> {
 
     /// The last moment that counts as the same instant as `time`.
     fn end_of(&self, time: f64) -> f64 {
-        time + self.settings.resolution + 2.0 * f64::EPSILON * time.abs() + 1e-13 * (time - self.start)
+        Instants { resolution: self.settings.resolution, start: self.start }.end_of(time)
     }
 
     fn is_renewing(&self) -> bool {
@@ -200,6 +228,9 @@ impl<const D: usize> Engine<D> {
         member_of.extend(self.unbounded.iter().filter(|&&left| self.lefts[left as usize].radius.is_infinite()));
         self.circles.search(&motion, 0.0, span, &mut |left| member_of.push(left));
         member_of.retain(|&left| {
+            if self.is_one_set && left == right {
+                return false;
+            }
             let query = &mut self.lefts[left as usize];
             let Some(own) = query.motion.filter(|own| own.comes_within(&motion, query.radius, span)) else {
                 return false;

@@ -1,67 +1,25 @@
-//! Opening a store, and reading a 2D one as a layer.
+//! A 2D store as a layer.
 
-use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
-use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
-use rusqlite::config::DbConfig;
-use rusqlite::{Connection, OpenFlags};
+use rusqlite::Connection;
+use rustc_hash::FxHashMap;
 
-use super::{Chunker, Reader};
+use super::{TimeKind, TrackHeading, read_store};
 use crate::error::{Result, bail};
+use crate::format::{Chunker, DeclaredCrs, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect, Role};
 use crate::storage::{Bytes, Keyed, Sorter, Spool};
-use crate::table::{Column, Field, FieldType};
-
-/// What marks an SQLite database as a store.
-pub const APPLICATION_ID: i32 = i32::from_be_bytes(*b"LSSG");
-/// The version of the store's format, which is kept as SQLite's `user_version`.
-pub const VERSION: i32 = 1;
-
-// Where SQLite's header has those two.
-const APPLICATION_ID_OFFSET: usize = 68;
-const VERSION_OFFSET: usize = 60;
+use crate::table::time::from_ticks;
+use crate::table::{ArrayType, Column, ColumnBuilder, Field, FieldType, IdRank, Value};
 
 /// The memory for sorting the objects. More of them than fit go through temporary files.
 const SORT_BYTES: usize = 8 << 20;
 /// The place of `id` among the layer's fields. The other one is `time`.
 const ID_FIELD: usize = 0;
-
-/// SQLite is not let near a file until its header shows it to be ours.
-pub fn connect(path: &Path) -> Result<Connection> {
-    check_header(path)?;
-    // Readers too may write where they are allowed: that is how a killed writer's log is cleared up.
-    let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    let connection = Connection::open_with_flags(path.canonicalize()?, flags)?;
-    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
-    connection.busy_timeout(Duration::from_secs(30))?;
-    // The log may hold a later version than the header does.
-    check_version(connection.pragma_query_value(None, "user_version", |row| row.get(0))?)?;
-    Ok(connection)
-}
-
-fn check_header(path: &Path) -> Result<()> {
-    let mut header = Vec::new();
-    File::open(path)?.take(100).read_to_end(&mut header)?;
-    let integer_at = |offset: usize| {
-        let bytes = header.get(offset..).and_then(<[u8]>::first_chunk);
-        bytes.map_or(0, |bytes| i32::from_be_bytes(*bytes))
-    };
-    if !header.starts_with(b"SQLite format 3\0") || integer_at(APPLICATION_ID_OFFSET) != APPLICATION_ID {
-        bail!("it is not an lssgis store");
-    }
-    check_version(integer_at(VERSION_OFFSET))
-}
-
-fn check_version(version: i32) -> Result<()> {
-    if version != VERSION {
-        bail!("the store has format version {version}, and this lssgis reads {VERSION}; use a newer lssgis");
-    }
-    Ok(())
-}
 
 /// A row of a 2D store's `regions` table.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -85,10 +43,27 @@ struct StoreLayerReader {
     regions: Bytes,
     chunks: Vec<Range<usize>>,
     fields: [Field; 2],
+    /// The ids of a store of tracks, in order. Each region's own id is then its place here.
+    names: Option<Vec<String>>,
+    crs: DeclaredCrs,
 }
 
 pub fn open(path: &Path) -> Result<Box<dyn Reader>> {
-    let connection = connect(path)?;
+    Ok(Box::new(read_store(path, read_objects)?))
+}
+
+/// The ids of a store of tracks in the order of their ranks, each after the number of its object.
+fn names_in_order(connection: &Connection) -> Result<Vec<(i64, String)>> {
+    let mut select = connection.prepare("SELECT id, name FROM names ORDER BY name")?;
+    let mut names: Vec<(i64, String)> = select.query_map([], |row| row.try_into())?.collect::<rusqlite::Result<_>>()?;
+    names.sort_by_cached_key(|(_, name)| IdRank::of(name));
+    Ok(names)
+}
+
+fn read_objects(connection: &Connection) -> Result<StoreLayerReader> {
+    let heading = TrackHeading::load(connection)?;
+    let names = heading.as_ref().map(|_| names_in_order(connection)).transpose()?;
+    let places: FxHashMap<i64, i64> = names.iter().flatten().map(|(object, _)| *object).zip(0..).collect();
     let dimensions: i64 = connection.query_row("SELECT dimensions FROM store", [], |row| row.get(0))?;
     let mut sorter = Sorter::new(SORT_BYTES, 0);
     match dimensions {
@@ -99,6 +74,11 @@ pub fn open(path: &Path) -> Result<Box<dyn Reader>> {
             let mut rows = select.query([])?;
             while let Some(row) = rows.next()? {
                 let (id, time, west, south, east, north) = row.try_into()?;
+                let id = match places.get(&id) {
+                    Some(&place) => place,
+                    None if names.is_some() => bail!("the store's `names` table is damaged"),
+                    None => id,
+                };
                 sorter.push(ObjectRegion { id, time, bounds: Rect::new(west, south, east, north) })?;
             }
         }
@@ -110,8 +90,22 @@ pub fn open(path: &Path) -> Result<Box<dyn Reader>> {
         chunker.push(size_of::<ObjectRegion>());
         spool.write_all(bytemuck::bytes_of(&region))
     })?;
-    let fields = [Field::new("id", FieldType::Integer), Field::new("time", FieldType::Decimal)];
-    Ok(Box::new(StoreLayerReader { regions: spool.finish()?, chunks: chunker.finish(), fields }))
+    let id = Field::new("id", if names.is_some() { FieldType::Text } else { FieldType::Integer });
+    let TrackHeading { crs, times } = heading.unwrap_or_default();
+    let time = match times {
+        Some(TimeKind::Instant { has_zone }) => Field {
+            array_type: ArrayType::Timestamp { nanoseconds: false, utc: has_zone },
+            ..Field::new("time", FieldType::DateTime)
+        },
+        _ => Field::new("time", FieldType::Decimal),
+    };
+    Ok(StoreLayerReader {
+        regions: spool.finish()?,
+        chunks: chunker.finish(),
+        fields: [id, time],
+        names: names.map(|names| names.into_iter().map(|(_, name)| name).collect()),
+        crs: crs.map_or(DeclaredCrs::Unknown, DeclaredCrs::Text),
+    })
 }
 
 impl StoreLayerReader {
@@ -121,16 +115,23 @@ impl StoreLayerReader {
     }
 
     fn column(&self, chunk: usize, field: usize) -> Column {
-        if field == ID_FIELD {
-            Column::integers(self.regions(chunk).map(|region| region.id).collect::<Vec<_>>())
-        } else {
-            Column::doubles(self.regions(chunk).map(|region| region.time).collect::<Vec<_>>())
+        let mut column = ColumnBuilder::new(&self.fields[field], self.chunks[chunk].len());
+        for region in self.regions(chunk) {
+            column.push_option(match (field, &self.names, self.fields[field].array_type) {
+                (ID_FIELD, Some(names), _) => Some(Value::Text(&names[region.id as usize])),
+                (ID_FIELD, None, _) => Some(Value::Integer(region.id)),
+                (_, _, ArrayType::Timestamp { utc, .. }) => {
+                    from_ticks((region.time * 1e6).round() as i64, false).map(|time| Value::Timestamp { time, utc })
+                }
+                _ => Some(Value::Double(region.time)),
+            });
         }
+        column.finish()
     }
 }
 
 /// Adds a box as a polygon, or as a line or a point if it has no area.
-fn add_box(bounds: &Rect, out: &mut BatchBuilder) {
+pub fn add_box(bounds: &Rect, out: &mut BatchBuilder) {
     let [first, second, opposite, last] = bounds.corners();
     let has_width = bounds.width() > 0.0;
     let has_height = bounds.height() > 0.0;
@@ -156,6 +157,10 @@ impl Reader for StoreLayerReader {
             add_box(&region.bounds, out);
         }
         Ok(())
+    }
+
+    fn crs(&self) -> DeclaredCrs {
+        self.crs.clone()
     }
 
     fn fields(&self) -> Result<&[Field]> {

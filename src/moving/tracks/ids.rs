@@ -2,12 +2,14 @@
 
 use std::cmp::Ordering;
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
+
+use crate::table::IdRank;
 
 /// Maps ids to numbers, and back.
 #[derive(Default)]
 pub struct IdTable {
-    numbers: HashMap<Rc<str>, u32>,
+    numbers: HashMap<Arc<str>, u32>,
     /// By number.
     entries: Vec<IdEntry>,
     /// Points removed at this instant. They keep their numbers until their last events are written.
@@ -18,25 +20,34 @@ pub struct IdTable {
 
 /// The id that a number stands for.
 struct IdEntry {
-    text: Rc<str>,
-    /// The id's value, if it is a whole number.
-    whole: Option<i128>,
+    text: Arc<str>,
+    rank: IdRank,
     is_present: bool,
 }
 
 impl IdTable {
-    /// `None` for the removal of a point that is not there.
-    pub fn number(&mut self, id: &str, is_present: bool) -> Option<u32> {
-        let number = self.numbers.get(id).copied().or_else(|| is_present.then(|| self.add(id)))?;
-        self.entries[number as usize].is_present = is_present;
-        if !is_present {
-            self.leaving.push(number);
-        }
-        Some(number)
+    /// The number of a point that is present from now on.
+    #[inline]
+    pub fn present(&mut self, id: &str) -> u32 {
+        let number = self.find(id).unwrap_or_else(|| self.add(id));
+        self.entries[number as usize].is_present = true;
+        number
     }
 
-    fn add(&mut self, id: &str) -> u32 {
-        let name = IdEntry { text: id.into(), whole: id.parse().ok(), is_present: true };
+    #[inline]
+    pub fn find(&self, id: &str) -> Option<u32> {
+        self.numbers.get(id).copied()
+    }
+
+    /// The number may be given out again after [`forget_absent`](Self::forget_absent).
+    pub fn remove(&mut self, number: u32) {
+        self.entries[number as usize].is_present = false;
+        self.leaving.push(number);
+    }
+
+    /// Gives out a new number. Of ids that are added twice, only the later is found.
+    pub fn add(&mut self, id: &str) -> u32 {
+        let name = IdEntry { text: id.into(), rank: IdRank::of(id), is_present: true };
         let number = self.free.pop().unwrap_or(self.entries.len() as u32);
         self.numbers.insert(name.text.clone(), number);
         match self.entries.get_mut(number as usize) {
@@ -65,8 +76,8 @@ impl IdTable {
     /// Whole numbers by value, and then the rest as text.
     pub fn order(&self, a: u32, b: u32) -> Ordering {
         let key = |number: u32| {
-            let IdEntry { text, whole, .. } = &self.entries[number as usize];
-            (whole.is_none(), whole, text)
+            let IdEntry { text, rank, .. } = &self.entries[number as usize];
+            (rank, text)
         };
         key(a).cmp(&key(b))
     }
