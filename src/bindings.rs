@@ -19,9 +19,13 @@ use crate::rows::{Emit, RowGeometry};
 /// How long dropping a [`Run`] waits for its work to end and remove its files.
 const GRACE: Duration = Duration::from_millis(500);
 
+/// The bytes of small input files that may be in memory at one time, where no other program can cut them short.
+const ROOM_FOR_COPIES: usize = 256 << 20;
+
 /// To be called once, before any [`Call`].
 pub fn prepare() {
     crate::cli::panics::report_as_errors();
+    crate::storage::mapped::copy_small_inputs(ROOM_FOR_COPIES);
     crate::cli::keep_freed_memory();
 }
 

@@ -90,3 +90,19 @@ def test_it_needs_only_pyarrow_and_catches_no_signal(fresh_python):
         lssgis.nearest("POINT(0 0)", lssgis.read("POINT(3 4)"), output="a.csv")
         assert open("a.csv").read().endswith(",5.0\\n") and caught() == before
     """)
+
+
+def test_a_file_that_is_cut_short_is_an_error(fresh_python):
+    fresh_python("""
+        import os
+        import lssgis, pyarrow
+
+        lssgis.read(pyarrow.table({"x": range(1000, 301_000), "y": [500] * 300_000}), output="points.shp")
+        reader = lssgis.read("points.shp", stream=True)
+        os.truncate("points.shp", 100)
+        try:
+            reader.read_all()
+            raise SystemExit("nothing was noticed")
+        except pyarrow.ArrowException as error:
+            assert "points.shp: it was cut short" in str(error)
+    """)

@@ -63,6 +63,7 @@ impl OpenOptions {
             text_fields: self.text_fields.clone(),
             short_edges: self.short_edges,
             is_track: false,
+            memory: self.memory,
         };
         Ok(LayerOptions {
             read,
@@ -82,7 +83,8 @@ pub struct Layer(pub(crate) Arc<layer::Layer>);
 impl Layer {
     /// Opens a file in any format that the command line reads, by way of its sidecar if that is fresh.
     ///
-    /// The file is mapped, so it must not be rewritten while the layer lives.
+    /// The file is mapped, so it must not be rewritten while the layer lives. A change is an error when it is noticed,
+    /// but reading a page that has been cut off raises SIGBUS.
     pub fn open(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
         Source::path(path.as_ref()).with(options.clone()).open(&Notes::default(), &Stop::default())
     }

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::Task;
-use crate::api::Observer;
+use crate::api::{Observer, Operation};
 use crate::error::Result;
 use crate::join::Tally;
 use crate::message::Setting;
@@ -61,7 +61,12 @@ impl Console {
 
     /// Runs a request, showing its notes and progress, and then its stats if they are asked for.
     pub fn run(&self, task: &Task) -> Result<()> {
-        let report = task.request.write_observed(&task.writing, Arc::new(self.shown_task()))?;
+        let counted = match task.request.operation {
+            Operation::Range { .. } => "windows searched",
+            Operation::Convert => "features written",
+            _ => "left features joined",
+        };
+        let report = task.request.write_observed(&task.writing, Arc::new(self.shown_task(counted)))?;
         if let Some(Tally { rows, matched }) = report.stats.tally
             && (task.writing.path.is_some() || std::io::stderr().is_terminal())
         {
@@ -75,20 +80,22 @@ impl Console {
         Ok(())
     }
 
-    /// A function to call with how much of `total` is done. The bar goes when it is dropped.
-    pub fn progress(&self, total: usize) -> impl FnMut(usize) + Send + use<> {
-        let task = self.shown_task();
+    /// A function to call with how much of `total` is done. `counted` says of what. The bar goes when it is dropped.
+    pub fn progress(&self, total: usize, counted: &'static str) -> impl FnMut(usize) + Send + use<> {
+        let task = self.shown_task(counted);
         move |done| task.progress(done, total)
     }
 
-    fn shown_task(&self) -> ShownTask {
-        ShownTask { console: self.clone(), bar: OnceLock::new() }
+    fn shown_task(&self, counted: &'static str) -> ShownTask {
+        ShownTask { console: self.clone(), counted, bar: OnceLock::new() }
     }
 }
 
 /// One piece of work on the console, with the bar that it gets if it takes long.
 struct ShownTask {
     console: Console,
+    /// What the bar's numbers count.
+    counted: &'static str,
     bar: OnceLock<ProgressBar>,
 }
 
@@ -100,13 +107,13 @@ impl Observer for ShownTask {
     fn progress(&self, done: usize, total: usize) {
         let Some(bars) = &self.console.bars else { return };
         if self.console.started.elapsed() > PATIENCE {
-            self.bar.get_or_init(|| bars.add(new_bar(total))).set_position(done as u64);
+            self.bar.get_or_init(|| bars.add(new_bar(total).with_message(self.counted))).set_position(done as u64);
         }
     }
 }
 
 fn new_bar(total: usize) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len}, {eta} left");
+    let style = ProgressStyle::with_template("{wide_bar} {human_pos} of {human_len} {msg}, {eta} to go");
     let bar = ProgressBar::new(total as u64).with_finish(ProgressFinish::AndClear);
     bar.with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }

@@ -63,7 +63,8 @@ impl Args {
         }
         for file in &files {
             let mut bar = None;
-            let progress = move |done, total| bar.get_or_insert_with(|| console.progress(total))(done);
+            let progress =
+                move |done, total| bar.get_or_insert_with(|| console.progress(total, "features indexed"))(done);
             let (sidecar, features) = Layer::write_sidecar(file, &index, &self.reading.options(console)?, progress)?;
             console.notes.note(format_args!("wrote {} ({features} features)", sidecar.display()));
         }

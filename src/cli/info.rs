@@ -29,7 +29,22 @@ pub struct Args {
 impl Args {
     pub fn run(self, console: &Console) -> Result<()> {
         let layer = self.reading.source(&self.file).open(&console.notes, &Stop::default())?.0;
-        self.display.show(&serde_json::json!(layer.summary()?), &layer.files())
+        let summary = layer.summary()?;
+        let mut shown = serde_json::json!(summary);
+        if !self.display.json {
+            list_fields(&mut shown, &summary.fields, &summary.field_types);
+        }
+        self.display.show(&shown, &layer.files())
+    }
+}
+
+/// Puts each field on a line of its own, with its type beside it.
+fn list_fields(summary: &mut Value, names: &[String], types: &[String]) {
+    let width = names.iter().map(|name| name.chars().count()).max().unwrap_or(0).min(30);
+    let lines = names.iter().zip(types).map(|(name, kind)| serde_json::json!([format!("{name:width$}  {kind}")]));
+    summary["fields"] = lines.collect();
+    if let Some(members) = summary.as_object_mut() {
+        members.shift_remove("field_types");
     }
 }
 
@@ -58,7 +73,7 @@ fn outline(object: &Value, depth: usize) -> String {
         let label = format!("{:indent$}{}:", "", name.replace('_', " "), indent = 2 * depth);
         match value {
             Value::Object(_) => format!("{label}\n{}", outline(value, depth + 1)),
-            Value::Array(items) if items.iter().any(Value::is_object) => {
+            Value::Array(items) if items.iter().any(|item| item.is_object() || item.is_array()) => {
                 items.iter().fold(label + "\n", |text, item| text + &"  ".repeat(depth + 1) + &inline(item) + "\n")
             }
             _ => format!("{label:<15} {}\n", inline(value)),

@@ -7,6 +7,7 @@ use std::ffi::OsString;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches};
 
+use super::tips::flags_like;
 use super::{Cli, Command, Task};
 use crate::error::Error;
 use crate::message::Setting;
@@ -93,10 +94,8 @@ fn find_flag<'a>(flags: &'a [Arg], keyword: &str) -> Result<&'a Arg, Refusal> {
     if let Some(flag) = flags.iter().find(|flag| keywords(flag).contains(&keyword_of(keyword))) {
         return Ok(flag);
     }
-    let is_like = |known: &String| {
-        known.ends_with(&format!("_{keyword}")) || strsim::normalized_damerau_levenshtein(known, keyword) > 0.7
-    };
-    let alike: Vec<String> = flags.iter().flat_map(keywords).filter(is_like).collect();
+    let known: Vec<&str> = flags.iter().filter_map(Arg::get_long).collect();
+    let alike: Vec<String> = flags_like(keyword, &known).into_iter().map(keyword_of).collect();
     let tip = if alike.is_empty() { String::new() } else { format!("; did you mean `{}`?", alike.join("` or `")) };
     Err(Refusal::Type(format!("there is no keyword argument `{keyword}`{tip}")))
 }

@@ -21,7 +21,7 @@ fn generate(root: &Path) {
         let _ = fs::remove_dir_all(&folder);
         fs::create_dir(folder).unwrap();
     }
-    clap_mangen::generate_to(Cli::command(), root.join("man")).unwrap();
+    clap_mangen::generate_to(Cli::documented(), root.join("man")).unwrap();
     for (shell, name) in [(Shell::Bash, "lssgis.bash"), (Shell::Zsh, "_lssgis"), (Shell::Fish, "lssgis.fish")] {
         fs::write(root.join("completions").join(name), completions::script(shell)).unwrap();
     }

@@ -20,17 +20,19 @@ pub mod panics;
 mod plot;
 mod range;
 mod reading;
+mod reference;
 mod signals;
 mod store;
 mod table;
 mod task;
+mod tips;
 mod tracks;
 mod watch;
 mod writing;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use self::console::Console;
 pub use self::task::Task;
@@ -98,6 +100,16 @@ impl Command {
 }
 
 impl Cli {
+    /// The definitions, with all that the long help says.
+    fn documented() -> clap::Command {
+        reference::with_reference(Self::command(), "")
+    }
+
+    fn from_arguments() -> Self {
+        let parsed = Self::documented().try_get_matches().and_then(|matches| Self::from_arg_matches(&matches));
+        parsed.unwrap_or_else(|error| refuse_arguments(error))
+    }
+
     fn threads(&self) -> Result<usize> {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
         self.command.budget().threads(self.threads.map(usize::from), cores)
@@ -134,10 +146,12 @@ pub fn keep_freed_memory() {
 }
 
 /// Clap quotes the word that it cannot place, which may be a URL with a secret.
-fn refuse_arguments(error: &clap::Error) -> ! {
+fn refuse_arguments(error: clap::Error) -> ! {
+    let words: Vec<String> = std::env::args_os().skip(1).filter_map(|word| word.into_string().ok()).collect();
+    let error = tips::improve(error, Cli::command(), &words);
     let usual = error.render().to_string();
     let mut text = usual.clone();
-    for word in std::env::args_os().filter_map(|word| word.into_string().ok()) {
+    for word in &words {
         let value = word.find("http").map_or(&word[..], |start| &word[start..]);
         text = text.replace(value, &without_secrets(value));
     }
@@ -155,7 +169,8 @@ pub fn run_command_line() -> ExitCode {
         before_first_scratch_file(signals::clear_up_on_signals);
         return exit_code(objects::Args::parse_from(std::env::args_os().skip(1)).run(), &Console::new(false));
     }
-    let cli = Cli::try_parse().unwrap_or_else(|error| refuse_arguments(&error));
+    let cli = Cli::from_arguments();
+    signals::report_inputs_cut_short();
     panics::report_as_errors();
     before_first_scratch_file(signals::clear_up_on_signals);
     let console = Console::new(cli.quiet);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValue, TypedValueParser};
+use clap::builder::PossibleValue;
 
 use super::Console;
 use super::choices::one_of;
@@ -12,7 +12,7 @@ use crate::api::parse_window as window;
 use crate::error::{Error, Result};
 use crate::geometry::Rect;
 use crate::input::Input;
-use crate::plot::{ColorBy, PictureFormat, Plot, PlotInput, PlotReading};
+use crate::plot::{PictureFormat, Plot, PlotInput, PlotReading};
 use crate::storage::{Destination, refuse_unwritable_url};
 
 /// Draw layers, join results or moving objects
@@ -20,6 +20,7 @@ use crate::storage::{Destination, refuse_unwritable_url};
 #[command(after_help = "\
 Examples:
   lssgis plot houses.shp roads.shp -o map.png
+  lssgis plot houses.shp --color-by floors --title 'Floors' -o floors.svg
   lssgis plot houses.shp --cells -o cells.svg
   lssgis generate regions --objects 40 | lssgis plot - --color-by time -o paths.png")]
 pub struct Args {
@@ -51,9 +52,13 @@ pub struct Args {
     #[arg(long)]
     cells: bool,
 
-    /// What the colour of a moving object's path tells
-    #[arg(long, alias = "colour-by", default_value = "object", value_parser = color_by_choices(), value_name = "WHAT")]
-    color_by: ColorBy,
+    /// Colour the features by this field; for moving objects, `object` (the default) or `time`
+    #[arg(long, alias = "colour-by", value_name = "FIELD")]
+    color_by: Option<String>,
+
+    /// A heading for the picture
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    title: Option<String>,
 
     /// Do not draw a track across a longer gap between its rows, such as 10min
     #[arg(long, value_name = "TIME", value_parser = seconds)]
@@ -75,10 +80,6 @@ fn picture_formats() -> Vec<(PossibleValue, PictureFormat)> {
     ]
 }
 
-fn color_by_choices() -> impl TypedValueParser<Value = ColorBy> {
-    one_of(vec![(PossibleValue::new("object"), ColorBy::Object), (PossibleValue::new("time"), ColorBy::Time)])
-}
-
 fn format_by_extension(path: &Path) -> Option<PictureFormat> {
     let extension = path.extension()?.to_str()?;
     let (_, format) = picture_formats().into_iter().find(|(name, _)| name.matches(extension, true))?;
@@ -92,8 +93,8 @@ impl Args {
             let error = Error::usage("end its name in .png, .svg or .wrl, or give --format");
             return Err(error.in_file(self.output.display()));
         };
-        if format == PictureFormat::Vrml && (self.bbox.is_some() || self.cells) {
-            return Err(Error::usage("--bbox and --cells are for PNG and SVG"));
+        if format == PictureFormat::Vrml && (self.bbox.is_some() || self.cells || self.title.is_some()) {
+            return Err(Error::usage("--bbox, --cells and --title are for PNG and SVG"));
         }
         let inputs: Vec<_> = self.files.iter().map(|file| crate::format::input_named(file)).collect();
         if inputs.iter().filter(|input| matches!(input, Input::Stdin)).count() > 1 {
@@ -103,7 +104,9 @@ impl Args {
         let destination = Destination::open(Some(&self.output), &files)?;
 
         let tracks = self.columns.options(&self.reading, console)?;
-        let options = PlotReading { tracks, max_gap: self.max_gap, needs_fields: self.filter.is_some() || self.cells };
+        let needs_fields =
+            self.filter.is_some() || self.cells || self.color_by.as_deref().is_some_and(Plot::needs_field);
+        let options = PlotReading { tracks, max_gap: self.max_gap, needs_fields };
         let mut inputs: Vec<_> =
             inputs.into_iter().map(|input| PlotInput::open(input, &options)).collect::<Result<_>>()?;
         if let Some(expression) = &self.filter {
@@ -116,10 +119,11 @@ impl Args {
             width: self.width,
             cells: self.cells,
             color_by: self.color_by,
+            title: self.title.unwrap_or_default(),
             notes: console.notes.clone(),
         };
         let features = plot.layers().map(|layer| layer.features().len()).sum();
-        let picture = plot.render(console.progress(features))?;
+        let picture = plot.render(console.progress(features, "features drawn"))?;
         destination.put_all(&picture)
     }
 }

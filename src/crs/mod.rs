@@ -6,6 +6,8 @@ mod definition;
 mod esri;
 mod formula;
 mod method;
+#[cfg(feature = "cli")]
+mod names;
 mod proj_string;
 mod projection;
 mod projjson;

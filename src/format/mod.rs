@@ -13,6 +13,7 @@ pub mod geojson;
 pub mod geopackage;
 #[cfg(feature = "parquet")]
 pub mod geoparquet;
+mod guarded;
 pub mod isif;
 mod kind;
 mod lacking;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 #[cfg(feature = "parquet")]
 use super::geoparquet;
+use super::guarded::{Guarded, unless_changed};
 use super::kind::starts_like_wkt;
 use super::lacking::Lacking;
 use super::{Format, ReadOptions, Reader, arrow, csv, flatgeobuf, geojson, isif, remote, shapefile, wkt, xml, zipped};
@@ -15,7 +16,7 @@ use crate::input::unpack::{Allowance, unpack};
 use crate::input::{Input, text};
 use crate::notes::Notes;
 use crate::storage::remote::Remote;
-use crate::storage::{Bytes, Packing};
+use crate::storage::{Bytes, OpenedFile, Packing};
 
 const EXTENSIONS: &str = ".shp .zip .geojson .geojsonl .isif .wkt .csv .tsv .gpkg .fgb .parquet .arrow .xlsx .xls .ods .kml .kmz .gpx .lssdb";
 
@@ -87,6 +88,17 @@ fn is_prefix(object: &Remote) -> bool {
 
 /// The format comes from the extension, or else from the content.
 pub fn open(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<Opened> {
+    // A database is read through SQLite, and its reader knows better when it has changed.
+    let is_database = |path: &Path| matches!(Format::of_path(path), Some(Format::GeoPackage | Format::Store));
+    if input.path().is_none_or(is_database) {
+        return open_unguarded(input, options, notes);
+    }
+    let files: Vec<OpenedFile> = files_of(input).iter().filter_map(|path| OpenedFile::at(path)).collect();
+    let (format, reader) = unless_changed(&files, open_unguarded(input, options, notes))?;
+    Ok((format, Box::new(Guarded { reader, files })))
+}
+
+fn open_unguarded(input: &Input, options: &ReadOptions, notes: &Notes) -> Result<Opened> {
     if let Some(path) = input.path()
         && let Some(opened) = open_path(path, options, notes)?
     {

@@ -58,6 +58,9 @@ pub struct ReadOptions {
     /// Whether the rows are positions of moving points, whose reader deals with those that are missing or off the globe.
     #[serde(skip)]
     pub is_track: bool,
+    /// The budget for the heap in bytes, if the user gave one.
+    #[serde(skip)]
+    pub memory: Option<usize>,
 }
 
 /// What a file says about its coordinates.
@@ -134,6 +137,11 @@ pub trait Reader: Send + Sync {
 
     /// Says that these chunks will be read, in this order, so that a remote file can be fetched ahead.
     fn expect(&self, _chunks: &[usize]) {}
+
+    /// Fails if its files have changed since they were opened. It is for a caller that goes on using what it was lent.
+    fn check_unchanged(&self) -> Result<()> {
+        Ok(())
+    }
 
     /// The cells as they were typed, if it is a table of text.
     fn as_text_table(&self) -> Option<&dyn TextTable> {

@@ -165,6 +165,8 @@ impl<'a> Join<'a> {
             self.attempt(keys.as_ref(), &mut unwritten, &mut stats, encoder, &mut write)
         })?;
         for layer in layers {
+            // A Shapefile's vertices are used where they lie, long after they were decoded.
+            layer.check_unchanged()?;
             layer.report_oddities();
         }
         Ok(stats)

@@ -280,6 +280,11 @@ impl Layer {
         Some(&self.reader.get()?.as_ref().ok()?.1)
     }
 
+    /// Fails if a file that it reads has changed since it was opened.
+    pub fn check_unchanged(&self) -> Result<()> {
+        self.opened_reader().map_or(Ok(()), |reader| reader.check_unchanged().in_file(&self.name))
+    }
+
     pub fn features(&self) -> Arc<Features> {
         lock(&self.features).clone()
     }

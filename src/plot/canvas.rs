@@ -1,4 +1,4 @@
-//! What PNG and SVG both draw, in pixels from the top left corner.
+//! What PNG and SVG both draw, in pixels from the map's top left corner. A title lies above that.
 
 use tiny_skia::Path;
 
@@ -6,8 +6,31 @@ use super::colour::Colour;
 use crate::error::Result;
 use crate::geometry::{Point, Rect};
 
-/// Text is monospaced, with letters of so many pixels.
-pub const LETTER_WIDTH: f64 = 7.0;
+/// Text is monospaced.
+#[derive(Clone, Copy)]
+pub enum TextSize {
+    Legend,
+    Title,
+}
+
+impl TextSize {
+    pub const fn letter_width(self) -> f64 {
+        match self {
+            Self::Legend => 8.0,
+            Self::Title => 12.0,
+        }
+    }
+
+    /// Monospaced letters are 0.6 of their size across.
+    pub fn font_size(self) -> f64 {
+        self.letter_width() / 0.6
+    }
+
+    /// Of a line whose middle is at this height.
+    pub fn baseline(self, middle: f64) -> f64 {
+        (middle + self.font_size() / 3.0).round()
+    }
+}
 
 /// One thing to draw.
 pub enum Mark {
@@ -35,6 +58,7 @@ pub enum Mark {
     Text {
         at: Point,
         text: String,
+        size: TextSize,
     },
 }
 
@@ -49,8 +73,8 @@ pub struct Pen {
 pub trait Canvas: Send {
     fn draw(&mut self, mark: &Mark);
 
-    /// Tints each pixel by its tone in the grid.
-    fn shade(&mut self, density: &DensityGrid, colour: Colour);
+    /// Tints each pixel by its tone, from 0 to [`DensityGrid::TONES`]. The tones are in rows of `width`.
+    fn shade(&mut self, tones: &[u8], width: usize, colour: Colour);
 
     /// The file's bytes.
     fn finish(self: Box<Self>) -> Result<Vec<u8>>;
@@ -61,6 +85,8 @@ pub struct DensityGrid {
     pub width: usize,
     /// Row by row. It passes 1 where features pile up.
     cover: Vec<f32>,
+    /// For each pixel, the place in the layer's palette of the last feature there.
+    inks: Vec<u8>,
 }
 
 impl DensityGrid {
@@ -68,23 +94,25 @@ impl DensityGrid {
     pub const TONES: u8 = 12;
 
     pub fn new(width: usize, height: usize) -> Self {
-        Self { width, cover: vec![0.0; width * height] }
+        Self { width, cover: vec![0.0; width * height], inks: vec![0; width * height] }
     }
 
     /// A point outside the grid adds nothing.
-    pub fn add(&mut self, at: Point, amount: f32) {
+    pub fn add(&mut self, at: Point, amount: f32, ink: u8) {
         let Point { x, y } = at;
         if (0.0..self.width as f64).contains(&x)
             && y >= 0.0
             && let Some(cover) = self.cover.get_mut(y as usize * self.width + x as usize)
         {
             *cover += amount;
+            self.inks[y as usize * self.width + x as usize] = ink;
         }
     }
 
-    /// Each pixel's strength, row by row.
-    pub fn tones(&self) -> Vec<u8> {
-        self.cover.iter().map(|&cover| if cover > 0.0 { Self::tone(cover) } else { 0 }).collect()
+    /// The strength of each pixel that has this ink, row by row.
+    pub fn tones(&self, ink: u8) -> Vec<u8> {
+        let tone = |(&cover, &own): (&f32, &u8)| if cover > 0.0 && own == ink { Self::tone(cover) } else { 0 };
+        self.cover.iter().zip(&self.inks).map(tone).collect()
     }
 
     /// Even the least cover has a fifth of the full strength, so that a lone feature is not lost.

@@ -18,6 +18,9 @@ pub const PAPER: Colour = hex(0xffffff);
 /// Behind the legend.
 pub const FOOTER: Colour = hex(0xf2f3f5);
 pub const TEXT: Colour = hex(0x1c2128);
+/// When features are coloured by a field: for its rarer values, and for a null.
+pub const OTHER_VALUES: Colour = hex(0xa3a9b1);
+pub const NO_VALUE: Colour = hex(0xd3d6da);
 
 /// The n-th of these colours, which repeat.
 fn cycle(codes: &[u32], n: usize) -> Colour {
@@ -28,6 +31,11 @@ impl Colour {
     /// There is no red here: that is kept for links.
     pub fn of_layer(n: usize) -> Self {
         cycle(&[0x3b75af, 0xe09100, 0x2a9465, 0x8a5fbf, 0x1aa7b8, 0x8c5a44, 0xd670b5, 0x8f9a1c, 0x5c6570, 0x24357a], n)
+    }
+
+    /// For the n-th layer that lacks the field by which others are coloured. No value has these.
+    pub fn of_backdrop(n: usize) -> Self {
+        cycle(&[0x30343b, 0xb5a68a, 0x8fa9b8], n)
     }
 
     /// For the n-th result of a join.

@@ -2,34 +2,20 @@
 
 use std::sync::Arc;
 
-use super::canvas::{Canvas, DensityGrid, Mark, Pen};
+use super::brush::{Brush, FEW, MANY};
+use super::canvas::{Canvas, DensityGrid, Mark};
 use super::colour::Colour;
 use super::legend::{LegendEntry, Symbol};
 use super::trace::Tracer;
 use super::viewport::Viewport;
 use crate::crs::Transform;
 use crate::error::Result;
-use crate::geometry::{Batch, Oddities, Point, Rect, Role, Shape};
+use crate::geometry::{Batch, Oddities, Point, Rect, Role};
 use crate::layer::{Features, Layer, reproject};
 use crate::parallel::map_in_order;
 
 /// A feature under this many pixels across has no shape worth tracing.
 const TINY: f64 = 1.5;
-/// With more features in view than these, marks get finer.
-const FEW: usize = 1000;
-const MANY: usize = 30_000;
-
-/// A size in pixels for a layer of up to [`FEW`] features, for one of up to [`MANY`], and for one of more.
-type SizeByCount = [f32; 3];
-
-const POINT_RADIUS: SizeByCount = [3.5, 1.8, 1.0];
-/// For the places of episodes.
-const MEETING_RADIUS: SizeByCount = [6.0, 2.5, 1.0];
-const TINY_FEATURE_RADIUS: SizeByCount = [1.2, 0.8, 0.6];
-const LINK_END_RADIUS: SizeByCount = [2.2, 1.0, 0.0];
-const LINK_WIDTH: SizeByCount = [1.8, 1.0, 0.7];
-const LINE_WIDTH: SizeByCount = [2.0, 1.0, 0.6];
-const OUTLINE_WIDTH: SizeByCount = [1.0, 0.6, 0.4];
 
 /// A layer in the map's coordinates.
 pub struct MapLayer {
@@ -37,7 +23,11 @@ pub struct MapLayer {
     pub visible: VisibleFeatures,
     /// Whether it is the result of a join.
     pub is_links: bool,
-    colour: Colour,
+    /// The part of the map that is shown, unless all is.
+    window: Option<Rect>,
+    palette: Vec<Colour>,
+    /// By position, each feature's place in the palette. With none, all have the first colour.
+    inks: Vec<u8>,
 }
 
 /// What a layer has in the map's window.
@@ -48,17 +38,17 @@ pub struct VisibleFeatures {
     first_role: Option<Role>,
 }
 
+fn is_visible(rect: &Rect, window: Option<&Rect>) -> bool {
+    window.map_or(!rect.is_empty(), |window| window.meets(rect))
+}
+
 impl VisibleFeatures {
     const NONE: Self = Self { bounds: Rect::EMPTY, count: 0, first_role: None };
 
     fn of_batch(batch: &Batch, window: Option<&Rect>) -> Self {
         let mut visible = Self::NONE;
         for (index, ref rect) in batch.boxes().enumerate() {
-            let is_visible = match window {
-                Some(window) => window.meets(rect),
-                None => !rect.is_empty(),
-            };
-            if !is_visible {
+            if !is_visible(rect, window) {
                 continue;
             }
             visible.bounds = visible.bounds.union(rect);
@@ -81,8 +71,8 @@ impl VisibleFeatures {
 #[derive(Default)]
 struct Sketch {
     marks: Vec<Mark>,
-    /// For each tiny feature of a crowded layer, its pixel and how much of that it covers.
-    specks: Vec<(Point, f32)>,
+    /// For each tiny feature of a crowded layer, its pixel, how much of that it covers, and its ink.
+    specks: Vec<(Point, f32, u8)>,
     /// The features of the batch, in view or not.
     feature_count: usize,
 }
@@ -125,17 +115,51 @@ impl MapLayer {
         for of_batch in &of_each_batch {
             visible.append(of_batch);
         }
-        Ok(Self { features, visible, is_links: is_links(layer), colour })
+        Ok(Self {
+            features,
+            visible,
+            is_links: is_links(layer),
+            window: window.copied(),
+            palette: vec![colour],
+            inks: Vec::new(),
+        })
+    }
+
+    pub fn visible_positions(&self) -> Result<Vec<usize>> {
+        let of_each_batch = self.features.each_chunk(|chunk| {
+            let batch = self.features.batch(chunk)?;
+            let visible =
+                batch.positions().zip(batch.boxes()).filter(|(_, rect)| is_visible(rect, self.window.as_ref()));
+            Ok(visible.map(|(position, _)| position).collect::<Vec<_>>())
+        })?;
+        Ok(of_each_batch.concat())
+    }
+
+    pub fn set_inks(&mut self, palette: Vec<Colour>, inks: Vec<u8>) {
+        self.palette = palette;
+        self.inks = inks;
+    }
+
+    /// What stands for its features in the legend, in any colour.
+    pub fn symbol_maker(&self) -> fn(Colour) -> Symbol {
+        match self.visible.first_role {
+            Some(Role::Shell | Role::Hole) => Symbol::Area,
+            Some(Role::Point) => Symbol::Dot,
+            _ if self.is_links => Symbol::Link,
+            _ => Symbol::Line,
+        }
     }
 
     pub fn legend_entry(&self, label: String) -> LegendEntry {
-        let symbol = match self.visible.first_role {
-            Some(Role::Shell | Role::Hole) => Symbol::Area(self.colour),
-            Some(Role::Point) => Symbol::Dot(self.colour),
-            _ if self.is_links => Symbol::Link(self.colour),
-            _ => Symbol::Line(self.colour),
-        };
-        LegendEntry { symbol, label }
+        if self.inks.is_empty() {
+            return LegendEntry { symbol: self.symbol_maker()(self.palette[0]), label };
+        }
+        let used = self.used_inks().into_iter().map(|ink| self.palette[usize::from(ink)]);
+        LegendEntry { symbol: Symbol::Stripes(used.collect()), label }
+    }
+
+    fn used_inks(&self) -> Vec<u8> {
+        (0..self.palette.len() as u8).filter(|ink| self.inks.is_empty() || self.inks.contains(ink)).collect()
     }
 
     /// `advance` is told the number of features in each batch that is done.
@@ -152,14 +176,16 @@ impl MapLayer {
             for mark in &sketch.marks {
                 canvas.draw(mark);
             }
-            for &(at, cover) in &sketch.specks {
-                density.get_or_insert_with(new_grid).add(at, cover);
+            for &(at, cover, ink) in &sketch.specks {
+                density.get_or_insert_with(new_grid).add(at, cover, ink);
             }
             advance(sketch.feature_count);
             Ok(())
         })?;
         if let Some(density) = density {
-            canvas.shade(&density, self.colour);
+            for ink in self.used_inks() {
+                canvas.shade(&density.tones(ink), density.width, self.palette[usize::from(ink)]);
+            }
         }
         Ok(())
     }
@@ -179,72 +205,18 @@ impl MapLayer {
             }
             let (width, height) = viewport.size(bounds);
             let is_tiny = width.max(height) < TINY;
+            let ink = self.inks.get(batch.first + index).copied().unwrap_or(0);
             if is_tiny && is_crowded {
-                sketch.specks.push((viewport.pixel(bounds.centre()), speck_cover(width, height)));
+                sketch.specks.push((viewport.pixel(bounds.centre()), speck_cover(width, height), ink));
             } else {
-                self.trace(batch.shape(index), is_tiny, viewport, &mut tracer, &mut sketch.marks);
+                let brush = Brush {
+                    colour: self.palette[usize::from(ink)],
+                    is_links: self.is_links,
+                    count: self.visible.count,
+                };
+                brush.trace(batch.shape(index), is_tiny, viewport, &mut tracer, &mut sketch.marks);
             }
         }
         sketch
-    }
-
-    fn trace(&self, shape: Shape, is_tiny: bool, viewport: &Viewport, tracer: &mut Tracer, marks: &mut Vec<Mark>) {
-        for parts in shape.members() {
-            let vertices = shape.part_vertices(parts.start);
-            let Some(&first) = vertices.first() else { continue };
-            match shape.role(parts.start) {
-                Role::Point if self.is_links => marks.extend(self.dot(first, MEETING_RADIUS, viewport)),
-                Role::Point => marks.extend(self.dot(first, POINT_RADIUS, viewport)),
-                Role::Line if self.is_links => {
-                    marks.extend(self.line(vertices, LINK_WIDTH, tracer));
-                    // A link between features that touch is nothing but its ends.
-                    if self.visible.count <= MANY {
-                        let last = vertices[vertices.len() - 1];
-                        marks.extend(self.dot(first, LINK_END_RADIUS, viewport));
-                        marks.extend(self.dot(last, LINK_END_RADIUS, viewport));
-                    }
-                }
-                _ if is_tiny || vertices.len() == 1 => marks.extend(self.dot(first, TINY_FEATURE_RADIUS, viewport)),
-                Role::Line => marks.extend(self.line(vertices, LINE_WIDTH, tracer)),
-                Role::Shell | Role::Hole => {
-                    for part in parts {
-                        tracer.add_ring(shape.part_vertices(part).iter().copied());
-                    }
-                    if let Some(path) = tracer.take() {
-                        marks.push(Mark::Area { path, fill: self.colour.faded(0.5), outline: self.pen(OUTLINE_WIDTH) });
-                    }
-                }
-            }
-        }
-    }
-
-    /// `None` if it is out of sight.
-    fn dot(&self, vertex: Point, radius: SizeByCount, viewport: &Viewport) -> Option<Mark> {
-        let at = viewport.pixel(vertex);
-        if !viewport.clip_rect().meets(&Rect::at(at)) {
-            return None;
-        }
-        Some(Mark::Dot { at, radius: self.size(radius), colour: self.colour })
-    }
-
-    /// `None` if it is out of sight.
-    fn line(&self, vertices: &[Point], width: SizeByCount, tracer: &mut Tracer) -> Option<Mark> {
-        tracer.add_line(vertices.iter().copied());
-        let path = tracer.take()?;
-        Some(Mark::Line { path, pen: self.pen(width) })
-    }
-
-    fn pen(&self, width: SizeByCount) -> Pen {
-        Pen { colour: self.colour, width: self.size(width) }
-    }
-
-    fn size(&self, [for_few, for_many, for_more]: SizeByCount) -> f32 {
-        if self.visible.count <= FEW {
-            for_few
-        } else if self.visible.count <= MANY {
-            for_many
-        } else {
-            for_more
-        }
     }
 }

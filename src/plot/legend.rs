@@ -1,15 +1,19 @@
-//! The strip under the map: an entry for each thing drawn, and the scale bar. Sizes are in pixels.
+//! The strip under the map, with an entry for each thing drawn and the scale bar; and the title above it.
+//! Sizes are in pixels.
 
 use tiny_skia::PathBuilder;
 
-use super::canvas::{LETTER_WIDTH, Mark, Pen};
-use super::colour::{Colour, FOOTER, TEXT};
+use super::canvas::{Mark, Pen, TextSize};
+use super::colour::{Colour, FOOTER, PAPER, TEXT};
+use super::font::{cells_in, cells_of};
 use super::viewport::Viewport;
 use crate::geometry::{Point, Rect};
 
 /// At the strip's left and right ends.
 const PADDING: f64 = 14.0;
 const ROW_HEIGHT: f64 = 22.0;
+const TITLE_ROW_HEIGHT: f64 = 28.0;
+const LETTER_WIDTH: f64 = TextSize::Legend.letter_width();
 const SYMBOL_WIDTH: f64 = 24.0;
 const STRIPES_WIDTH: f64 = 64.0;
 /// Between a symbol and its label, and above and below the rows.
@@ -25,6 +29,8 @@ pub enum Symbol {
     Stripes(Vec<Colour>),
     /// Of so many pixels.
     ScaleBar(f64),
+    /// Nothing, for a label that starts a row.
+    Heading,
     None,
 }
 
@@ -39,7 +45,7 @@ impl Symbol {
         match self {
             Self::Stripes(_) => STRIPES_WIDTH,
             Self::ScaleBar(pixels) => *pixels,
-            Self::None => 0.0,
+            Self::Heading | Self::None => 0.0,
             _ => SYMBOL_WIDTH,
         }
     }
@@ -66,7 +72,7 @@ impl Symbol {
                 let right_tick = bar(at, width - 1.0, width, 5.0, TEXT);
                 vec![line, left_tick, right_tick]
             }
-            Self::None => Vec::new(),
+            Self::Heading | Self::None => Vec::new(),
         }
     }
 }
@@ -91,14 +97,53 @@ fn patch(at: Point, width: f64, fill: Colour, outline: Colour) -> Vec<Mark> {
 }
 
 /// Keeps the end, where file names differ.
-fn shortened(label: &str, most_letters: usize) -> String {
+fn shortened(label: &str, most_cells: usize) -> String {
     const ELLIPSIS: &str = "...";
-    let letters = label.chars().count();
-    if letters <= most_letters {
+    if cells_in(label) <= most_cells {
         return label.to_owned();
     }
-    let end: String = label.chars().skip(letters - most_letters + ELLIPSIS.len()).collect();
-    format!("{ELLIPSIS}{end}")
+    let mut cells = ELLIPSIS.len();
+    let fits = |&(_, letter): &(usize, char)| {
+        cells += cells_of(letter);
+        cells <= most_cells
+    };
+    let start = label.char_indices().rev().take_while(fits).last().map_or(label.len(), |(start, _)| start);
+    format!("{ELLIPSIS}{}", &label[start..])
+}
+
+/// Lines of at most so many cells, broken between words where that is possible.
+fn wrapped(text: &str, most_cells: usize) -> Vec<String> {
+    let mut lines = Vec::new();
+    let mut line = String::new();
+    for letter in text.chars() {
+        if letter == '\n' {
+            lines.push(std::mem::take(&mut line));
+            continue;
+        }
+        if cells_in(&line) + cells_of(letter) > most_cells {
+            let rest = line.split_off(line.rfind(' ').map_or(line.len(), |blank| blank + 1));
+            lines.push(std::mem::replace(&mut line, rest));
+        }
+        line.push(letter);
+    }
+    lines.extend(Some(line).filter(|line| !line.is_empty()));
+    lines
+}
+
+/// A title's marks, which lie above the map, and their height. An empty one has none.
+pub fn lay_out_title(title: &str, viewport: &Viewport) -> (Vec<Mark>, u32) {
+    let width = f64::from(viewport.width);
+    let lines = wrapped(title, ((width - 2.0 * PADDING) / TextSize::Title.letter_width()) as usize);
+    if lines.is_empty() {
+        return (Vec::new(), 0);
+    }
+    let height = 2.0 * GAP + lines.len() as f64 * TITLE_ROW_HEIGHT;
+    let mut marks = vec![Mark::Block { rect: Rect::new(0.0, -height, width, 0.0), colour: PAPER }];
+    for (row, text) in (0..).zip(lines) {
+        let at = Point::new(PADDING, -height + GAP + (f64::from(row) + 0.5) * TITLE_ROW_HEIGHT);
+        marks.push(Mark::Text { at, text, size: TextSize::Title });
+    }
+    (marks, height as u32)
 }
 
 /// The entries in rows, the last of them flush right, and the height of the whole picture.
@@ -109,11 +154,12 @@ pub fn lay_out(entries: &[LegendEntry], viewport: &Viewport) -> (Vec<Mark>, u32)
     // The middle of the next entry's left edge.
     let mut at = Point::new(PADDING, top + GAP + ROW_HEIGHT / 2.0);
     for (n, entry) in entries.iter().enumerate() {
-        let indent = entry.symbol.width() + GAP;
+        let indent = if entry.symbol.width() > 0.0 { entry.symbol.width() + GAP } else { 0.0 };
         let most_letters = ((width - 2.0 * PADDING - indent) / LETTER_WIDTH) as usize;
         let text = shortened(&entry.label, most_letters);
-        let entry_width = indent + text.chars().count() as f64 * LETTER_WIDTH;
-        let needs_new_row = at.x > PADDING && at.x + entry_width > width - PADDING;
+        let entry_width = indent + cells_in(&text) as f64 * LETTER_WIDTH;
+        let is_heading = matches!(entry.symbol, Symbol::Heading);
+        let needs_new_row = at.x > PADDING && (is_heading || at.x + entry_width > width - PADDING);
         if needs_new_row {
             at = Point::new(PADDING, at.y + ROW_HEIGHT);
         }
@@ -121,7 +167,7 @@ pub fn lay_out(entries: &[LegendEntry], viewport: &Viewport) -> (Vec<Mark>, u32)
             at.x = (width - PADDING - entry_width).floor();
         }
         marks.extend(entry.symbol.marks(at));
-        marks.push(Mark::Text { at: Point::new(at.x + indent, at.y), text });
+        marks.push(Mark::Text { at: Point::new(at.x + indent, at.y), text, size: TextSize::Legend });
         at.x += entry_width + 3.0 * GAP;
     }
     let bottom = at.y + ROW_HEIGHT / 2.0 + GAP;

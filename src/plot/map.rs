@@ -9,6 +9,7 @@ use super::legend::{self, LegendEntry, Symbol};
 use super::paths::ObjectPaths;
 use super::png::Png;
 use super::svg::Svg;
+use super::theme::{self, Themed};
 use super::viewport::{Viewport, short_number};
 use super::{PictureFormat, Plot};
 use crate::crs::{Crs, Transform};
@@ -61,7 +62,8 @@ impl Plot {
     /// The picture as PNG or SVG.
     pub(super) fn map(&self, progress: &mut (dyn FnMut(usize) + Send)) -> Result<Vec<u8>> {
         let map_crs = self.map_crs()?;
-        let items = self.items(map_crs.as_ref())?;
+        let mut items = self.items(map_crs.as_ref())?;
+        let theme_entries = self.colour_by_field(&mut items)?;
         let crs = map_crs.as_ref().map(|map_crs| &map_crs.crs);
         let (viewport, scale_entry) = self.viewport(&items, crs)?;
 
@@ -80,16 +82,18 @@ impl Plot {
                 }
             }
         }
+        entries.extend(theme_entries);
         entries.push(scale_entry);
+        let (title_marks, top) = legend::lay_out_title(&self.title, &viewport);
         let (legend_marks, height) = legend::lay_out(&entries, &viewport);
 
         let mut canvas: Box<dyn Canvas> = if self.format == PictureFormat::Png {
-            Box::new(Png::new(viewport.width, height)?)
+            Box::new(Png::new(viewport.width, top, height, &self.notes)?)
         } else {
-            Box::new(Svg::new(viewport.width, height))
+            Box::new(Svg::new(viewport.width, top, height))
         };
         draw(&items, &outlines, &viewport, &mut *canvas, progress)?;
-        for mark in &legend_marks {
+        for mark in title_marks.iter().chain(&legend_marks) {
             canvas.draw(mark);
         }
         canvas.finish()
@@ -108,11 +112,31 @@ impl Plot {
         Ok(None)
     }
 
+    /// The field by which a layer is coloured, if it has that.
+    fn colour_field(&self, layer: &Layer) -> Option<usize> {
+        layer.field(self.color_by.as_deref()?).ok()
+    }
+
+    /// Returns the legend's entries for the field's values.
+    fn colour_by_field(&self, items: &mut [MapItem]) -> Result<Vec<LegendEntry>> {
+        let mut themed = Vec::new();
+        for item in items {
+            if let MapItem::Layer { layer, on_map, .. } = item
+                && let Some(field) = self.colour_field(layer)
+            {
+                themed.push(Themed::read(layer, field, on_map)?);
+            }
+        }
+        Ok(theme::colour_by(self.color_by.as_deref().unwrap_or_default(), themed))
+    }
+
     /// One for each input.
     fn items(&self, map_crs: Option<&MapCrs>) -> Result<Vec<MapItem<'_>>> {
         let mut items = Vec::new();
         let mut link_layers = 0;
         let mut other_layers = 0;
+        let has_theme = self.layers().any(|layer| self.colour_field(layer).is_some());
+        let colour_of = if has_theme { Colour::of_backdrop } else { Colour::of_layer };
         for input in &self.inputs {
             match &input.content {
                 Content::Objects(objects) => items.push(MapItem::Paths(self.paths(objects))),
@@ -121,8 +145,8 @@ impl Plot {
                     link_layers += 1;
                 }
                 Content::Layer(layer) => {
-                    items.push(self.layer_item(layer, map_crs, Colour::of_layer(other_layers))?);
-                    other_layers += 1;
+                    items.push(self.layer_item(layer, map_crs, colour_of(other_layers))?);
+                    other_layers += usize::from(self.colour_field(layer).is_none());
                 }
             }
         }

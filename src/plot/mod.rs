@@ -1,16 +1,19 @@
 //! Pictures of layers, join results, indexes and moving objects.
 
+mod brush;
 mod canvas;
 mod cells;
 mod colour;
 mod features;
 mod feed;
+mod font;
 mod input;
 mod legend;
 mod map;
 mod paths;
 mod png;
 mod svg;
+mod theme;
 mod trace;
 mod tracks;
 mod trails;
@@ -19,8 +22,7 @@ mod vrml;
 
 use self::input::Content;
 pub use self::input::{PlotInput, PlotReading};
-pub use self::paths::ColorBy;
-use self::paths::ObjectPaths;
+use self::paths::{ColorBy, ObjectPaths};
 use self::trails::MovingObjects;
 use crate::error::{Error, Result};
 use crate::geometry::Rect;
@@ -48,7 +50,10 @@ pub struct Plot {
     pub width: u32,
     /// Whether to outline the nodes or cells of each layer's index.
     pub cells: bool,
-    pub color_by: ColorBy,
+    /// A field of the layers; or for moving objects, `object` or `time`.
+    pub color_by: Option<String>,
+    /// It may be empty.
+    pub title: String,
     pub notes: Notes,
 }
 
@@ -60,6 +65,7 @@ impl Plot {
 
     /// The picture's bytes. `progress` is told how many features are drawn.
     pub fn render(mut self, mut progress: impl FnMut(usize) + Send) -> Result<Vec<u8>> {
+        self.check_color_field()?;
         if self.format == PictureFormat::Vrml {
             return self.scene();
         }
@@ -70,6 +76,33 @@ impl Plot {
             layer.report_oddities();
         }
         Ok(bytes)
+    }
+
+    /// Whether colouring by this needs a layer that has such a field.
+    pub fn needs_field(color_by: &str) -> bool {
+        ColorBy::named(color_by).is_none()
+    }
+
+    fn check_color_field(&self) -> Result<()> {
+        let Some(name) = self.color_by.as_deref().filter(|name| Self::needs_field(name)) else { return Ok(()) };
+        let mut known: Vec<&str> = Vec::new();
+        for layer in self.layers() {
+            if layer.field(name).is_ok() {
+                return Ok(());
+            }
+            known.extend(layer.fields()?.iter().map(|field| field.name.as_str()));
+        }
+        if self.inputs.iter().any(|input| input.objects().is_some()) {
+            known.extend(["object", "time"]);
+        }
+        known.sort_unstable();
+        known.dedup();
+        let choices = if known.is_empty() {
+            "nor any other".to_owned()
+        } else {
+            format!("and the choices are: {}", known.join(", "))
+        };
+        Err(Error::usage(format_args!("no layer has a field `{name}` to colour by, {choices}")))
     }
 
     /// Brings the track files that have a CRS to the map's.
@@ -111,6 +144,7 @@ impl Plot {
             first_time = first_time.min(other.first_time);
             last_time = last_time.max(other.last_time);
         }
-        ObjectPaths { objects, color_by: self.color_by, first_time, last_time }
+        let color_by = self.color_by.as_deref().and_then(ColorBy::named).unwrap_or(ColorBy::Object);
+        ObjectPaths { objects, color_by, first_time, last_time }
     }
 }

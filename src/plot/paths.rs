@@ -20,6 +20,16 @@ pub enum ColorBy {
     Time,
 }
 
+impl ColorBy {
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "object" => Some(Self::Object),
+            "time" => Some(Self::Time),
+            _ => None,
+        }
+    }
+}
+
 /// One input's moving objects, and how to colour them.
 pub struct ObjectPaths<'a> {
     pub objects: &'a MovingObjects,

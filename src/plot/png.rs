@@ -1,18 +1,26 @@
 //! Drawing on pixels.
 
-use noto_sans_mono_bitmap::{FontWeight, RasterHeight, get_raster};
+use std::collections::BTreeSet;
+
 use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, Path, PathBuilder, Pixmap, Stroke, Transform};
 
-use super::canvas::{Canvas, DensityGrid, LETTER_WIDTH, Mark, Pen};
+use super::canvas::{Canvas, DensityGrid, Mark, Pen, TextSize};
 use super::colour::{Colour, TEXT};
+use super::font::rasterise;
 use crate::error::{Error, Result};
 use crate::geometry::Point;
 use crate::message::Setting;
-
-const FONT_SIZE: RasterHeight = RasterHeight::Size16;
+use crate::notes::Notes;
 
 /// A canvas of opaque pixels.
-pub struct Png(Pixmap);
+pub struct Png {
+    pixels: Pixmap,
+    /// The rows above the map.
+    top: u32,
+    /// The letters that could not be drawn.
+    lacking: BTreeSet<char>,
+    notes: Notes,
+}
 
 fn paint(colour: Colour) -> Paint<'static> {
     let [red, green, blue] = colour.rgb;
@@ -23,27 +31,32 @@ fn paint(colour: Colour) -> Paint<'static> {
 }
 
 impl Png {
-    pub fn new(width: u32, height: u32) -> Result<Self> {
-        let Some(mut pixels) = Pixmap::new(width, height) else {
+    /// `top` rows for a title come above the `height`.
+    pub fn new(width: u32, top: u32, height: u32, notes: &Notes) -> Result<Self> {
+        let Some(mut pixels) = Pixmap::new(width, top + height) else {
             return Err(Error::usage("too many pixels").advise("lower {}", &[Setting::Width]));
         };
         pixels.fill(Color::WHITE);
-        Ok(Self(pixels))
+        Ok(Self { pixels, top, lacking: BTreeSet::new(), notes: notes.clone() })
+    }
+
+    fn below_title(&self) -> Transform {
+        Transform::from_translate(0.0, self.top as f32)
     }
 
     fn fill(&mut self, path: &Path, colour: Colour) {
-        self.0.fill_path(path, &paint(colour), FillRule::EvenOdd, Transform::identity(), None);
+        self.pixels.fill_path(path, &paint(colour), FillRule::EvenOdd, self.below_title(), None);
     }
 
     fn stroke(&mut self, path: &Path, Pen { colour, width }: Pen) {
         let stroke = Stroke { width, line_cap: LineCap::Round, line_join: LineJoin::Round, ..Stroke::default() };
-        self.0.stroke_path(path, &paint(colour), &stroke, Transform::identity(), None);
+        self.pixels.stroke_path(path, &paint(colour), &stroke, self.below_title(), None);
     }
 
     /// Mixes this share of a colour into a pixel, if the picture has that pixel.
     fn tint(&mut self, x: usize, y: usize, colour: Colour, share: f32) {
-        let width = self.0.width() as usize;
-        let (pixels, _) = self.0.data_mut().as_chunks_mut::<4>();
+        let width = self.pixels.width() as usize;
+        let (pixels, _) = self.pixels.data_mut().as_chunks_mut::<4>();
         if x < width
             && let Some([rgb @ .., _alpha]) = pixels.get_mut(y * width + x)
         {
@@ -52,19 +65,10 @@ impl Png {
         }
     }
 
-    /// A letter that the font lacks becomes a question mark.
-    fn write(&mut self, at: Point, text: &str) {
-        let glyph_of = |letter: char| get_raster(letter, FontWeight::Regular, FONT_SIZE);
-        let glyphs = text.chars().filter_map(|letter| glyph_of(letter).or_else(|| glyph_of('?')));
-        let top = (at.y as usize).saturating_sub(FONT_SIZE.val() / 2);
-        for (n, glyph) in glyphs.enumerate() {
-            let left = (at.x + n as f64 * LETTER_WIDTH) as usize;
-            for (y, row) in (top..).zip(glyph.rows()) {
-                for (x, &cover) in (left..).zip(row) {
-                    self.tint(x, y, TEXT, f32::from(cover) / 255.0);
-                }
-            }
-        }
+    fn write(&mut self, at: Point, text: &str, size: TextSize) {
+        let at = Point::new(at.x, at.y + f64::from(self.top));
+        let lacking = rasterise(text, at, size, |x, y, share| self.tint(x, y, TEXT, share));
+        self.lacking.extend(lacking);
     }
 }
 
@@ -87,20 +91,25 @@ impl Canvas for Png {
                     self.fill(&PathBuilder::from_rect(rect), *colour);
                 }
             }
-            Mark::Text { at, text } => self.write(*at, text),
+            Mark::Text { at, text, size } => self.write(*at, text, *size),
         }
     }
 
-    fn shade(&mut self, density: &DensityGrid, colour: Colour) {
-        for (n, tone) in density.tones().into_iter().enumerate() {
+    fn shade(&mut self, tones: &[u8], width: usize, colour: Colour) {
+        for (n, &tone) in tones.iter().enumerate() {
             if tone > 0 {
                 let share = f32::from(tone) / f32::from(DensityGrid::TONES);
-                self.tint(n % density.width, n / density.width, colour, share);
+                self.tint(n % width, n / width + self.top as usize, colour, share);
             }
         }
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<u8>> {
-        self.0.encode_png().map_err(|error| Error::data(format_args!("cannot encode the PNG: {error}")))
+        if !self.lacking.is_empty() {
+            let some: String = self.lacking.iter().take(10).collect();
+            self.notes
+                .warn(format_args!("a PNG cannot draw letters such as {some}; write a .svg, which shows any script"));
+        }
+        self.pixels.encode_png().map_err(|error| Error::data(format_args!("cannot encode the PNG: {error}")))
     }
 }

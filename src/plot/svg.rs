@@ -2,24 +2,24 @@
 
 use tiny_skia::{Path, PathSegment};
 
-use super::canvas::{Canvas, DensityGrid, LETTER_WIDTH, Mark, Pen};
+use super::canvas::{Canvas, DensityGrid, Mark, Pen};
 use super::colour::{Colour, PAPER, TEXT};
 use crate::error::Result;
 use crate::geometry::Point;
-
-/// Monospaced letters are 0.6 of their size across.
-const FONT_SIZE: f64 = LETTER_WIDTH / 0.6;
 
 /// The document so far, without its closing tag.
 pub struct Svg(String);
 
 impl Svg {
-    pub fn new(width: u32, height: u32) -> Self {
+    /// `top` rows for a title come above the `height`.
+    pub fn new(width: u32, top: u32, height: u32) -> Self {
+        let height = top + height;
+        let y = -i64::from(top);
         Self(format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" fill=\"none\" fill-rule=\"evenodd\" stroke-linecap=\"round\" \
-             stroke-linejoin=\"round\" font-family=\"monospace\" font-size=\"{FONT_SIZE:.2}\">\n\
-             <rect width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n"
+             viewBox=\"0 {y} {width} {height}\" fill=\"none\" fill-rule=\"evenodd\" stroke-linecap=\"round\" \
+             stroke-linejoin=\"round\" font-family=\"monospace\">\n\
+             <rect y=\"{y}\" width=\"{width}\" height=\"{height}\" fill=\"{PAPER}\"/>\n"
         ))
     }
 }
@@ -76,10 +76,14 @@ fn element(mark: &Mark) -> String {
             let fill = paint_attributes("fill", *colour);
             format!("<rect x=\"{x:.2}\" y=\"{y:.2}\" width=\"{width:.2}\" height=\"{height:.2}\" {fill}/>\n")
         }
-        Mark::Text { at, text } => {
+        Mark::Text { at, text, size } => {
             let x = at.x;
-            let baseline = at.y + FONT_SIZE / 3.0;
-            format!("<text x=\"{x:.0}\" y=\"{baseline:.0}\" fill=\"{TEXT}\">{}</text>\n", escaped(text))
+            let baseline = size.baseline(at.y);
+            let font_size = size.font_size();
+            format!(
+                "<text x=\"{x:.0}\" y=\"{baseline}\" font-size=\"{font_size:.2}\" fill=\"{TEXT}\">{}</text>\n",
+                escaped(text)
+            )
         }
     }
 }
@@ -90,8 +94,8 @@ impl Canvas for Svg {
     }
 
     /// Runs of pixels, in a path for each tone and row: XML parsers limit an attribute's length.
-    fn shade(&mut self, density: &DensityGrid, colour: Colour) {
-        for (y, row) in density.tones().chunks(density.width).enumerate() {
+    fn shade(&mut self, tones: &[u8], width: usize, colour: Colour) {
+        for (y, row) in tones.chunks(width).enumerate() {
             let mut commands_by_tone = vec![String::new(); usize::from(DensityGrid::TONES) + 1];
             let mut x = 0;
             for run in row.chunk_by(|a, b| a == b) {

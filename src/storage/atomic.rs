@@ -54,6 +54,10 @@ impl AtomicFile {
 
     /// Replaces the target with what was written.
     pub fn commit(self) -> io::Result<()> {
+        // Otherwise a power cut could leave an empty file where the old one was. A new file has nothing to lose.
+        if self.target.exists() {
+            self.file.sync_all()?;
+        }
         let name = match self.name {
             Some(name) => name,
             // Only a rename replaces a file in one step, and that needs a name to start from.

@@ -17,16 +17,22 @@ const LEAST_SPARE: usize = 8 * MEGABYTE;
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Budget(Option<usize>);
 
-/// Half of the least of the machine's memory, its container's limit and this process's.
+/// Half of the least of the machine's memory, its control groups' limits and this process's.
 static USUAL: LazyLock<usize> = LazyLock::new(|| {
     let system = sysinfo::System::new().ok().map(|mut system| {
         system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-        system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory)
+        system.total_memory()
     });
     let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
     let own =
         limits.lines().find_map(|line| line.strip_prefix("Max data size")?.split_whitespace().next()?.parse().ok());
-    let least = system.into_iter().chain(own).filter(|&bytes| bytes > 0).min().unwrap_or(4 << 30);
+    let least = system
+        .into_iter()
+        .chain(super::container::memory_limit())
+        .chain(own)
+        .filter(|&bytes| bytes > 0)
+        .min()
+        .unwrap_or(4 << 30);
     usize::try_from(least / 2).unwrap_or(1 << 30).max(BASE + EACH_THREAD + LEAST_SPARE)
 });
 

@@ -8,6 +8,8 @@ use std::sync::Arc;
 
 use memmap2::Mmap;
 
+use super::mapped::{CopyRoom, Listing};
+
 /// Shared, read-only bytes.
 #[derive(Clone)]
 pub struct Bytes {
@@ -18,22 +20,38 @@ pub struct Bytes {
 
 /// What holds the bytes.
 enum Backing {
-    Heap(Vec<u8>),
-    Mapped(Mmap),
+    Heap {
+        bytes: Vec<u8>,
+        _room: Option<CopyRoom>,
+    },
+    /// The listing comes first, so that it goes before another map can have the address.
+    Mapped {
+        _listing: Option<Listing>,
+        map: Mmap,
+    },
 }
 
 impl Bytes {
     /// Maps a file. What cannot be mapped, such as a named pipe, is spooled.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let file = File::open(path)?;
+        let mut file = File::open(path)?;
         let metadata = file.metadata()?;
-        if metadata.is_file()
-            && metadata.len() > 0
-            && let Ok(mapped) = Self::map(&file)
-        {
-            return Ok(mapped);
+        if !metadata.is_file() || metadata.len() == 0 {
+            return Self::read(file);
         }
-        Self::read(file)
+        if let Some(room) = CopyRoom::claim(metadata.len()) {
+            let mut bytes = Vec::new();
+            file.read_to_end(&mut bytes)?;
+            return Ok(Self::of(Backing::Heap { bytes, _room: Some(room) }));
+        }
+        match map_of(&file) {
+            Ok(map) => Ok(Self::of(Backing::Mapped { _listing: Some(Listing::of(&map, path)), map })),
+            Err(_) => Self::read(file),
+        }
+    }
+
+    fn of(backing: Backing) -> Self {
+        Self { backing: Arc::new(backing), start: 0 }
     }
 
     /// Reads a stream to its end, through a [`Spool`].
@@ -43,21 +61,16 @@ impl Bytes {
         spool.finish()
     }
 
-    /// Maps a whole file, which must not be empty.
-    #[allow(unsafe_code)]
+    /// Maps a whole file of our own making, which must not be empty.
     pub fn map(file: &File) -> io::Result<Self> {
-        // SAFETY: the map is read-only, and this crate replaces files by renaming, never in place.
-        // Another program could still rewrite an input while it is mapped; every use of the bytes
-        // is bounds-checked plain data, and the docs state that inputs must not change in mid-run.
-        let map = unsafe { Mmap::map(file) }?;
-        Ok(Self { backing: Arc::new(Backing::Mapped(map)), start: 0 })
+        Ok(Self::of(Backing::Mapped { _listing: None, map: map_of(file)? }))
     }
 
     /// Says that these bytes are done with, so that a file read once does not stay resident.
     #[allow(unsafe_code)]
     pub fn release(&self, range: Range<usize>) {
         #[cfg(unix)]
-        if let Backing::Mapped(map) = &*self.backing {
+        if let Backing::Mapped { map, .. } = &*self.backing {
             let advice = memmap2::UncheckedAdvice::DontNeed;
             // One fault can map a whole large page, which brings back parts that were released before.
             const LARGE_PAGE: usize = 2 << 20;
@@ -82,6 +95,14 @@ impl Bytes {
     }
 }
 
+#[allow(unsafe_code)]
+fn map_of(file: &File) -> io::Result<Mmap> {
+    // SAFETY: the map is read-only, and this crate replaces files by renaming, never in place. Another program
+    // could still rewrite an input while it is mapped. Every use of the bytes is bounds-checked plain data, the
+    // change is found by `OpenedFile`, and `mapped` says what becomes of a page that is cut off.
+    unsafe { Mmap::map(file) }
+}
+
 struct Loan {
     whole: Bytes,
     range: Range<usize>,
@@ -101,7 +122,7 @@ impl Drop for Loan {
 
 impl From<Vec<u8>> for Bytes {
     fn from(bytes: Vec<u8>) -> Self {
-        Self { backing: Arc::new(Backing::Heap(bytes)), start: 0 }
+        Self::of(Backing::Heap { bytes, _room: None })
     }
 }
 
@@ -129,8 +150,8 @@ impl Deref for Bytes {
     #[inline]
     fn deref(&self) -> &[u8] {
         match &*self.backing {
-            Backing::Heap(bytes) => &bytes[self.start..],
-            Backing::Mapped(map) => &map[self.start..],
+            Backing::Heap { bytes, .. } => &bytes[self.start..],
+            Backing::Mapped { map, .. } => &map[self.start..],
         }
     }
 }
@@ -204,7 +225,7 @@ mod tests {
     fn a_spool_keeps_every_byte_when_it_moves_to_a_file() {
         let content: Vec<u8> = (0..SPOOL_HEAP_LIMIT + 999).map(|n| (n % 251) as u8).collect();
         let bytes = Bytes::read(&content[..]).unwrap();
-        assert!(matches!(*bytes.backing, Backing::Mapped(_)));
+        assert!(matches!(*bytes.backing, Backing::Mapped { .. }));
         assert!(*bytes == content[..]);
     }
 }

@@ -13,3 +13,17 @@ pub fn prefetch<T>(item: Option<&T>) {
     #[cfg(not(target_arch = "x86_64"))]
     let _ = item;
 }
+
+/// The same for every cache line of some items.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch_all<T>(items: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of_val(items)).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: as above.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().cast::<i8>().wrapping_add(offset)) }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = items;
+}

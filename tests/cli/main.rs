@@ -2,6 +2,9 @@
 
 mod attributes;
 mod buffer;
+#[cfg(unix)]
+mod changing_inputs;
+mod comforts;
 mod conditions;
 mod datasets;
 mod failures;

@@ -71,8 +71,11 @@ impl<'a> RowScanner<'a> {
         self.cells.get(column).map_or(&[], |cell| &self.buffer[cell.clone()])
     }
 
+    #[inline]
     pub fn cell_text(&self, column: usize) -> Cow<'_, str> {
-        String::from_utf8_lossy(self.cell(column))
+        let cell = self.cell(column);
+        // The strict check is the quicker one.
+        str::from_utf8(cell).map_or_else(|_| String::from_utf8_lossy(cell), Cow::Borrowed)
     }
 
     /// Adds the row's line to an error.
@@ -101,13 +104,14 @@ impl<'a> RowScanner<'a> {
         }
         self.buffer[..len].copy_from_slice(line);
         let mut start = 0;
-        while start <= len {
-            let end = memchr::memchr(self.delimiter, &line[start..]).map_or(len, |cell_len| start + cell_len);
+        let mut end_cell = |end: usize| {
             let cell = line[start..end].trim_ascii_end();
             let padding = cell.iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
             self.cells.push(start + padding..start + cell.len());
             start = end + 1;
-        }
+        };
+        each_place_of(self.delimiter, rest, len, &mut end_cell);
+        end_cell(len);
         self.span.end += rest.len().min(len + 1);
         true
     }
@@ -159,6 +163,30 @@ impl<'a> RowScanner<'a> {
     }
 }
 
+/// Visits the places of `wanted` in the first `len` bytes of `text`.
+/// It looks at eight bytes at once. Most cells are too short for a call of `memchr` to pay.
+#[inline]
+fn each_place_of(wanted: u8, text: &[u8], len: usize, mut visit: impl FnMut(usize)) {
+    const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+    let mut start = 0;
+    while start < len {
+        let Some(&word) = text[start..].first_chunk::<8>() else { break };
+        let difference = u64::from_le_bytes(word) ^ u64::from_le_bytes([wanted; 8]);
+        // This has the top bit of each byte that is zero in `difference`.
+        let mut found = !(((difference & LOW_BITS) + LOW_BITS) | difference | LOW_BITS);
+        while found != 0 {
+            let place = start + found.trailing_zeros() as usize / 8;
+            if place >= len {
+                return;
+            }
+            visit(place);
+            found &= found - 1;
+        }
+        start += 8;
+    }
+    (start..len).filter(|&place| text[place] == wanted).for_each(visit);
+}
+
 /// A cell as `csv_core` leaves it.
 struct ParsedCell<'a> {
     /// As the file has it, without the delimiter or line end after it.
@@ -188,7 +216,7 @@ mod tests {
         let letters = b"ab1,,;\t  \x0c\r\n";
         for delimiter in b",;\t".repeat(1000) {
             let mut text = b"a".to_vec();
-            text.extend((0..random.whole(0..14) as usize).map(|_| letters[random.whole(0..12) as usize]));
+            text.extend((0..random.whole(0..30) as usize).map(|_| letters[random.whole(0..12) as usize]));
             let mut quick = RowScanner::new(&text, delimiter, 0);
             assert!(quick.read_unquoted_row());
             let mut plain = RowScanner::new(&text, delimiter, 0);

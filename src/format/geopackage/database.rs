@@ -9,6 +9,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags};
 
 use crate::error::{Error, Result, bail};
+use crate::storage::changed_while_read;
 
 /// The write version in the header of a database that has no write-ahead log.
 const USES_ROLLBACK_JOURNAL: u8 = 1;
@@ -110,7 +111,7 @@ impl ReadOnlyDatabase {
     /// What was read before this passes is of one moment. If it fails, that may be a mix of old and new.
     pub fn check_unchanged(&self) -> Result<()> {
         if Edition::of(&self.path) != self.edition {
-            bail!("it was changed while it was being read; try again when nothing is writing to it");
+            return Err(changed_while_read("changed"));
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, Row};
@@ -29,7 +29,7 @@ const TEMP_PAGE_BYTES: u64 = 4096;
 
 /// One layer of an open GeoPackage.
 struct GeoPackageReader {
-    database: ReadOnlyDatabase,
+    database: Arc<ReadOnlyDatabase>,
     /// The connections that no thread is using.
     idle: Mutex<Vec<Connection>>,
     sql: SqlNames,
@@ -76,7 +76,19 @@ fn create_private(path: &Path) -> std::io::Result<File> {
 }
 
 fn open_file(path: &Path, copy: Option<ScratchName>, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let database = ReadOnlyDatabase::at(path)?;
+    let database = Arc::new(ReadOnlyDatabase::at(path)?);
+    // A copy is ours alone, and is gone as soon as its opening fails.
+    let is_copy = copy.is_some();
+    let opened = open_layer(database.clone(), copy, options, notes);
+    if is_copy { opened } else { database.check_unchanged().and(opened) }
+}
+
+fn open_layer(
+    database: Arc<ReadOnlyDatabase>,
+    copy: Option<ScratchName>,
+    options: &ReadOptions,
+    notes: &Notes,
+) -> Result<Box<dyn Reader>> {
     let connection = database.connect()?;
     if is_spatialite(&connection)? {
         return Err(Lacking::SpatiaLite.error(notes.subject()));
@@ -193,7 +205,8 @@ impl GeoPackageReader {
             Some(connection) => connection,
             None => self.database.connect()?,
         };
-        work(&connection)?;
+        let outcome = work(&connection);
+        self.database.check_unchanged().and(outcome)?;
         lock(&self.idle).push(connection);
         Ok(())
     }

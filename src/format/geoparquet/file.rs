@@ -8,6 +8,7 @@ use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaD
 use parquet::file::serialized_reader::SerializedPageReader;
 use rustc_hash::FxHashSet;
 
+use super::allowance::PageAllowance;
 use super::nesting::is_too_deep;
 use super::source::{MappedFile, corrupt};
 use crate::error::{Result, bail};
@@ -32,6 +33,8 @@ pub struct ParquetFile {
     used: Mutex<FxHashSet<Range<usize>>>,
     /// By row group.
     pub ahead: ReadAhead,
+    /// `None` unless the user gave a budget.
+    allowance: Option<PageAllowance>,
 }
 
 /// Bytes that end with the footer, and its length.
@@ -58,7 +61,7 @@ fn byte_range(chunk: &ColumnChunkMetaData) -> Option<Range<usize>> {
 }
 
 impl ParquetFile {
-    pub fn open(content: Ranged, name: &str) -> Result<Self> {
+    pub fn open(content: Ranged, name: &str, memory: Option<usize>) -> Result<Self> {
         let (footer, footer_len) = read_footer(&content)?;
         if is_too_deep(&footer.bytes) {
             bail!("its columns are nested more than {MAX_NESTING} deep");
@@ -66,7 +69,15 @@ impl ParquetFile {
         let parse = || Ok(ParquetMetaDataReader::new().parse_and_finish(&MappedFile(footer))?);
         let metadata = catch_decoder_panic(name, parse)?;
         let (used, ahead) = Default::default();
-        Ok(Self { name: name.to_owned(), content, metadata, footer_len, used, ahead })
+        Ok(Self {
+            name: name.to_owned(),
+            content,
+            metadata,
+            footer_len,
+            used,
+            ahead,
+            allowance: memory.map(PageAllowance::new),
+        })
     }
 
     pub fn is_remote(&self) -> bool {
@@ -93,7 +104,11 @@ impl ParquetFile {
     }
 
     pub fn page_reader(&self, row_group: usize, column: usize) -> Result<SerializedPageReader<MappedFile>> {
-        lock(&self.used).extend(byte_range(self.column_chunk(row_group, column)?));
+        let chunk = self.column_chunk(row_group, column)?;
+        if let Some(allowance) = &self.allowance {
+            allowance.admit(self, row_group, column)?;
+        }
+        lock(&self.used).extend(byte_range(chunk));
         self.header_reader(row_group, column)
     }
 

@@ -1,5 +1,6 @@
 //! GeoParquet: a Parquet file with a column of WKB or GeoArrow, or a plain table with coordinates.
 
+mod allowance;
 mod attribute;
 mod bulk;
 mod check;

@@ -75,7 +75,7 @@ impl FieldColumn {
 }
 
 pub fn open(content: Ranged, options: &ReadOptions, notes: &Notes) -> Result<Box<dyn Reader>> {
-    let file = ParquetFile::open(content, notes.subject())?;
+    let file = ParquetFile::open(content, notes.subject(), options.memory)?;
     let found = geometry_column::find(&file, options.geometry_column.as_deref())?;
     let is_plain_table = found.is_none();
     let mut description = found.unwrap_or_default();

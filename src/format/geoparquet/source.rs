@@ -45,6 +45,13 @@ pub struct FileTail {
     start: u64,
 }
 
+impl FileTail {
+    /// Its bytes, if they start with a page header.
+    pub fn header(&self) -> Option<&[u8]> {
+        Some(&self.rest.get_ref()[..]).filter(|tail| header_is_sound(tail))
+    }
+}
+
 impl Read for FileTail {
     /// The check waits for the first read. Having looked ahead at a header, the decoder asks for a stream at the
     /// page's content too, and never reads that.

@@ -161,7 +161,7 @@ fn a_panic_in_the_decoder_is_an_error_that_names_the_file() {
     let file = NamedTempFile::new().unwrap();
     write_points(file.path(), 12, WriterProperties::builder().set_dictionary_enabled(false));
     let whole = std::fs::read(file.path()).unwrap();
-    let metadata = ParquetFile::open(Bytes::from(whole.clone()).into(), "").unwrap().metadata;
+    let metadata = ParquetFile::open(Bytes::from(whole.clone()).into(), "", None).unwrap().metadata;
     let open_with_damage_in = |column: usize| {
         let start = metadata.row_group(0).column(column).data_page_offset() as usize;
         let mut damaged = whole.clone();

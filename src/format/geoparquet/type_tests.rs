@@ -133,7 +133,7 @@ fn assert_bulk_agrees<T: DataType>(declaration: &str, make: fn(i32) -> T::T) {
         (number % 9 != 0).then(|| make(number))
     };
     let rows: Vec<_> = (0..100).map(&mut row).collect();
-    let file = ParquetFile::open(file_of::<T>(declaration, &rows).into(), "").unwrap();
+    let file = ParquetFile::open(file_of::<T>(declaration, &rows).into(), "", None).unwrap();
     let pages = ColumnPages::find(&file, 1).unwrap();
     assert!((0..pages.groups.len()).map(|group| pages.locations(&file, group).unwrap().len()).sum::<usize>() > 10);
     let descriptor = file.metadata.file_metadata().schema_descr().column(1);

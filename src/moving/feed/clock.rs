@@ -76,7 +76,7 @@ impl Clock {
                 Value::Integer(integer) => Some(integer as f64),
                 _ => coordinate(value.text().as_bytes()).ok().flatten(),
             },
-            Self::Dates { origin, .. } => form.read(value).map(|stamp| (stamp.utc - *origin).as_seconds_f64()),
+            Self::Dates { origin, .. } => form.read(value).map(|stamp| seconds_after(*origin, stamp.utc)),
         };
         // Adding 0 turns -0 into 0.
         time.filter(|time| time.abs() <= super::LARGEST).map(|time| time + 0.0).ok_or_else(|| self.refusal(value, form))
@@ -139,6 +139,13 @@ impl Clock {
         out.resize(if decimals == 0 { point } else { point + 1 + decimals }, b'0');
         out.extend_from_slice(zone.as_bytes());
     }
+}
+
+/// `origin` is a whole second.
+#[inline]
+fn seconds_after(origin: NaiveDateTime, time: NaiveDateTime) -> f64 {
+    let whole = time.and_utc().timestamp() - origin.and_utc().timestamp();
+    whole as f64 + f64::from(time.nanosecond()) / 1e9
 }
 
 /// With zeros before it, up to `width`.

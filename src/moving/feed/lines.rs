@@ -1,6 +1,5 @@
 //! The lines of a stream, given as soon as each is whole.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
@@ -8,6 +7,7 @@ use encoding_rs::{Decoder, UTF_8};
 
 use crate::error::{Context, Result};
 use crate::input::text::marked_encoding;
+use crate::storage::CheckedFile;
 use crate::storage::remote::{Address, read_whole};
 
 /// The most bytes in one read.
@@ -46,7 +46,7 @@ impl Lines {
         if let Some(address) = Address::of(path) {
             return Ok(Self::new(&address, io::Cursor::new(read_whole(path).in_file(&address)?)));
         }
-        Ok(Self::new(path.display(), File::open(path).in_file(path.display())?))
+        Ok(Self::new(path.display(), CheckedFile::open(path).in_file(path.display())?))
     }
 
     pub fn new(name: impl ToString, source: impl Read + Send + 'static) -> Self {

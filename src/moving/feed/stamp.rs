@@ -68,6 +68,7 @@ fn by_pattern(text: &str, pattern: &str) -> Option<Stamp> {
 }
 
 /// The parts of a time, before the order of its date is settled.
+#[derive(Debug, PartialEq)]
 pub struct Spelled<'a> {
     /// As they were written.
     date: [u32; 3],
@@ -83,6 +84,27 @@ pub struct Spelled<'a> {
 impl<'a> Spelled<'a> {
     #[inline]
     pub fn parse(text: &'a str) -> Option<Self> {
+        Self::parse_usual(text).or_else(|| Self::parse_any(text))
+    }
+
+    /// The form `2026-03-04T15:05:00`, with a blank for the T or a Z at the end, in which each digit has its place.
+    #[inline]
+    fn parse_usual(text: &'a str) -> Option<Self> {
+        let (bytes, zone) = text.as_bytes().split_first_chunk::<19>()?;
+        let has_form = matches!(bytes, [_, _, _, _, b'-', _, _, b'-', _, _, b'T' | b' ', _, _, b':', _, _, b':', _, _]);
+        let (offset, zone) = match zone {
+            [] if has_form => (None, ""),
+            [b'Z'] if has_form => (FixedOffset::east_opt(0), "Z"),
+            _ => return None,
+        };
+        let digit = |at: usize| char::from(bytes[at]).to_digit(10);
+        let pair = |at: usize| Some(10 * digit(at)? + digit(at + 1)?);
+        let date = [100 * pair(0)? + pair(2)?, pair(5)?, pair(8)?];
+        let time = NaiveTime::from_hms_opt(pair(11)?, pair(14)?, pair(17)?)?;
+        Some(Self { date, starts_with_year: true, time, decimals: 0, offset, zone })
+    }
+
+    fn parse_any(text: &'a str) -> Option<Self> {
         let mut rest = Cursor(text.as_bytes());
         let is_basic = rest.digits() == 8 && matches!(rest.0.get(8), Some(b'T' | b't'));
         let starts_with_year = is_basic || rest.digits() == 4;
@@ -218,6 +240,19 @@ impl Cursor<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::random;
+
+    #[test]
+    fn the_usual_form_is_read_as_any_other() {
+        let mut random = random(6);
+        for usual in ["2026-03-04T15:05:00Z", "1999-12-31 23:59:59"].repeat(2000) {
+            assert!(Spelled::parse_usual(usual).is_some());
+            let mut text = usual.as_bytes().to_vec();
+            text[random.whole(0..19) as usize] = b"01369-: TZ"[random.whole(0..10) as usize];
+            let text = str::from_utf8(&text).unwrap();
+            assert_eq!(Spelled::parse(text), Spelled::parse_any(text), "{text}");
+        }
+    }
 
     #[test]
     fn every_spelling_gives_the_same_instant() {

@@ -98,7 +98,8 @@ impl TrackFile {
         let mut stream = None;
         if may_be_text_table(&input).in_file(&name)? {
             let source = Rewindable::open(&input).in_file(&name)?;
-            let preview = TrackStream::open(Lines::new(&name, source.preview()), options, &Notes::default());
+            let preview =
+                TrackStream::open(Lines::new(&name, source.preview().in_file(&name)?), options, &Notes::default());
             // The readers of layers are better at finding a header, so they have the last word on a file.
             let preview = if source.is_pipe() { preview? } else { preview.unwrap_or(None) };
             let is_streamed = |columns: &TrackColumns| {

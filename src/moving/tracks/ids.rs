@@ -1,15 +1,17 @@
 //! One set's ids, as small numbers that are used again once a point has gone.
 
 use std::cmp::Ordering;
-use std::collections::HashMap;
-use std::sync::Arc;
+
+use compact_str::CompactString;
+use rustc_hash::FxHashMap;
 
 use crate::table::IdRank;
 
 /// Maps ids to numbers, and back.
 #[derive(Default)]
 pub struct IdTable {
-    numbers: HashMap<Arc<str>, u32>,
+    /// An id of up to 24 bytes lies in the table itself, which saves a wait for memory on every row.
+    numbers: FxHashMap<CompactString, u32>,
     /// By number.
     entries: Vec<IdEntry>,
     /// Points removed at this instant. They keep their numbers until their last events are written.
@@ -20,7 +22,7 @@ pub struct IdTable {
 
 /// The id that a number stands for.
 struct IdEntry {
-    text: Arc<str>,
+    text: CompactString,
     rank: IdRank,
     is_present: bool,
 }

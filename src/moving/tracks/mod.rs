@@ -10,6 +10,7 @@ mod ids;
 mod rewind;
 mod row;
 mod samples;
+mod sort;
 mod stream;
 mod table;
 

@@ -2,16 +2,19 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read, Write};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
 use crate::error::Result;
 use crate::input::Input;
 use crate::parallel::lock;
-use crate::storage::{Bytes, Spool};
+use crate::storage::{Bytes, CheckedFile, Spool};
 
 pub type Source = Box<dyn Read + Send>;
 
 pub enum Rewindable {
+    /// A regular file. It is read and not mapped, as a logger may be writing to it.
+    File(PathBuf),
     Whole(Bytes),
     Pipe(Arc<Mutex<Recording>>),
 }
@@ -33,17 +36,8 @@ impl Read for Recorder {
     }
 }
 
-/// Lets a cursor read shared bytes.
-struct SharedBytes(Bytes);
-
-impl AsRef<[u8]> for SharedBytes {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
-    }
-}
-
 pub fn source_of(bytes: Bytes) -> Source {
-    Box::new(Cursor::new(SharedBytes(bytes)))
+    Box::new(Cursor::new(bytes))
 }
 
 impl Rewindable {
@@ -51,6 +45,7 @@ impl Rewindable {
         let pipe: Source = match input {
             Input::Stdin => Box::new(io::stdin()),
             Input::File(path) if !path.is_file() => Box::new(File::open(path)?),
+            Input::File(path) => return Ok(Self::File(path.clone())),
             _ => return input.bytes().map(Self::Whole),
         };
         Ok(Self::Pipe(Arc::new(Mutex::new(Recording { pipe, copy: Spool::default() }))))
@@ -61,17 +56,18 @@ impl Rewindable {
     }
 
     /// For one first look.
-    pub fn preview(&self) -> Source {
-        match self {
+    pub fn preview(&self) -> Result<Source> {
+        Ok(match self {
+            Self::File(path) => Box::new(CheckedFile::open(path)?),
             Self::Whole(bytes) => source_of(bytes.clone()),
             Self::Pipe(recording) => Box::new(Recorder(recording.clone())),
-        }
+        })
     }
 
     /// All of it, from the start.
     pub fn rewind(self) -> Result<Source> {
         match self {
-            Self::Whole(bytes) => Ok(source_of(bytes)),
+            Self::File(_) | Self::Whole(_) => self.preview(),
             Self::Pipe(recording) => {
                 let spent = Recording { pipe: Box::new(io::empty()), copy: Spool::default() };
                 let Recording { pipe, copy } = std::mem::replace(&mut *lock(&recording), spent);

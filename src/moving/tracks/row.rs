@@ -65,6 +65,10 @@ impl Block {
         &self.ids[row.id.clone()]
     }
 
+    pub fn failed(error: Error) -> Self {
+        Self { fault: Some(error), ..Self::default() }
+    }
+
     /// An empty block that goes on from this one.
     pub fn next(&self) -> Self {
         Self { latest: self.latest, ..Self::default() }
@@ -191,9 +195,12 @@ impl RowParser {
                 velocity.unwrap_or([0.0; 3])
             }
         };
-        let speed = velocity[0].hypot(velocity[1]);
-        if self.is_live && !(0.0..=if self.ground.is_some() { FASTEST } else { 2.0 * LARGEST }).contains(&speed) {
-            bail!("a speed of {speed:e} a second is more than can be followed");
+        if self.is_live {
+            let speed = velocity[0].hypot(velocity[1]);
+            let fastest = if self.ground.is_some() { FASTEST } else { 2.0 * LARGEST };
+            if !(0.0..=fastest).contains(&speed) {
+                bail!("a speed of {speed:e} a second is more than can be followed");
+            }
         }
         Ok(Fix { own, degrees, velocity })
     }

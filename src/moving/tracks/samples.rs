@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
 
+use super::sort::SampleSorter;
 use super::{IdTable, Report, Row, TrackFile};
 use crate::error::{Context, Result, bail};
 use crate::geometry::Point;
-use crate::storage::{Budget, Bytes, Keyed, Sorter, Spool};
+use crate::storage::{Budget, Bytes, Spool};
 
 /// Where a point was at one time.
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
@@ -24,27 +25,6 @@ impl Sample {
     #[inline]
     pub fn point(&self) -> Point {
         Point::new(self.at[0], self.at[1])
-    }
-}
-
-/// A row on its way through the sort. A NaN for x removes the point.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
-struct SortedRow {
-    sample: Sample,
-    /// The point's number, and its set in the lowest bit.
-    point: u32,
-    /// Of two samples at one time, the later row stands.
-    row: u32,
-}
-
-impl Keyed for SortedRow {
-    #[inline]
-    fn key(&self) -> (u64, u64) {
-        let bits = self.sample.time.to_bits();
-        // These bits order as the times do.
-        let time = if bits >> 63 == 1 { !bits } else { bits | 1 << 63 };
-        (u64::from(self.point) << 32 | time >> 32, time << 32 | u64::from(self.row))
     }
 }
 
@@ -112,7 +92,7 @@ pub struct Samples {
 impl Samples {
     /// Across a gap longer than `max_gap`, a point is absent.
     pub fn read(files: Vec<(TrackFile, &mut SetRule)>, max_gap: f64, budget: Budget) -> Result<Self> {
-        let mut sorter = Sorter::new(budget.spare() / 2, 0);
+        let mut sorter = SampleSorter::new(budget.spare());
         let mut ids: [IdTable; 2] = Default::default();
         let mut last_time: Option<f64> = None;
         let mut count: u32 = 0;
@@ -130,7 +110,7 @@ impl Samples {
                     };
                     let set = sets.set_of(row, block.id(row)).in_file(&name)?;
                     let point = ids[set].present(block.id(row)) << 1 | set as u32;
-                    sorter.push(SortedRow { sample: Sample { time: row.time, at }, point, row: count })?;
+                    sorter.push(point, Sample { time: row.time, at })?;
                     let Some(more) = count.checked_add(1) else { bail!("{name}: it has more than {count} rows") };
                     count = more;
                     last_time = Some(last_time.map_or(row.time, |last| last.max(row.time)));
@@ -139,7 +119,7 @@ impl Samples {
         }
         let mut cutter =
             RunCutter { max_gap, spool: Spool::default(), runs: Vec::new(), held: None, pending: Vec::new() };
-        sorter.drain(|row| cutter.add(row))?;
+        sorter.drain(|point, sample| cutter.add(PointSample { point, sample }))?;
         cutter.release_held()?;
         cutter.write_pending()?;
         Ok(Self { bytes: cutter.spool.finish()?, runs: cutter.runs, ids, last_time })
@@ -172,22 +152,29 @@ impl Samples {
     }
 }
 
-/// Cuts sorted rows into runs.
+/// A sample, with its point's number and, in the lowest bit of that, its set. A NaN for x removes the point.
+#[derive(Clone, Copy)]
+struct PointSample {
+    point: u32,
+    sample: Sample,
+}
+
+/// Cuts sorted rows into runs. Of two samples at one time, the later row stands.
 struct RunCutter {
     max_gap: f64,
     spool: Spool,
     runs: Vec<Run>,
     /// The last sample of the open run. It is not written yet, as a later row may have its time.
-    held: Option<SortedRow>,
+    held: Option<PointSample>,
     /// Samples on their way to the spool.
     pending: Vec<Sample>,
 }
 
 impl RunCutter {
     #[inline]
-    fn add(&mut self, row: SortedRow) -> std::io::Result<()> {
+    fn add(&mut self, row: PointSample) -> std::io::Result<()> {
         let is_removal = row.sample.at[0].is_nan();
-        let goes_on = |held: &SortedRow| {
+        let goes_on = |held: &PointSample| {
             // Times with decimals are rounded, and that must not make a gap of exactly the limit too long.
             let rounding = 4.0 * f64::EPSILON * row.sample.time.abs();
             held.point == row.point && !is_removal && row.sample.time - held.sample.time <= self.max_gap + rounding

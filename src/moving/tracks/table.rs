@@ -107,6 +107,9 @@ impl TrackTable {
             None => self.add_typed_rows(chunk, parser, &mut block),
         };
         block.fault = outcome.in_file(&self.layer.name).err();
+        if let Err(error) = self.layer.check_unchanged() {
+            return Block::failed(error);
+        }
         block
     }
 

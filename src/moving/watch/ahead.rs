@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::certificate::Certificate;
 use super::engine::Instants;
+use super::leg::Lifter;
 use super::motion::{Motion, SLACK};
 use super::spells::{Closest, Spell, add_part};
 use super::windows::{Cursor, Timeline};
@@ -85,13 +86,14 @@ impl LookAhead {
     fn trace_paths(&mut self, search: &Search, cursors: &[Cursor], span: [f64; 2]) {
         self.pieces.clear();
         self.paths.clear();
+        let mut lifter = Lifter::default();
         for &cursor in cursors {
             let first = self.pieces.len();
             search.timeline.each_leg(cursor, span, |leg| {
                 for piece in leg.pieces(span) {
                     let start = leg.start_of(piece).max(span[0]);
                     let end = leg.start_of(piece + 1).min(leg.end).min(span[1]);
-                    self.pieces.extend(leg.motion(piece).map(|motion| Piece { motion, start, end }));
+                    self.pieces.extend(leg.motion(piece, &mut lifter).map(|motion| Piece { motion, start, end }));
                 }
             });
             let mut low = [f64::INFINITY; 3];
@@ -100,8 +102,10 @@ impl LookAhead {
                 let spare = search.distance / 2.0 + SLACK * (search.distance + motion.magnitude(*end));
                 for place in [motion.at(*start), motion.at(*end)] {
                     for axis in 0..3 {
-                        low[axis] = low[axis].min(place[axis] - spare);
-                        high[axis] = high[axis].max(place[axis] + spare);
+                        // No number here is NaN, so a comparison will do, and it is quicker than `min`.
+                        let [below, above] = [place[axis] - spare, place[axis] + spare];
+                        low[axis] = if below < low[axis] { below } else { low[axis] };
+                        high[axis] = if above > high[axis] { above } else { high[axis] };
                     }
                 }
             }

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use super::Rule;
 use super::engine::{Change, Engine, WatchCounters, ordered};
 use super::episodes::Episodes;
-use super::leg::Leg;
+use super::leg::{Leg, Lifter};
 use super::motion::Motion;
 use super::output::{Emit, Reporter};
 use super::run::Plan;
@@ -62,7 +62,7 @@ impl<'a, const D: usize> Follower<'a, D> {
     }
 
     fn follow(&mut self, set: usize, point: u32, leg: Option<Leg>, piece: u64) {
-        self.set_motion(set, point, leg.as_ref().and_then(|leg| leg.motion(piece)));
+        self.set_motion(set, point, leg.as_ref().and_then(|leg| leg.motion(piece, &mut Lifter::default())));
         let underway = leg.map(|leg| Underway { due: leg.start_of(piece + 1).min(leg.end), leg, piece });
         // The next sample takes over from a leg that ends. In a live feed, nothing may.
         let needs_timer =

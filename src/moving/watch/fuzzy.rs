@@ -90,8 +90,8 @@ impl<const D: usize> QueryPoint<D> {
         Certificate::nearer(own, &first.motion, &second.motion, || precedes(first.right, second.right))
     }
 
-    /// Puts the `k` nearest first, and returns when their order next changes.
-    pub fn rank(&mut self, own: &Motion<D>, k: usize, time: f64, precedes: Precedes) -> f64 {
+    /// Puts the `k` nearest first, and returns when their order next changes. After `horizon` it may miss a change.
+    pub fn rank(&mut self, own: &Motion<D>, k: usize, [time, horizon]: [f64; 2], precedes: Precedes) -> f64 {
         let count = self.members.len();
         for _ in 0..count + 2 {
             let mut next = f64::INFINITY;
@@ -101,6 +101,10 @@ impl<const D: usize> QueryPoint<D> {
                 let mut place = start;
                 while place > 0 {
                     let ahead = place.min(k) - 1;
+                    let rivals = [place, ahead].map(|member| &self.members[member].motion);
+                    if own.surely_stays_farther(rivals, [time, next.min(horizon)]) {
+                        break;
+                    }
                     let certificate = self.certificate(own, place, ahead, precedes);
                     if !certificate.holds(time) {
                         next = next.min(certificate.next_change(time));

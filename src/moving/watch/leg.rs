@@ -100,6 +100,29 @@ fn least_step(time: f64) -> f64 {
     1e-5 + 1e-12 * time.abs()
 }
 
+/// It is far cheaper than measuring the way.
+#[inline]
+fn is_surely_one_chord(from: Point, to: Point) -> bool {
+    const LONGEST_DEGREE: f64 = 111_700.0;
+    (to.x - from.x).powi(2) + (to.y - from.y).powi(2) <= (LONGEST_CHORD / LONGEST_DEGREE).powi(2)
+}
+
+/// Lifts points onto the globe, and remembers the last, as one chord starts where another ends.
+#[derive(Default)]
+pub struct Lifter {
+    last: Option<(Point, Vector)>,
+}
+
+impl Lifter {
+    #[inline]
+    fn lift(&mut self, point: Point) -> Vector {
+        match self.last {
+            Some((known, vector)) if known == point => vector,
+            _ => self.last.insert((point, Surface::Globe.lift(point))).1,
+        }
+    }
+}
+
 impl Leg {
     /// The point stands still if the two have one time.
     #[inline]
@@ -109,14 +132,18 @@ impl Leg {
             let way = Way::Straight(Motion::between(&(start, from.at), &(end, to.at)));
             return Self { start, end, step: f64::INFINITY, way };
         }
-        let course = course(from.point(), to.point());
         let mut step = f64::INFINITY;
+        // A leg of one chord needs neither of these.
         let mut azimuth = 0.0;
-        if course.distance > LONGEST_CHORD {
-            step = ((end - start) / (course.distance / LONGEST_CHORD).ceil()).max(least_step(end));
-            azimuth = course.east.atan2(course.north).to_degrees();
+        let mut speed = 0.0;
+        if !is_surely_one_chord(from.point(), to.point()) {
+            let course = course(from.point(), to.point());
+            if course.distance > LONGEST_CHORD {
+                step = ((end - start) / (course.distance / LONGEST_CHORD).ceil()).max(least_step(end));
+                azimuth = course.east.atan2(course.north).to_degrees();
+                speed = course.distance / (end - start);
+            }
         }
-        let speed = course.distance / (end - start);
         Self { start, end, step, way: Way::Geodesic { from: from.point(), azimuth, speed, goal: Some(to.point()) } }
     }
 
@@ -190,12 +217,12 @@ impl Leg {
     }
 
     #[inline]
-    pub fn motion(&self, piece: u64) -> Option<Motion<3>> {
+    pub fn motion(&self, piece: u64, lifter: &mut Lifter) -> Option<Motion<3>> {
         if let Way::Straight(motion) = self.way {
             return Some(motion);
         }
         let Chord { times: [start, end], ends } = self.chord(piece)?;
-        let [from, to] = ends.map(|end| Surface::Globe.lift(end));
+        let [from, to] = ends.map(|end| lifter.lift(end));
         Some(Motion::between(&(start, from), &(if end.is_finite() { end } else { start }, to)))
     }
 }

@@ -28,6 +28,7 @@ pub mod tpr;
 mod track_tests;
 mod windows;
 
+#[cfg(any(test, feature = "internals"))]
 pub use engine::Settings;
 pub use fuzzy::Rule;
 pub use output::{Emit, Reporter, TableReporter, TextReporter};

@@ -89,6 +89,25 @@ impl<const D: usize> Motion<D> {
         if closing > 0.0 { (start + closing / dot(&velocity, &velocity)).min(end) } else { start }
     }
 
+    /// Whether `far` is farther away than `near` throughout `span`, by much more than any rounding.
+    /// It costs a fraction of a certificate, and most members of a fuzzy set pass it.
+    #[inline]
+    pub fn surely_stays_farther(&self, [far, near]: [&Self; 2], [start, end]: [f64; 2]) -> bool {
+        let place = self.at(start);
+        let terms = |other: &Self| {
+            let apart = minus(&other.at(start), &place);
+            let velocity = minus(&other.velocity, &self.velocity);
+            [dot(&apart, &apart), 2.0 * dot(&apart, &velocity), dot(&velocity, &velocity)]
+        };
+        let margin = SLACK * (self.magnitude(end) + far.magnitude(end) + near.magnitude(end)).powi(2);
+        // The lead is a quadratic in time, so it is least at an end or at its vertex.
+        let [c, b, a] = minus(&terms(far), &terms(near));
+        let c = c - margin;
+        let length = end - start;
+        let dips_between = (b < 0.0) & (-b < 2.0 * a * length) & (b * b >= 4.0 * a * c);
+        (c > 0.0) & (c + length * (b + length * a) > 0.0) & !dips_between
+    }
+
     /// Whether the two come within `radius` at some time in `span`. It errs towards yes.
     #[inline]
     pub fn comes_within(&self, other: &Self, radius: f64, [start, end]: [f64; 2]) -> bool {

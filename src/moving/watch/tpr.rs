@@ -3,10 +3,11 @@
 //! Boxes only loosen with time and with removals, so the owner packs the tree afresh now and then.
 
 use std::array::from_fn;
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+
+use smallvec::SmallVec;
 
 use super::motion::{Motion, SLACK};
+use crate::storage::prefetch_all;
 
 const FANOUT: usize = 8;
 const ABSENT: u32 = u32::MAX;
@@ -36,6 +37,13 @@ impl<const D: usize> MovingBox<D> {
         Self { sides: least(&self.sides, &other.sides), speeds: least(&self.speeds, &other.speeds), child: self.child }
     }
 
+    #[inline]
+    fn squared_distance(&self, place: &[f64; D], age: f64) -> f64 {
+        let [low, high] = self.at(age);
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        (0..D).map(|axis| larger(larger(low[axis] - place[axis], high[axis] + place[axis]), 0.0).powi(2)).sum()
+    }
+
     /// The sum of the side lengths, as in the R*-tree.
     #[inline]
     fn margin(&self, age: f64) -> f64 {
@@ -56,6 +64,24 @@ fn divide<const D: usize>(entries: &mut [MovingBox<D>], count: usize, age: f64) 
         entry.sides[0][axis] - entry.sides[1][axis] + (entry.speeds[0][axis] - entry.speeds[1][axis]) * age
     };
     entries.select_nth_unstable_by(count, |a, b| centre(a).total_cmp(&centre(b)));
+}
+
+/// Items with their squared distances, the nearest first.
+pub type NearItems = SmallVec<[(f64, u32); 2 * FANOUT]>;
+
+/// A search for the `count` items that are nearest to `place`.
+struct NearestSearch<const D: usize> {
+    place: [f64; D],
+    age: f64,
+    count: usize,
+    found: NearItems,
+}
+
+impl<const D: usize> NearestSearch<D> {
+    #[inline]
+    fn could_use(&self, squared: f64) -> bool {
+        self.found.get(self.count - 1).is_none_or(|&(farthest, _)| squared < farthest)
+    }
 }
 
 /// Moving balls, each known by a small number.
@@ -134,6 +160,10 @@ impl<const D: usize> TprTree<D> {
         }
     }
 
+    pub fn has(&self, item: u32) -> bool {
+        self.leaf_of.get(item as usize).is_some_and(|&leaf| leaf != ABSENT)
+    }
+
     pub fn remove(&mut self, item: u32) {
         let Some(leaf) = self.leaf_of.get_mut(item as usize) else { return };
         let leaf = std::mem::replace(leaf, ABSENT);
@@ -183,47 +213,66 @@ impl<const D: usize> TprTree<D> {
     }
 
     fn search_under(&self, node: usize, height: u32, ends: &[(f64, [[f64; D]; 2]); 2], visit: &mut impl FnMut(u32)) {
+        let mut met: SmallVec<[u32; 2 * FANOUT]> = SmallVec::new();
         for entry in &self.nodes[node] {
             // Sides move linearly, so a gap that is there at both ends is there throughout.
             let first = entry.at(ends[0].0);
             let last = entry.at(ends[1].0);
             let mut is_apart = false;
-            for (end, axis) in (0..2).flat_map(|end| (0..D).map(move |axis| (end, axis))) {
-                is_apart |= (first[end][axis] + ends[0].1[1 - end][axis] > 0.0)
-                    & (last[end][axis] + ends[1].1[1 - end][axis] > 0.0);
+            for end in 0..2 {
+                for axis in 0..D {
+                    is_apart |= (first[end][axis] + ends[0].1[1 - end][axis] > 0.0)
+                        & (last[end][axis] + ends[1].1[1 - end][axis] > 0.0);
+                }
             }
-            match height {
-                _ if is_apart => {}
-                0 => visit(entry.child),
-                _ => self.search_under(entry.child as usize, height - 1, ends, visit),
+            if !is_apart {
+                met.push(entry.child);
             }
+        }
+        if height == 0 {
+            return met.iter().for_each(|&item| visit(item));
+        }
+        for &child in &met {
+            prefetch_all(&self.nodes[child as usize]);
+        }
+        for &child in &met {
+            self.search_under(child as usize, height - 1, ends, visit);
         }
     }
 
-    /// The items by their distance from a place at one time, but for rounding.
-    pub fn nearest(&self, place: [f64; D], time: f64) -> impl Iterator<Item = u32> {
-        // No item is nearer than a box that holds it, so a best-first search gives them in order.
-        // Squares are never negative, so their bits order as they do. Level 0 is an item.
-        let mut waiting = BinaryHeap::with_capacity(8 * FANOUT);
-        waiting.push(Reverse((0, self.height + 1, self.root as u32)));
-        std::iter::from_fn(move || {
-            loop {
-                let Reverse((_, level, child)) = waiting.pop()?;
-                if level == 0 {
-                    return Some(child);
-                }
-                for entry in &self.nodes[child as usize] {
-                    let [low, high] = entry.at(time - self.epoch);
-                    let squared: f64 = (0..D)
-                        .map(|axis| (low[axis] - place[axis]).max(high[axis] + place[axis]).max(0.0).powi(2))
-                        .sum();
-                    waiting.push(Reverse((squared.to_bits(), level - 1, entry.child)));
-                }
-            }
-        })
+    /// The `count` items that are nearest to a place at one time, but for rounding. `count` is not 0.
+    pub fn nearest(&self, place: [f64; D], time: f64, count: usize) -> NearItems {
+        let mut search = NearestSearch { place, age: time - self.epoch, count, found: NearItems::new() };
+        self.nearest_under(self.root, self.height, &mut search);
+        search.found
     }
 
-    /// Near ones come together. Only in a tree that has just been packed.
+    fn nearest_under(&self, node: usize, height: u32, search: &mut NearestSearch<D>) {
+        let mut children = NearItems::new();
+        for entry in &self.nodes[node] {
+            let squared = entry.squared_distance(&search.place, search.age);
+            if !search.could_use(squared) {
+                continue;
+            }
+            if height == 0 {
+                search.found.truncate(search.count - 1);
+                let rank = search.found.partition_point(|&(nearer, _)| nearer <= squared);
+                search.found.insert(rank, (squared, entry.child));
+            } else {
+                children.push((squared, entry.child));
+            }
+        }
+        // No item is nearer than a box that holds it, so the nearest boxes usually rule out the rest.
+        while let Some(next) = (0..children.len()).min_by(|&a, &b| children[a].0.total_cmp(&children[b].0)) {
+            let (squared, child) = children.swap_remove(next);
+            if !search.could_use(squared) {
+                return;
+            }
+            self.nearest_under(child as usize, height - 1, search);
+        }
+    }
+
+    /// Near ones come together.
     pub fn items(&self) -> impl Iterator<Item = u32> {
         let leaves = self.nodes.iter().zip(0..);
         leaves.flat_map(move |(entries, node)| {

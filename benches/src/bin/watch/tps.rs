@@ -54,7 +54,7 @@ impl Event {
 impl Tps {
     /// `nearest` is `None` when it has to be searched for.
     fn plan(&mut self, left: usize, own: Motion, nearest: Option<u32>, now: f64) {
-        let nearest = nearest.or_else(|| self.tree.nearest(own.at(now), now).next()).unwrap_or(0);
+        let nearest = nearest.or_else(|| Some(self.tree.nearest(own.at(now), now, 1).first()?.1)).unwrap_or(0);
         let mut event =
             Event { own, nearest, nearest_motion: self.rights[nearest as usize], due: UNTIL, challenger: nearest };
         let mut span = [now, now + FIRST_LOOK];

@@ -1,10 +1,13 @@
 //! Drawing circles and filling fuzzy sets: one at a time, and all at the start of an interval.
 
+use smallvec::SmallVec;
+
 use super::Engine;
 use crate::moving::watch::fuzzy::{QueryPoint, Rule};
 use crate::moving::watch::interval::{crossing_time, relative_speed};
 use crate::moving::watch::motion::{Motion, SLACK};
 use crate::moving::watch::tpr::TprTree;
+use crate::storage::prefetch_all;
 
 impl<const D: usize> Engine<D> {
     /// A new circle holds the K nearest at least this long, so underflows cannot loop.
@@ -14,30 +17,26 @@ impl<const D: usize> Engine<D> {
 
     fn points_in_circle(&self) -> usize {
         let Rule::Nearest(k) = self.settings.rule else { return 3 };
-        let factor = self.settings.circle_factor.unwrap_or(1.0 + 2.0 / (k as f64).sqrt());
+        let factor = self.settings.circle_factor.unwrap_or(1.0 + 3.0 / (k as f64).sqrt());
         ((k as f64 * factor).ceil() as usize).max(k + 1)
     }
 
-    /// The nearest right points that fill a circle, from the fuzzy set where that is good enough.
-    fn neighbours(&self, left: u32, own: &Motion<D>) -> Vec<(f64, Motion<D>)> {
+    /// The nearest right points that fill a circle, with their squared distances. They are taken from the fuzzy set
+    /// where that is good enough.
+    fn neighbours<'a>(&'a self, left: u32, own: &Motion<D>) -> SmallVec<[(f64, &'a Motion<D>); 16]> {
         let query = &self.lefts[left as usize];
         let count = self.points_in_circle();
-        let with_distance = |motion: Motion<D>| (own.squared_distance(&motion, self.now), motion);
-        let mut near: Vec<_> = query.members.iter().map(|member| with_distance(member.motion)).collect();
+        let with_distance = |motion: &'a Motion<D>| (own.squared_distance(motion, self.now), motion);
+        let mut near: SmallVec<[_; 16]> = query.members.iter().map(|member| with_distance(&member.motion)).collect();
         near.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         near.truncate(count);
-        if near.len() < count || near[count - 1].0 > 2.0 * query.radius.powi(2) {
-            near.clear();
-            near.extend(
-                self.points
-                    .nearest(own.at(self.now), self.now)
-                    .filter(|&right| !(self.is_one_set && right == left))
-                    .filter_map(|right| self.rights[right as usize].motion)
-                    .take(count)
-                    .map(with_distance),
-            );
+        if near.len() == count && near[count - 1].0 <= 2.0 * query.radius.powi(2) {
+            return near;
         }
-        near
+        let nearest = self.points.nearest(own.at(self.now), self.now, count.saturating_add(self.is_one_set.into()));
+        let others = nearest.iter().filter(|&&(_, right)| !(self.is_one_set && right == left));
+        let motions = others.filter_map(|&(_, right)| self.rights[right as usize].motion.as_ref());
+        motions.take(count).map(with_distance).collect()
     }
 
     fn radius_for(&self, left: u32) -> f64 {
@@ -82,16 +81,19 @@ impl<const D: usize> Engine<D> {
         if query.radius.is_infinite() {
             self.unbounded.push(left);
         }
+        // All the candidates are asked of memory before the first is needed.
+        let mut candidates: SmallVec<[u32; 64]> = SmallVec::new();
         self.points.search(&own, query.radius.min(f64::MAX), span, &mut |number| {
-            if self.is_one_set && number == left {
-                return;
-            }
+            prefetch_all(&self.rights[number as usize..][..1]);
+            candidates.push(number);
+        });
+        for &number in candidates.iter().filter(|&&number| !(self.is_one_set && number == left)) {
             let right = &mut self.rights[number as usize];
             if let Some(motion) = right.motion.filter(|motion| own.comes_within(motion, query.radius, span)) {
                 query.add(&own, number, motion, self.settings.rule);
                 right.member_of.push(left);
             }
-        });
+        }
         self.work_budget -= query.members.len() as i64;
     }
 
@@ -114,6 +116,20 @@ impl<const D: usize> Engine<D> {
         (interval * self.stretch).clamp(16.0 * (self.end_of(self.now) - self.now).max(1e-300), 1e40)
     }
 
+    /// It goes by the old circles' places, so that one search finds in the cache what the last one read.
+    fn draw_all_circles(&mut self) {
+        let mut order: Vec<u32> = self.circles.items().collect();
+        order.extend((0..self.lefts.len() as u32).filter(|&left| !self.circles.has(left)));
+        for (step, &left) in order.iter().enumerate() {
+            self.prefetch_lefts(&order[step..]);
+            let radius = self.radius_for(left);
+            let query = &mut self.lefts[left as usize];
+            query.radius = radius;
+            query.due = f64::INFINITY;
+            query.awaits_review = false;
+        }
+    }
+
     /// Starts an interval: new trees, circles and fuzzy sets.
     pub(super) fn renew(&mut self) {
         let points =
@@ -123,12 +139,7 @@ impl<const D: usize> Engine<D> {
         self.counters.intervals += 1;
         self.interval_end = self.now + self.counters.interval;
 
-        let radii: Vec<f64> = (0..self.lefts.len() as u32).map(|left| self.radius_for(left)).collect();
-        for (query, radius) in self.lefts.iter_mut().zip(radii) {
-            query.radius = radius;
-            query.due = f64::INFINITY;
-            query.awaits_review = false;
-        }
+        self.draw_all_circles();
         let is_bounded = |query: &QueryPoint<D>| query.motion.is_some() && query.radius.is_finite();
         let circles = self.lefts.iter().zip(0..).filter(|(query, _)| is_bounded(query));
         self.circles = TprTree::pack(
@@ -146,6 +157,7 @@ impl<const D: usize> Engine<D> {
             .collect();
         self.work_budget = 0;
         for n in 0..self.to_review.len() {
+            self.prefetch_lefts(&self.to_review[n..]);
             self.gather(self.to_review[n]);
         }
         // Gathering took one from the budget for each member. Updates may cost four times this renewal.

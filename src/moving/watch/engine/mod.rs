@@ -10,10 +10,12 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use serde::Serialize;
+use smallvec::SmallVec;
 
 use super::fuzzy::{Precedes, QueryPoint, Rule};
 use super::motion::Motion;
 use super::tpr::TprTree;
+use crate::storage::prefetch_all;
 
 /// The join to maintain, and tuning that changes only its speed.
 #[derive(Clone, Copy, Debug)]
@@ -76,7 +78,7 @@ pub struct Change {
 struct DataPoint<const D: usize> {
     motion: Option<Motion<D>>,
     /// The left points whose fuzzy sets have it, and perhaps some that had.
-    member_of: Vec<u32>,
+    member_of: SmallVec<[u32; 14]>,
 }
 
 /// Maintains the join. Points are known by small numbers, which the caller gives out.
@@ -177,6 +179,27 @@ impl<const D: usize> Engine<D> {
         self.now = if self.end_of(next) < limit { next } else { limit };
     }
 
+    /// Starts to load the left points that will soon have their turn: first each point, and later its fuzzy set.
+    #[inline]
+    fn prefetch_lefts(&self, coming: &[u32]) {
+        if let Some(&left) = coming.get(4) {
+            prefetch_all(&self.lefts[left as usize..][..1]);
+        }
+        if let Some(&left) = coming.get(2) {
+            prefetch_all(&self.lefts[left as usize].members);
+        }
+    }
+
+    /// Starts to load a few left points and their fuzzy sets, so that the waits for memory overlap.
+    #[inline]
+    fn prefetch_each(&self, lefts: &[u32]) {
+        for &left in lefts.iter().take(16) {
+            let query = &self.lefts[left as usize];
+            prefetch_all(std::slice::from_ref(query));
+            prefetch_all(&query.members[..query.members.len().min(16)]);
+        }
+    }
+
     fn mark_for_review(&mut self, left: u32) {
         let query = &mut self.lefts[left as usize];
         if !query.awaits_review {
@@ -207,7 +230,9 @@ impl<const D: usize> Engine<D> {
     pub fn set_right(&mut self, right: u32, motion: Option<Motion<D>>, precedes: Precedes) {
         self.counters.updates += 1;
         let mut member_of =
-            std::mem::replace(slot(&mut self.rights, right), DataPoint { motion, member_of: Vec::new() }).member_of;
+            std::mem::replace(slot(&mut self.rights, right), DataPoint { motion, member_of: SmallVec::new() })
+                .member_of;
+        self.prefetch_each(&member_of);
         for left in member_of.drain(..) {
             // Losing a member that is not in the result cannot change the result.
             if self.lefts[left as usize].remove(right) {
@@ -225,9 +250,10 @@ impl<const D: usize> Engine<D> {
         let time = self.end_of(self.now);
         self.unbounded.sort_unstable();
         self.unbounded.dedup();
-        member_of.extend(self.unbounded.iter().filter(|&&left| self.lefts[left as usize].radius.is_infinite()));
+        member_of.extend(self.unbounded.iter().copied().filter(|&left| self.lefts[left as usize].radius.is_infinite()));
         self.circles.search(&motion, 0.0, span, &mut |left| member_of.push(left));
-        member_of.retain(|&left| {
+        self.prefetch_each(&member_of);
+        member_of.retain(|&mut left| {
             if self.is_one_set && left == right {
                 return false;
             }
@@ -262,14 +288,19 @@ impl<const D: usize> Engine<D> {
         if self.is_renewing() {
             self.renew();
         }
+        if let Some(&Reverse((_, next))) = self.queue.peek() {
+            self.prefetch_each(&[next]);
+        }
         let mut to_review = std::mem::take(&mut self.to_review);
-        for left in to_review.drain(..) {
+        for (step, &left) in to_review.iter().enumerate() {
+            self.prefetch_lefts(&to_review[step..]);
             let due = self.review(left, time, precedes);
             self.schedule(left, due);
             let query = &mut self.lefts[left as usize];
             query.awaits_review = false;
             query.report(self.settings.rule, time, |right, enters| changes.push(Change { enters, left, right }));
         }
+        to_review.clear();
         self.to_review = to_review;
         self.counters.changes += (changes.len() - earlier) as u64;
     }
@@ -285,7 +316,7 @@ impl<const D: usize> Engine<D> {
             let (Some(own), Rule::Nearest(k)) = (query.motion, self.settings.rule) else {
                 return query.next_crossing(time);
             };
-            let swap = query.rank(&own, k, time, precedes);
+            let swap = query.rank(&own, k, [time, self.interval_end], precedes);
             match query.underflow(&own, k, time) {
                 Some(underflow) => return swap.min(underflow),
                 None if is_fresh => return swap.min(self.guaranteed_until()),
