@@ -133,6 +133,12 @@ _lssgis() {
             lssgis__subcmd__help__subcmd__store,info)
                 cmd="lssgis__subcmd__help__subcmd__store__subcmd__info"
                 ;;
+            lssgis__subcmd__help__subcmd__store,load)
+                cmd="lssgis__subcmd__help__subcmd__store__subcmd__load"
+                ;;
+            lssgis__subcmd__help__subcmd__store,near)
+                cmd="lssgis__subcmd__help__subcmd__store__subcmd__near"
+                ;;
             lssgis__subcmd__help__subcmd__store,nearest)
                 cmd="lssgis__subcmd__help__subcmd__store__subcmd__nearest"
                 ;;
@@ -148,6 +154,12 @@ _lssgis() {
             lssgis__subcmd__store,info)
                 cmd="lssgis__subcmd__store__subcmd__info"
                 ;;
+            lssgis__subcmd__store,load)
+                cmd="lssgis__subcmd__store__subcmd__load"
+                ;;
+            lssgis__subcmd__store,near)
+                cmd="lssgis__subcmd__store__subcmd__near"
+                ;;
             lssgis__subcmd__store,nearest)
                 cmd="lssgis__subcmd__store__subcmd__nearest"
                 ;;
@@ -162,6 +174,12 @@ _lssgis() {
                 ;;
             lssgis__subcmd__store__subcmd__help,info)
                 cmd="lssgis__subcmd__store__subcmd__help__subcmd__info"
+                ;;
+            lssgis__subcmd__store__subcmd__help,load)
+                cmd="lssgis__subcmd__store__subcmd__help__subcmd__load"
+                ;;
+            lssgis__subcmd__store__subcmd__help,near)
+                cmd="lssgis__subcmd__store__subcmd__help__subcmd__near"
                 ;;
             lssgis__subcmd__store__subcmd__help,nearest)
                 cmd="lssgis__subcmd__store__subcmd__help__subcmd__nearest"
@@ -390,12 +408,20 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__convert)
-            opts="-q -h --where --fields --geometry --sort --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --output --where --fields --geometry --sort --format --out-crs --no-header --shard --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --where)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -920,7 +946,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__help__subcmd__store)
-            opts="apply range nearest info"
+            opts="load apply range nearest near info"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -948,6 +974,34 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__help__subcmd__store__subcmd__info)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__store__subcmd__load)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__help__subcmd__store__subcmd__near)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -1155,7 +1209,7 @@ _lssgis() {
             fi
             case "${prev}" in
                 --predicate)
-                    COMPREPLY=($(compgen -W "intersects within contains covers covered-by touches crosses overlaps equals" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "intersects within contains contains-properly covers covered-by touches crosses overlaps equals" -- "${cur}"))
                     return 0
                     ;;
                 --d)
@@ -1508,7 +1562,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__plot)
-            opts="-o -q -h --output --format --bbox --where --width --cells --color-by --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            opts="-o -q -h --output --format --bbox --where --width --cells --color-by --title --max-gap --id-column --time-column --time-format --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1539,7 +1593,27 @@ _lssgis() {
                     return 0
                     ;;
                 --color-by)
-                    COMPREPLY=($(compgen -W "object time" -- "${cur}"))
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --title)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-gap)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --id-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-format)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --crs)
@@ -1708,7 +1782,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__store)
-            opts="-q -h --quiet --threads --help apply range nearest info help"
+            opts="-q -h --quiet --threads --help load apply range nearest near info help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1760,7 +1834,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__store__subcmd__help)
-            opts="apply range nearest info help"
+            opts="load apply range nearest near info help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1802,6 +1876,34 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__store__subcmd__help__subcmd__info)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help__subcmd__load)
+            opts=""
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__help__subcmd__near)
             opts=""
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 4 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
@@ -1869,8 +1971,128 @@ _lssgis() {
             COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
             return 0
             ;;
+        lssgis__subcmd__store__subcmd__load)
+            opts="-q -h --radius --id-column --time-column --time-format --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --radius)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --id-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-format)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --isif-closed)
+                    COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
+                    return 0
+                    ;;
+                --memory)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
+        lssgis__subcmd__store__subcmd__near)
+            opts="-d -o -q -h --at --distance --d --no-header --raw-text --output --quiet --threads --help"
+            if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
+                COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+                return 0
+            fi
+            case "${prev}" in
+                --at)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --distance)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --threads)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                *)
+                    COMPREPLY=()
+                    ;;
+            esac
+            COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
+            return 0
+            ;;
         lssgis__subcmd__store__subcmd__nearest)
-            opts="-o -q -h --at --k --no-header --output --quiet --threads --help"
+            opts="-k -o -q -h --at --k --no-header --raw-text --output --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1881,6 +2103,10 @@ _lssgis() {
                     return 0
                     ;;
                 --k)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -k)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1904,7 +2130,7 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__store__subcmd__range)
-            opts="-o -q -h --bbox --sql --no-header --output --quiet --threads --help"
+            opts="-o -q -h --bbox --sql --no-header --raw-text --output --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 3 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -1934,21 +2160,141 @@ _lssgis() {
             return 0
             ;;
         lssgis__subcmd__watch)
-            opts="-o -q -h --k --d --until --tolerance --interval --circle-factor --encoding --raw-text --no-header --stats --output --quiet --threads --help"
+            opts="-d -k -o -q -h --distance --d --k --until --max-gap --stats --fence --fence-id --fence-crs --fence-layer --emit --min-duration --output --format --no-header --id-column --time-column --time-format --speed-column --course-column --speed-unit --crs --layer --encoding --geometry-column --x-column --y-column --wkt-column --decimal --text-fields --short-edges --raw-text --isif-closed --no-index --memory --tolerance --interval --circle-factor --quiet --threads --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
-                --k)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
                 --d)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
+                --distance)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -d)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --k)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -k)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --until)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --max-gap)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --fence)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --fence-id)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --fence-crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --fence-layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --emit)
+                    COMPREPLY=($(compgen -W "events episodes" -- "${cur}"))
+                    return 0
+                    ;;
+                --min-duration)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --output)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                -o)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --format)
+                    COMPREPLY=($(compgen -W "csv tsv shapefile geojson geojsonl isif wkt geopackage flatgeobuf geoparquet arrow" -- "${cur}"))
+                    return 0
+                    ;;
+                --id-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --time-format)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --speed-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --course-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --speed-unit)
+                    COMPREPLY=($(compgen -W "m/s km/h kn" -- "${cur}"))
+                    return 0
+                    ;;
+                --crs)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --layer)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --encoding)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --geometry-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --x-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --y-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --wkt-column)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --decimal)
+                    COMPREPLY=($(compgen -W "point comma" -- "${cur}"))
+                    return 0
+                    ;;
+                --text-fields)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --isif-closed)
+                    COMPREPLY=($(compgen -W "polygon line" -- "${cur}"))
+                    return 0
+                    ;;
+                --memory)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -1961,18 +2307,6 @@ _lssgis() {
                     return 0
                     ;;
                 --circle-factor)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --encoding)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                --output)
-                    COMPREPLY=($(compgen -f "${cur}"))
-                    return 0
-                    ;;
-                -o)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;

@@ -35,8 +35,8 @@ complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "range" -d 'Find the f
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "info" -d 'Show what a layer and its sidecar hold'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "convert" -d 'Write a layer in another format'
-complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "store" -d 'Keep moving regions in a database, and search them'
-complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "watch" -d 'Keep a join on moving points current, and print each change at its exact time'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "store" -d 'Keep the latest positions of moving objects in a database, and search them'
+complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "watch" -d 'Follow moving points, and print when they meet, pass a geofence or become nearest, at the exact time'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "generate" -d 'Make repeatable moving data'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "plot" -d 'Draw layers, join results or moving objects'
 complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "completions" -d 'Print a shell\'s completion script'
@@ -44,6 +44,7 @@ complete -c lssgis -n "__fish_lssgis_needs_command" -f -a "help" -d 'Print this 
 complete -c lssgis -n "__fish_lssgis_using_subcommand join" -l predicate -d 'A pair matches when "left P right" holds [default: intersects]' -r -f -a "intersects\t'They share a point'
 within\t'The left lies in the right, and not only on its outline'
 contains\t'The right lies in the left, and not only on its outline'
+contains-properly\t'The right lies in the left, and nowhere on its outline'
 covers\t'No point of the right is outside the left'
 covered-by\t'No point of the left is outside the right'
 touches\t'They share a point, but their insides do not'
@@ -370,6 +371,7 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l raw-text -d 'In C
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand info" -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s o -l output -d 'The same as OUT' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l where -d 'Only the features for which this SQL condition is true, such as "floors > 2"' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l fields -d 'The fields to keep' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l geometry -d 'Whether to keep the geometry' -r -f -a "left\t'The feature itself'
@@ -408,14 +410,39 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l raw-text -d 'I
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand convert" -s h -l help -d 'Print help (see more with \'--help\')'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -l threads -d 'Threads to use [default: all cores]' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -s q -l quiet -d 'Print nothing but results and errors'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -s h -l help -d 'Print help'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "range" -d 'Print the ids of the regions that meet a window'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "nearest" -d 'Print the regions nearest to a point, with their distances'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "info" -d 'Show what a store holds, and how well its layers fit'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from apply range nearest info help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -f -a "load" -d 'Keep each id\'s latest position from a track file, such as a GPS or AIS export'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -f -a "range" -d 'Print the ids of the regions that meet a window'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -f -a "nearest" -d 'Print the objects nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -f -a "near" -d 'Print all that is within a distance of a point, the nearest first'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -f -a "info" -d 'Show what a store holds, and how well its layers fit'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and not __fish_seen_subcommand_from load apply range nearest near info help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l radius -d 'Make each region the box of all within this distance of the position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l id-column -d 'The column that tells the moving points apart [default: mmsi, vehicle_id, track_id, id, ...]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l time-column -d 'The column that holds the time [default: time, timestamp, BaseDateTime, ...]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l time-format -d 'The form of the times, such as \'%d/%m/%Y %H:%M\' [default: ISO 8601, seconds, or as the dates show]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -l no-index -d 'Ignore sidecars'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from load" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -l divisions -d 'For a new store: fixed layers, such as 50x3,41x3,1 [default: it maintains its own]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -l world -d 'The space that fixed layers divide; what lies outside goes to the top layer' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from apply" -s o -l output -d 'Write the answers to this file, which is replaced only on success' -r -F
@@ -428,39 +455,92 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_sub
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l sql -d 'Print the query as SQL, for the layers as they are now'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l no-header -d 'Leave out the header'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -l raw-text -d 'Add no \' to an id that a spreadsheet would run as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from range" -s h -l help -d 'Print help'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l at -d 'The point' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l k -d 'How many' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l at -d 'The point as X,Y in the store\'s coordinates, so the longitude comes first' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -s k -l k -d 'How many' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l no-header -d 'Leave out the header'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -l raw-text -d 'Add no \' to an id that a spreadsheet would run as a formula'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from nearest" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -l at -d 'The point as X,Y in the store\'s coordinates, so the longitude comes first' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -s d -l d -l distance -d 'The distance: metres if the store has a CRS, or a number with a unit such as km' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -l threads -d 'Threads to use [default: all cores]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -l no-header -d 'Leave out the header'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -l raw-text -d 'Add no \' to an id that a spreadsheet would run as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -s q -l quiet -d 'Print nothing but results and errors'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from near" -s h -l help -d 'Print help'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -l json -d 'Print one JSON object'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from info" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "load" -d 'Keep each id\'s latest position from a track file, such as a GPS or AIS export'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "range" -d 'Print the ids of the regions that meet a window'
-complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "nearest" -d 'Print the regions nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "nearest" -d 'Print the objects nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "near" -d 'Print all that is within a distance of a point, the nearest first'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "info" -d 'Show what a store holds, and how well its layers fit'
 complete -c lssgis -n "__fish_lssgis_using_subcommand store; and __fish_seen_subcommand_from help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
-complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l k -d 'Watch each left point\'s K nearest right points' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l d -d 'Watch the pairs within this distance, in the units of the coordinates' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s d -l d -l distance -d 'Watch the pairs within this distance: metres if the CRS is known, or a number with a unit such as km' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s k -l k -d 'Watch each left point\'s K nearest right points' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l until -d 'When to stop [default: the last row\'s time]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l max-gap -d 'A point is absent across a longer gap between its rows, such as 90s, 10min, 2h or 1d' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l fence -d 'A layer of any geometry; a pair holds while the point is within --d (default 0) of a feature' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l fence-id -d 'Print this field as a fence\'s id, in place of its position' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l fence-crs -d 'As --crs, for the fences' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l fence-layer -d 'As --layer, for the fences' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l emit -d 'What to print' -r -f -a "events\t'A row whenever a pair enters or leaves the result'
+episodes\t'A row for each spell of a pair, with its duration and least distance'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l min-duration -d 'Drop the episodes that are shorter than this, such as 30min' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l format -d 'The format to write [default: by the file\'s extension]' -r -f -a "csv\t''
+tsv\t''
+shapefile\t''
+geojson\t''
+geojsonl\t''
+isif\t''
+wkt\t''
+geopackage\t''
+flatgeobuf\t''
+geoparquet\t''
+arrow\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l id-column -d 'The column that tells the moving points apart [default: mmsi, vehicle_id, track_id, id, ...]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l time-column -d 'The column that holds the time [default: time, timestamp, BaseDateTime, ...]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l time-format -d 'The form of the times, such as \'%d/%m/%Y %H:%M\' [default: ISO 8601, seconds, or as the dates show]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l speed-column -d 'The column that holds the speed; each point then keeps its speed and course until its next row' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l course-column -d 'The column that holds the course, in degrees clockwise from north' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l speed-unit -d 'The unit of the speed [default: m/s]' -r -f -a "m/s\t'Metres a second'
+km/h\t'Kilometres an hour'
+kn\t'Knots'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l geometry-column -d 'The column that holds the geometry, in a table that has several or gives it an unusual name' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l x-column -d 'The column that holds x or longitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l y-column -d 'The column that holds y or latitude' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l wkt-column -d 'The column that holds WKT' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l decimal -d 'The decimal mark, for numbers such as 1,340 that could have either [default: by the other values]' -r -f -a "point\t'1,340 is a thousand and more, and 1.340 is not'
+comma\t'1.340 is a thousand and more, and 1,340 is not'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l text-fields -d 'Columns of a CSV file or sheet to keep as they were typed, such as codes that look like numbers' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l isif-closed -d 'What a closed ring in an ISIF sheet is' -r -f -a "polygon\t'An area'
+line\t'A line that ends where it began, such as a contour'"
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l memory -d 'A budget for the heap, such as 200M; past it, work spills to temporary files [default: half the machine\'s or container\'s]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l tolerance -d 'For position samples: first simplify each track, to within this distance' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l interval -d 'The length of a fuzzy-set interval; it changes the speed, not the result [default: from the data]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l circle-factor -d 'A new query circle holds this many times K points [default: from K]' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l encoding -d 'The encoding of the file, such as utf-8, windows-1251 or cp932' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s o -l output -d 'Write to this file, which is replaced only on success' -r -F
 complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l threads -d 'Threads to use [default: all cores]' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l raw-text -d 'Neither add nor remove the \' that keeps a spreadsheet from running an id as a formula'
-complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l no-header -d 'Leave out the header'
 complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l stats -d 'Print counters and timings as JSON, on stderr\'s last line'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l no-header -d 'Leave out the header of CSV and TSV'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l short-edges -d 'In lon/lat, take each edge the short way round, which may be across the antimeridian'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l raw-text -d 'In CSV, neither add nor remove the \' that keeps a spreadsheet from running text as a formula'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -l no-index -d 'Ignore sidecars'
 complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s q -l quiet -d 'Print nothing but results and errors'
-complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s h -l help -d 'Print help'
+complete -c lssgis -n "__fish_lssgis_using_subcommand watch" -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -l threads -d 'Threads to use [default: all cores]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -s q -l quiet -d 'Print nothing but results and errors'
 complete -c lssgis -n "__fish_lssgis_using_subcommand generate; and not __fish_seen_subcommand_from regions workload tracks help" -s h -l help -d 'Print help'
@@ -510,8 +590,12 @@ wrl\t''"
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l bbox -d 'The part to show, in the first layer\'s coordinates [default: everything]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l where -d 'Only the features for which this SQL condition is true, such as "floors > 2"' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l width -d 'The picture\'s width in pixels' -r
-complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l color-by -d 'What the colour of a moving object\'s path tells' -r -f -a "object\t''
-time\t''"
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l color-by -d 'Colour the features by this field; for moving objects, `object` (the default) or `time`' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l title -d 'A heading for the picture' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l max-gap -d 'Do not draw a track across a longer gap between its rows, such as 10min' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l id-column -d 'The column that tells the moving points apart [default: mmsi, vehicle_id, track_id, id, ...]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l time-column -d 'The column that holds the time [default: time, timestamp, BaseDateTime, ...]' -r
+complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l time-format -d 'The form of the times, such as \'%d/%m/%Y %H:%M\' [default: ISO 8601, seconds, or as the dates show]' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l crs -d 'The layers\' CRS, whatever their files say: EPSG:n, ESRI:n, WKT, a PROJ string, a .prj\'s path, or none' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l layer -d 'The layer to read from a GeoPackage, zip, workbook or GPX file that has several' -r
 complete -c lssgis -n "__fish_lssgis_using_subcommand plot" -l encoding -d 'The encoding of a .dbf or CSV file, such as utf-8, windows-1251 or cp932' -r
@@ -542,15 +626,17 @@ complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "index" -d 'Write FILE.lssidx beside each file, so that later commands parse nothing'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "info" -d 'Show what a layer and its sidecar hold'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "convert" -d 'Write a layer in another format'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "store" -d 'Keep moving regions in a database, and search them'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "watch" -d 'Keep a join on moving points current, and print each change at its exact time'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "store" -d 'Keep the latest positions of moving objects in a database, and search them'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "watch" -d 'Follow moving points, and print when they meet, pass a geofence or become nearest, at the exact time'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "generate" -d 'Make repeatable moving data'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "plot" -d 'Draw layers, join results or moving objects'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "completions" -d 'Print a shell\'s completion script'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and not __fish_seen_subcommand_from join buffer nearest range index info convert store watch generate plot completions help" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "load" -d 'Keep each id\'s latest position from a track file, such as a GPS or AIS export'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "apply" -d 'Run a workload of inserts, updates, deletes and queries'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "range" -d 'Print the ids of the regions that meet a window'
-complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "nearest" -d 'Print the regions nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "nearest" -d 'Print the objects nearest to a point, with their distances'
+complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "near" -d 'Print all that is within a distance of a point, the nearest first'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from store" -f -a "info" -d 'Show what a store holds, and how well its layers fit'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from generate" -f -a "regions" -d 'Snapshots of moving regions: ID, TIME, LOW and HIGH, with tabs between'
 complete -c lssgis -n "__fish_lssgis_using_subcommand help; and __fish_seen_subcommand_from generate" -f -a "workload" -d 'Modifications, and queries with their answers, for `store apply`'

@@ -66,6 +66,7 @@ for n in 2 3; do
     lssgis generate workload --objects 3 --loads 1 --mix 1,1,1,1,1 --dimensions $n -o corpus/workload/workload$n
     lssgis generate tracks --objects 3 --until 100 --dimensions $n -o corpus/tracks/generated$n
 done
+head -n 12 ../fixtures/ais.csv >corpus/tracks/ais
 cp ../fixtures/harbour.csv corpus/tracks/velocities
 cut -d, -f1-5 ../fixtures/harbour.csv >corpus/tracks/samples
 sed -E 's/^([0-9])[0-9]*,/2024-05-06T07:0\1:00.5+02:00,/' ../fixtures/harbour.csv >corpus/tracks/dates

@@ -51,6 +51,25 @@ pub fn note_literal_outside(layers: [&Layer; 2], space: &Space) {
     }
 }
 
+/// Notes a layer in lon/lat that lies far from the other, and would lie on it with x and y swapped.
+pub fn note_swapped_axes(layers: [&Layer; 2], space: &Space) {
+    let in_degrees =
+        |side: usize| Crs::bounds_in(&layers[side].known_bounds()?, space.crs[side].as_ref()?, &Crs::wgs84());
+    // Tables and literals are typed by hand, so they are the ones to doubt.
+    let is_typed = |side: &usize| {
+        let is_table = layers[*side].opened_reader().is_some_and(|reader| reader.is_table());
+        (is_table || is_literal(layers[*side])) && space.crs[*side].as_ref().is_some_and(Crs::is_geographic)
+    };
+    let Some(side) = (0..2).find(is_typed) else { return };
+    let (Some(own), Some(other)) = (in_degrees(side), in_degrees(1 - side)) else { return };
+    let swapped = Rect::new(own.south, own.west, own.north, own.east);
+    if !own.meets(&other.grown(2.0, 2.0)) && swapped.meets(&other.grown(0.01, 0.01)) {
+        layers[side]
+            .notes
+            .note("it lies far from the other layer, and would meet it with x and y swapped; x is the longitude");
+    }
+}
+
 /// Notes windows that all lie wholly outside their layer. `boxes` are in the layer's coordinates.
 pub fn note_windows_outside(layer: &Layer, boxes: &[Rect]) {
     let subject = if boxes.len() == 1 { "the window" } else { "every window" };

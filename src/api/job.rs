@@ -209,7 +209,9 @@ impl<'a> Job<'a> {
         let stats = self.write_join_in(&space, output)?;
         self.warn_of_degrees(&space)?;
         if stats.counters.pairs == 0 || matches!(self.request.operation, Operation::Nearest { .. }) {
-            advice::note_literal_outside([&self.left.0, &self.right_layer().0], &space);
+            let layers = [&*self.left.0, &*self.right_layer().0];
+            advice::note_literal_outside(layers, &space);
+            advice::note_swapped_axes(layers, &space);
         }
         Ok(stats)
     }

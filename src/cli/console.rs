@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::join::Tally;
 use crate::message::Setting;
 use crate::notes::{Note, Notes};
+use crate::rows::How;
 
 /// Work shorter than this shows no progress bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -72,7 +73,15 @@ impl Console {
         {
             let rows = if rows == 1 { "1 row".to_owned() } else { format!("{rows} rows") };
             let features = if matched == 1 { "feature" } else { "features" };
-            self.notes.note(format_args!("wrote {rows}; {matched} left {features} matched"));
+            let needs_contact = matches!(task.request.operation, Operation::Predicate { .. });
+            let remark = match task.request.table.as_ref().map(|table| table.how) {
+                Some(How::Anti) if matched > 0 => ", and so got no row",
+                Some(How::Left | How::Inner) if matched == 0 && needs_contact => {
+                    "; --d or --nearest finds what is only near"
+                }
+                _ => "",
+            };
+            self.notes.note(format_args!("wrote {rows}; {matched} left {features} matched{remark}"));
         }
         if task.shows_stats {
             self.print(serde_json::json!(report.stats));

@@ -52,7 +52,7 @@ Example:
         answer: AnswerOutput,
     },
 
-    /// Print the regions nearest to a point, with their distances
+    /// Print the objects nearest to a point, with their distances
     #[command(after_help = "\
 Example:
   lssgis generate workload --objects 500 --loads 5 | lssgis store apply fleet.lssdb -o answers.tsv
@@ -60,7 +60,7 @@ Example:
     Nearest {
         /// The store
         db: PathBuf,
-        /// The point, in the store's coordinates
+        /// The point as X,Y in the store's coordinates, so the longitude comes first
         #[arg(long, value_name = "POINT", allow_hyphen_values = true, value_parser = point)]
         at: Region,
         /// How many
@@ -78,7 +78,7 @@ Example:
     Near {
         /// The store
         db: PathBuf,
-        /// The point, in the store's coordinates
+        /// The point as X,Y in the store's coordinates, so the longitude comes first
         #[arg(long, value_name = "POINT", allow_hyphen_values = true, value_parser = point)]
         at: Region,
         /// The distance: metres if the store has a CRS, or a number with a unit such as km
@@ -238,6 +238,10 @@ impl Args {
 impl Load {
     fn run(self, console: &Console) -> Result<()> {
         refuse_url(&self.db)?;
+        let is_store = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "lssdb");
+        if is_store(&self.file) && !is_store(&self.db) && self.db.is_file() {
+            return Err(Error::usage("the store comes first, as in `lssgis store load fleet.lssdb ais.csv`"));
+        }
         let options = TrackOptions { wants_latest: true, ..self.columns.options(&self.reading, console)? };
         load(&self.db, tracks::open(&self.file, &options)?, self.radius)
     }

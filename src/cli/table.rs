@@ -14,7 +14,7 @@ use crate::topology::Predicate;
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  lssgis join hydrants.geojson parks.geojson -o tagged.gpkg
+  lssgis join trees.csv parks.geojson -o tagged.gpkg
   lssgis join lines.shp houses.shp --d 50 --summary 'count,mean(floors)'
   lssgis join houses.shp schools.csv --nearest --max-d 1km")]
 #[command(

@@ -4,7 +4,7 @@ use clap::Command;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 
 /// Other tools' words, and other commands', with the flags that do the same here. The first that a command has is named.
-const CONFUSIONS: [(&[&str], &[&str]); 8] = [
+const CONFUSIONS: [(&[&str], &[&str]); 13] = [
     (&["d", "distance", "max-d", "max-distance", "radius", "within", "dist", "buffer"], &["d", "max-d"]),
     (&["filter", "sql", "query"], &["where"]),
     (&["columns", "select", "attributes", "field"], &["fields"]),
@@ -13,6 +13,11 @@ const CONFUSIONS: [(&[&str], &[&str]); 8] = [
     (&["out", "outfile", "output-file"], &["output"]),
     (&["jobs", "cores", "j"], &["threads"]),
     (&["op", "relation"], &["predicate"]),
+    (&["lon", "lng", "longitude"], &["x-column"]),
+    (&["lat", "latitude"], &["y-column"]),
+    (&["closest"], &["nearest"]),
+    (&["geofence", "zones"], &["fence"]),
+    (&["point"], &["at"]),
 ];
 
 /// Those of the `known` long flags that `typed` may stand for. None has its dashes in front.
@@ -59,6 +64,8 @@ pub fn improve(mut error: clap::Error, mut program: Command, words: &[String]) -
     let tip = match (command.get_name(), name) {
         ("buffer", "k") => Some("for the K nearest, use `lssgis nearest`".to_owned()),
         ("buffer" | "nearest", "predicate" | "how" | "summary" | "pick") => Some(format!("`lssgis join` has --{name}")),
+        ("join", "count") => Some("use --summary count".to_owned()),
+        ("join", "anti" | "semi" | "inner") => Some(format!("use --how {name}")),
         _ => (!meant.is_empty()).then(|| format!("use {}", meant.join(" or "))),
     };
     error.remove(ContextKind::SuggestedArg);

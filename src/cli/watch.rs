@@ -23,6 +23,7 @@ use crate::storage::Destination;
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
+    group = clap::ArgGroup::new("rule").args(["d", "k", "fence"]).required(true).multiple(true),
     after_help = "\
 Examples:
   lssgis watch ais.csv --d 100m --max-gap 10min --emit episodes --min-duration 5min
@@ -38,7 +39,7 @@ pub struct Args {
     right: Option<PathBuf>,
 
     /// Watch the pairs within this distance: metres if the CRS is known, or a number with a unit such as km
-    #[arg(short, long, visible_alias = "distance", value_name = "DIST", required_unless_present_any = ["k", "fence"])]
+    #[arg(short, long, visible_alias = "distance", value_name = "DIST")]
     d: Option<Length>,
 
     /// Watch each left point's K nearest right points

@@ -52,7 +52,8 @@ impl Shapes {
     /// Null for a position past the end.
     #[inline]
     pub fn get(&self, position: usize) -> Shape<'_> {
-        self.find(position).map_or(Shape::NULL, |(batch, index)| batch.shape(index))
+        let Some((batch, index)) = self.find(position) else { return Shape::NULL };
+        batch.shape(index)
     }
 
     /// Appends the boxes of the features at these offsets from the first. None of those may be empty.

@@ -71,9 +71,8 @@ use self::scope::{Interruption, Key, Scope};
 use self::target::TargetOptions;
 use self::worker::TaskContext;
 use crate::error::Result;
-use crate::geometry::Rect;
 use crate::layer::{Features, Layer, Shard, with_sidecar_fallback};
-use crate::parallel::{Stop, map_in_order};
+use crate::parallel::Stop;
 use crate::topology::Predicate;
 
 /// What a join looks for.
@@ -230,22 +229,7 @@ impl<'a> Join<'a> {
         if limit == f64::MAX || is_self_join || !right.is_streamed() || !is_left_small {
             return Ok(None);
         }
-        let metric = self.space.metric;
-        let windows_of_chunk = |chunk: usize| -> Result<Vec<Rect>> {
-            let batch = self.space.left.apply(&left.batch(chunk)?)?;
-            let mut windows = Vec::new();
-            for (position, rect) in batch.positions().zip(batch.boxes()) {
-                if wanted.contains(&position) && !rect.is_empty() {
-                    windows.push(metric.reach(&rect, limit).window(&rect));
-                }
-            }
-            Ok(windows)
-        };
-        let mut windows: Vec<Rect> = Vec::new();
-        map_in_order(left.chunks_with(wanted.clone()), windows_of_chunk, |more| {
-            windows.extend(more);
-            Ok(())
-        })?;
-        Ok(Coverage::of(&windows, metric.is_geodesic()))
+        let windows = self.windows_reached(left, &wanted, &self.space.left, 1)?;
+        Ok(Coverage::of(&windows, self.space.metric.is_geodesic()))
     }
 }

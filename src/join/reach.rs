@@ -8,7 +8,7 @@ use super::space::Converter;
 use crate::distance::Metric;
 use crate::error::Result;
 use crate::geometry::Rect;
-use crate::layer::{Layer, Unreached, is_on_globe, with_sidecar_fallback};
+use crate::layer::{Features, Layer, Unreached, is_on_globe, with_sidecar_fallback};
 use crate::parallel::map_in_order;
 
 /// With more features than this, neighbours in the file share a window.
@@ -82,7 +82,10 @@ impl Join<'_> {
 
         let mut join = Join { left, query: self.query.clone(), on: self.on.clone(), ..*self };
         if let Some(part) = &right_part {
-            *if self.right.is_some() { &mut join.right } else { &mut join.own_right } = Some(part);
+            match self.right {
+                Some(_) => join.right = Some(part),
+                None => join.own_right = Some(part),
+            }
         }
         run(&join)
     }
@@ -93,24 +96,35 @@ impl Join<'_> {
 
     /// Where the features at these positions can have a match.
     fn area_reached(&self, layer: &Layer, positions: Range<usize>, converter: &Converter) -> Result<ReachedArea> {
-        let (metric, limit) = (self.space.metric, self.query.limit());
         let features_in_window = positions.len().div_ceil(MOST_WINDOWS).max(1);
         layer.expect(positions.clone());
-        with_sidecar_fallback(&[layer], || {
-            let features = layer.features();
-            let windows_of_chunk = |chunk: usize| -> Result<Vec<Rect>> {
-                let batch = converter.apply(&features.batch(chunk)?)?;
-                let own = batch.positions().zip(batch.boxes()).filter(|(position, _)| positions.contains(position));
-                let boxes: Vec<Rect> = own.map(|(_, rect)| rect).filter(|rect| !rect.is_empty()).collect();
-                let shared = boxes.chunks(features_in_window).map(Rect::enclosing);
-                Ok(shared.map(|rect| metric.reach(&rect, limit).window(&rect)).collect())
-            };
-            let mut windows = Vec::new();
-            map_in_order(features.chunks_with(positions.clone()), windows_of_chunk, |more| {
-                windows.extend(more);
-                Ok(())
-            })?;
-            Ok(ReachedArea::new(windows, metric))
-        })
+        let windows = with_sidecar_fallback(&[layer], || {
+            self.windows_reached(&layer.features(), &positions, converter, features_in_window)
+        })?;
+        Ok(ReachedArea::new(windows, self.space.metric))
+    }
+
+    /// A window around every so many of the features at these positions, which holds all that they can match.
+    pub(super) fn windows_reached(
+        &self,
+        features: &Features,
+        positions: &Range<usize>,
+        converter: &Converter,
+        features_in_window: usize,
+    ) -> Result<Vec<Rect>> {
+        let (metric, limit) = (self.space.metric, self.query.limit());
+        let windows_of_chunk = |chunk: usize| -> Result<Vec<Rect>> {
+            let batch = converter.apply(&features.batch(chunk)?)?;
+            let own = batch.positions().zip(batch.boxes()).filter(|(position, _)| positions.contains(position));
+            let boxes: Vec<Rect> = own.map(|(_, rect)| rect).filter(|rect| !rect.is_empty()).collect();
+            let shared = boxes.chunks(features_in_window).map(Rect::enclosing);
+            Ok(shared.map(|rect| metric.reach(&rect, limit).window(&rect)).collect())
+        };
+        let mut windows = Vec::new();
+        map_in_order(features.chunks_with(positions.clone()), windows_of_chunk, |more| {
+            windows.extend(more);
+            Ok(())
+        })?;
+        Ok(windows)
     }
 }

@@ -81,7 +81,8 @@ impl Converter {
             Conversion::Unproject { transform, areas } => unproject(batch, transform, *areas).map(Some),
         };
         converted.map_err(|error| {
-            error.in_file(&self.name).advise("if its CRS is wrong, set it with {}", &[self.crs_setting])
+            let advice = "if its CRS is wrong, set it with {}, which names a CRS and converts nothing";
+            error.in_file(&self.name).advise(advice, &[self.crs_setting])
         })
     }
 
@@ -127,6 +128,10 @@ fn check_on_globe(batch: &Batch) -> Result<()> {
     let largest = longitude.max(latitude);
     let cause = if largest > 360.0 {
         format!("a coordinate of {largest} is no longitude or latitude")
+    } else if rect.north == 91.0 {
+        "a latitude of 91 is beyond 90; AIS writes that for no position, and a filter such as 'lat < 91' leaves \
+         those rows out; otherwise x and y may be swapped"
+            .to_owned()
     } else {
         format!("a latitude of {latitude} is beyond 90, so x and y may be swapped")
     };

@@ -276,7 +276,7 @@ impl Layer {
         Ok(&self.source()?.1)
     }
 
-    fn opened_reader(&self) -> Option<&Arc<dyn Reader>> {
+    pub fn opened_reader(&self) -> Option<&Arc<dyn Reader>> {
         Some(&self.reader.get()?.as_ref().ok()?.1)
     }
 

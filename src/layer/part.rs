@@ -57,14 +57,18 @@ impl Layer {
         // The chunks of a row group share their bounds.
         let mut latest: Option<(Rect, bool)> = None;
         for chunk in wanted {
-            chunks[chunk] = reader.chunk_bounds(chunk).is_some_and(|bounds| {
-                let known = latest.filter(|(known, _)| *known == bounds);
-                !latest.insert(known.unwrap_or_else(|| (bounds, is_reached(&bounds)))).1
-            });
+            let Some(bounds) = reader.chunk_bounds(chunk) else {
+                chunks[chunk] = false;
+                continue;
+            };
+            let is_needed = match latest {
+                Some((known, is_needed)) if known == bounds => is_needed,
+                _ => is_reached(&bounds),
+            };
+            latest = Some((bounds, is_needed));
+            chunks[chunk] = !is_needed;
         }
-        let needed: Vec<usize> =
-            (0..chunks.len()).filter(|&chunk| !chunks[chunk] && !features.is_skipped(chunk)).collect();
-        reader.expect(&needed);
+        self.expect_chunks((0..chunks.len()).filter(|&chunk| !chunks[chunk]));
         if !chunks.contains(&true) {
             return None;
         }
@@ -76,7 +80,14 @@ impl Layer {
 
     /// Says that the features at these positions will be read.
     pub fn expect(&self, positions: Range<usize>) {
-        self.part(positions, |_| true, Unreached::Nothing);
+        self.expect_chunks(self.features().chunks_with(positions));
+    }
+
+    fn expect_chunks(&self, chunks: impl Iterator<Item = usize>) {
+        if let Some(reader) = self.streamed_reader() {
+            let features = self.features();
+            reader.expect(&chunks.filter(|&chunk| !features.is_skipped(chunk)).collect::<Vec<_>>());
+        }
     }
 
     /// Whether no row can show the values in this chunk of the reader's.

@@ -1,4 +1,4 @@
-//! Colouring features by a field: a colour for each of the commonest texts, or a ramp for numbers.
+//! Colouring features by a field: a colour for each of the commonest texts, or a ramp for numbers and dates.
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
@@ -10,6 +10,7 @@ use super::features::MapLayer;
 use super::legend::{LegendEntry, Symbol};
 use crate::error::Result;
 use crate::layer::Layer;
+use crate::moving::feed::DateForm;
 use crate::table::{Column, FieldType, Value};
 
 /// The texts that get a colour of their own.
@@ -25,16 +26,19 @@ const OTHER_INK: u8 = 1;
 pub struct Themed<'a> {
     on_map: &'a mut MapLayer,
     column: Column,
-    is_numeric: bool,
+    has_order: bool,
     /// The positions of the features that are in view.
     visible: Vec<usize>,
 }
 
 impl<'a> Themed<'a> {
     pub fn read(layer: &Layer, field: usize, on_map: &'a mut MapLayer) -> Result<Self> {
-        let is_numeric = matches!(layer.fields()?[field].kind, FieldType::Integer | FieldType::Decimal);
+        let has_order = matches!(
+            layer.fields()?[field].kind,
+            FieldType::Integer | FieldType::Decimal | FieldType::Date | FieldType::DateTime
+        );
         let column = layer.whole_columns(&[field])?.remove(0);
-        Ok(Self { visible: on_map.visible_positions()?, on_map, column, is_numeric })
+        Ok(Self { visible: on_map.visible_positions()?, on_map, column, has_order })
     }
 
     fn values(&self) -> impl Iterator<Item = Option<Value<'_>>> {
@@ -51,14 +55,26 @@ impl<'a> Themed<'a> {
     }
 }
 
-/// `None` for NaN and the infinities, which have no place on a ramp.
+/// A date counts in seconds. `None` for NaN and the infinities, which have no place on a ramp.
 fn number_of(value: Value) -> Option<f64> {
     let number = match value {
         Value::Integer(integer) => integer as f64,
         Value::Double(number) => number,
+        date if matches!(date.kind(), FieldType::Date | FieldType::DateTime) => {
+            DateForm::Unknown.read(date)?.utc.and_utc().timestamp_micros() as f64 / 1e6
+        }
         other => other.text().parse().ok()?,
     };
     number.is_finite().then_some(number)
+}
+
+/// An end of a ramp. A long fraction is rounded to where the ramp's `span` has five digits.
+fn legible((number, value): (f64, Value), span: f64) -> String {
+    let text = value.text();
+    let decimals = (4.0 - span.log10().floor()).clamp(0.0, 20.0) as usize;
+    let rounded = format!("{number:.decimals$}");
+    let is_long = text.len() > 12 && value.kind() == FieldType::Decimal;
+    if is_long && rounded.len() < text.len() { rounded } else { text.into_owned() }
 }
 
 /// What the colours are, and which of them each layer's features have.
@@ -73,7 +89,7 @@ pub fn colour_by(field_name: &str, mut layers: Vec<Themed>) -> Vec<LegendEntry> 
     let Some(first) = layers.first() else { return Vec::new() };
     let symbol = first.on_map.symbol_maker();
     let Colouring { palette, inks, mut entries } =
-        if layers.iter().all(|layer| layer.is_numeric) { by_number(&layers) } else { by_text(&layers, symbol) };
+        if layers.iter().all(|layer| layer.has_order) { by_number(&layers) } else { by_text(&layers, symbol) };
     let has_null =
         layers.iter().zip(&inks).any(|(layer, inks)| layer.visible.iter().any(|&position| inks[position] == NULL_INK));
     entries.extend(has_null.then(|| LegendEntry { symbol: symbol(NO_VALUE), label: "no value".to_owned() }));
@@ -97,7 +113,7 @@ fn by_number(layers: &[Themed]) -> Colouring {
     };
     let entry = |(least, greatest): ((f64, Value), (f64, Value))| LegendEntry {
         symbol: Symbol::Stripes(ramp.clone()),
-        label: format!("{} to {}", least.1.text(), greatest.1.text()),
+        label: format!("{} to {}", legible(least, greatest.0 - least.0), legible(greatest, greatest.0 - least.0)),
     };
     Colouring {
         inks: layers.iter().map(|layer| layer.inks(ink_of)).collect(),
@@ -133,5 +149,19 @@ fn by_text(layers: &[Themed], symbol: fn(Colour) -> Symbol) -> Colouring {
         palette: [NO_VALUE, OTHER_VALUES].into_iter().chain((0..COMMONEST).map(Colour::of_layer)).collect(),
         inks: layers.iter().map(|layer| layer.inks(ink_of)).collect(),
         entries,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_long_fractions_are_rounded() {
+        let shown = |number: f64, span: f64| legible((number, Value::Double(number)), span);
+        assert_eq!(shown(35.023788697371444, 1108.85), "35.0");
+        assert_eq!(shown(0.123456789012345, 0.01), "0.123457");
+        assert_eq!(shown(0.123456789012345, 0.0), "0.123456789012345");
+        assert_eq!(shown(12.125, 90_000.0), "12.125");
     }
 }

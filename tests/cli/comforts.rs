@@ -66,7 +66,7 @@ fn features_are_coloured_by_text_or_by_number() {
     assert_eq!([dots(&ramp, "#440154"), dots(&ramp, "#f2b705"), dots(&ramp, "#d3d6da")], [2, 2, 1]);
     assert!(picture("--color-by size --where 'size < 105'").contains(">100 to 104<"));
     let classes = picture("--color-by code --text-fields code");
-    assert!(classes.contains(">4 other value(s)<") && dots(&classes, "#3b75af") == 4, "{classes}");
+    assert!(classes.contains(">4 other value(s)<") && dots(&classes, "#3b75af") == 3, "{classes}");
     town.fails("plot a.csv roads.shp --color-by kind -o a.png", 2, &["code, lanes, name, size"]);
 }
 
@@ -78,4 +78,28 @@ fn a_title_is_drawn_in_any_script_or_a_warning_says_why_not() {
     assert!(greek.0.is_empty() && cyrillic.0.is_empty() && greek.1 != cyrillic.1);
     assert!(png("東京").0.contains(".svg") && png("القاهرة").0.contains(".svg"));
     assert!(town.out("plot lines.shp --title '<東京> & co' -o - --format svg").contains(">&lt;東京&gt; &amp; co<"));
+}
+
+#[test]
+fn a_natural_mistake_is_answered_with_the_next_step() {
+    let town = Town::new();
+    town.fails("join houses.shp lines.shp --anti", 2, &["use --how anti"]);
+    town.fails("watch ais.csv berths.geojson --d 5", 1, &["berths.geojson", "--fence"]);
+    town.fails("join ais.csv berths.geojson", 1, &["AIS", "'lat < 91'"]);
+    town.fails("store nearest ais.csv --at 4,52", 1, &["store load"]);
+    town.fails("store load ais.csv fleet.lssdb", 2, &["the store comes first"]);
+    assert!(town.run("join schools.csv roads.shp -o a.csv").err.contains("--nearest"));
+    assert!(town.run("join houses.shp lines.shp --d 200 --how anti -o a.csv").err.contains("got no row"));
+
+    let swapped = "join schools.csv roads.shp --nearest --x-column lat --y-column lon --left-crs EPSG:4326";
+    assert!(town.run(swapped).err.contains("x and y swapped"));
+    assert!(!town.run("join schools.csv berths.geojson --nearest").err.contains("swapped"));
+}
+
+#[test]
+fn dates_are_coloured_on_a_ramp() {
+    let town = Town::new();
+    town.write("days.csv", "x,y,day\n0,0,2001-02-03\n5,5,1999-12-31\n9,9,2000-06-01\n");
+    let picture = town.out("plot days.csv --color-by day -o - --format svg");
+    assert!(picture.contains("1999-12-31 to 2001-02-03"), "{picture}");
 }

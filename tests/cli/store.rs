@@ -89,9 +89,9 @@ fn a_bad_line_keeps_what_came_before() {
 fn other_files_are_refused_untouched() {
     let town = with_three();
     town.run("convert houses.shp houses.gpkg");
-    rusqlite::Connection::open(town.path("a.lssdb")).unwrap().execute_batch("PRAGMA user_version = 2").unwrap();
+    rusqlite::Connection::open(town.path("a.lssdb")).unwrap().execute_batch("PRAGMA user_version = 3").unwrap();
     for (file, fault) in
-        [("houses.gpkg", "not an lssgis store"), ("schools.csv", "not an lssgis store"), ("a.lssdb", "version 2")]
+        [("houses.gpkg", "not an lssgis store"), ("schools.csv", "not an lssgis store"), ("a.lssdb", "version 3")]
     {
         let before = (town.read(file), town.file_names());
         town.fails(&format!("store apply {file} three.tsv"), 1, &[file, fault]);

@@ -129,7 +129,7 @@ fn check_header(path: &Path) -> Result<()> {
         bytes.map_or(0, |bytes| i32::from_be_bytes(*bytes))
     };
     if !header.starts_with(b"SQLite format 3\0") || integer_at(APPLICATION_ID_OFFSET) != APPLICATION_ID {
-        bail!("it is not an lssgis store");
+        bail!("it is not an lssgis store; `lssgis store load` makes one from a track file");
     }
     check_version(integer_at(VERSION_OFFSET))
 }

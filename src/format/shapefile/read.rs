@@ -12,8 +12,11 @@ use crate::format::encoding::Encoding;
 use crate::format::{DeclaredCrs, ReadOptions, Reader};
 use crate::geometry::{BatchBuilder, Kind, Rect};
 use crate::notes::Notes;
-use crate::storage::Bytes;
+use crate::storage::{Bytes, prefetch_all};
 use crate::table::{Column, Field};
+
+/// How many bytes ahead of the record in hand the next ones are brought into the cache.
+const READ_AHEAD: usize = 2048;
 
 /// An open Shapefile. Its vertices stay in the .shp, and batches borrow them.
 struct ShapefileReader {
@@ -95,6 +98,9 @@ impl Reader for ShapefileReader {
             }
             let read = match index::content(shp, slot) {
                 Some(content) => {
+                    // The processor's own look-ahead stops at the end of each page.
+                    let coming = content.start + READ_AHEAD..content.end + READ_AHEAD;
+                    prefetch_all(shp.get(coming).filter(|_| content.len() < READ_AHEAD).unwrap_or_default());
                     read_span = read_span.start.min(content.start)..read_span.end.max(content.end);
                     record::read(&shp[content.clone()], content.start, out)
                 }

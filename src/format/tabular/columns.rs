@@ -275,7 +275,7 @@ pub fn not_found(names: &[String], options: &ReadOptions) -> Error {
     let shown: Vec<String> =
         names.iter().take(100).map(|name| format!("{:.60}", name.escape_debug().to_string())).collect();
     Error::data(format_args!("{cause} among: {}", shown.join(", "))).advise(
-        "give {} and {}, or {} or {}",
+        "give {} (the longitude) and {} (the latitude), or {} or {}",
         &[Setting::XColumn, Setting::YColumn, Setting::GeometryColumn, Setting::WktColumn],
     )
 }

@@ -123,7 +123,7 @@ impl Evidence {
             parse(cell, shown.unwrap_or(DecimalMark::Point))
                 .is_none_or(|value| value.abs() <= limit || !value.is_finite())
         };
-        let fits = limit.is_some_and(|limit| whole_part_is_below(cell, limit) || is_within(limit));
+        let fits = limit.is_some_and(|limit| whole_part_is_below(cell, b".,", limit) || is_within(limit));
         self.is_off_globe |= limit.is_some() && !fits;
         // Thousands would be too many degrees, so a value that fits has no doubt about it.
         if is_in_doubt(cell) && !fits {
@@ -155,21 +155,29 @@ impl Evidence {
 /// A quick test for the commonest value: digits with one point at most, and within the limit.
 #[inline]
 fn is_plainly_within(cell: &[u8], limit: Option<f64>) -> bool {
-    let has_comma = cell.iter().fold(false, |found, &byte| found | (byte == b','));
-    let points = cell.iter().filter(|&&byte| byte == b'.').count();
-    !has_comma && points < 2 && limit.is_none_or(|limit| whole_part_is_below(cell, limit))
+    match limit {
+        Some(limit) => whole_part_is_below(cell, b".", limit),
+        None => {
+            let has_comma = cell.iter().fold(false, |found, &byte| found | (byte == b','));
+            !has_comma && cell.iter().filter(|&&byte| byte == b'.').count() < 2
+        }
+    }
 }
 
-/// `false` only means that the value has to be parsed to tell.
-#[inline]
-fn whole_part_is_below(cell: &[u8], limit: f64) -> bool {
-    let unsigned = cell.strip_prefix(b"-").unwrap_or(cell);
-    let digits = unsigned.iter().take(4).take_while(|byte| byte.is_ascii_digit()).count();
-    let whole = unsigned[..digits].iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0'));
-    let is_plain = match &unsigned[digits..] {
+/// For digits with one of `marks` at most. `false` only means that the value has to be parsed to tell.
+#[inline(always)]
+fn whole_part_is_below(cell: &[u8], marks: &[u8], limit: f64) -> bool {
+    let mut rest = cell.strip_prefix(b"-").unwrap_or(cell);
+    let mut whole = 0;
+    while let [digit @ b'0'..=b'9', later @ ..] = rest
+        && whole < 1000
+    {
+        whole = 10 * whole + u32::from(digit - b'0');
+        rest = later;
+    }
+    let is_plain = match rest {
         [] => true,
-        [b'.' | b',', fraction @ ..] => fraction.iter().fold(true, |all, byte| all & byte.is_ascii_digit()),
-        _ => false,
+        [mark, fraction @ ..] => marks.iter().any(|own| own == mark) && fraction.iter().all(u8::is_ascii_digit),
     };
     is_plain && f64::from(whole + 1) <= limit
 }

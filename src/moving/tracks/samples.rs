@@ -102,6 +102,7 @@ impl Samples {
             let mut blocks = file.start()?;
             while let Some(block) = blocks.next(Duration::MAX, || Ok(()))? {
                 block.fault.clone().map_or(Ok(()), Err)?;
+                let mut numbered = Vec::with_capacity(block.rows.len());
                 for row in &block.rows {
                     let at = match row.report {
                         Report::At(fix) if has_crs => [fix.degrees.x, fix.degrees.y, 0.0],
@@ -110,11 +111,12 @@ impl Samples {
                     };
                     let set = sets.set_of(row, block.id(row)).in_file(&name)?;
                     let point = ids[set].present(block.id(row)) << 1 | set as u32;
-                    sorter.push(point, Sample { time: row.time, at })?;
+                    numbered.push((point, Sample { time: row.time, at }));
                     let Some(more) = count.checked_add(1) else { bail!("{name}: it has more than {count} rows") };
                     count = more;
                     last_time = Some(last_time.map_or(row.time, |last| last.max(row.time)));
                 }
+                sorter.extend(&numbered)?;
             }
         }
         let mut cutter =

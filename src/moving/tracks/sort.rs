@@ -5,7 +5,7 @@ use std::io;
 use bytemuck::{Pod, Zeroable};
 
 use super::Sample;
-use crate::storage::{Keyed, Sorter};
+use crate::storage::{Keyed, Sorter, prefetch};
 
 /// A list may have twice the room that it uses.
 const BYTES_A_SAMPLE: usize = 2 * size_of::<Sample>();
@@ -49,8 +49,20 @@ impl SampleSorter {
         Self { budget: budget / 2, lists: Vec::new(), external: None, count: 0 }
     }
 
+    /// Takes in points' numbers with their samples.
+    pub fn extend(&mut self, rows: &[(u32, Sample)]) -> io::Result<()> {
+        // Each row goes to another list, so the list and then its end are asked of memory some rows ahead.
+        let point_of = |row: usize| rows.get(row).map_or(usize::MAX, |&(point, _)| point as usize);
+        for (row, &(point, sample)) in rows.iter().enumerate() {
+            prefetch(self.lists.get(point_of(row + 32)));
+            prefetch(self.lists.get_mut(point_of(row + 16)).and_then(|list| list.spare_capacity_mut().first()));
+            self.push(point, sample)?;
+        }
+        Ok(())
+    }
+
     #[inline]
-    pub fn push(&mut self, point: u32, sample: Sample) -> io::Result<()> {
+    fn push(&mut self, point: u32, sample: Sample) -> io::Result<()> {
         let row = self.count as u32;
         self.count += 1;
         if let Some(sorter) = &mut self.external {
@@ -98,16 +110,14 @@ mod tests {
         let mut random = random(5);
         let mut rows: Vec<(u32, Sample)> = Vec::new();
         for row in 0..5000 {
-            let sample = Sample { time: random.whole(0..40) as f64 - 20.0, at: [f64::from(row); 3] };
+            let sample = Sample { time: random.whole(0..40) - 20.0, at: [f64::from(row); 3] };
             rows.push((random.whole(0..30) as u32, sample));
         }
         let mut expected = rows.clone();
         expected.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.time.total_cmp(&b.1.time)));
         for budget in [0, 200_000, 1 << 30] {
             let mut sorter = SampleSorter::new(budget);
-            for &(point, sample) in &rows {
-                sorter.push(point, sample).unwrap();
-            }
+            sorter.extend(&rows).unwrap();
             let mut sorted = Vec::new();
             let keep = |point, sample| {
                 sorted.push((point, sample));

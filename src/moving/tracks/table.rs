@@ -7,7 +7,7 @@ use super::columns::TrackColumns;
 use super::file::FirstTimes;
 use super::row::{Block, RowParser};
 use crate::crs::Crs;
-use crate::error::{Context, Error, Result};
+use crate::error::{Context, Error, Result, bail};
 use crate::format::csv::RowScanner;
 use crate::format::{DeclaredCrs, Format, TextTable, only_point};
 use crate::geometry::{Point, Rect};
@@ -36,7 +36,11 @@ impl TrackTable {
             Some(table) => table.column_names().to_vec(),
             None => layer.fields()?.iter().map(|field| field.name.clone()).collect(),
         };
-        let columns = TrackColumns::find(&names, options, &layer.notes).in_file(&layer.name)?;
+        let columns = TrackColumns::find(&names, options, &layer.notes);
+        if columns.is_err() && starts_with_outline(&layer) {
+            bail!("{}: it has lines or polygons, not tracks; for visits to them, use `watch --fence`", layer.name);
+        }
+        let columns = columns.in_file(&layer.name)?;
         Ok(Self { layer, columns })
     }
 
@@ -137,6 +141,12 @@ fn add_text_row(table: &dyn TextTable, row: &RowScanner, parser: &RowParser, blo
         _ => None,
     };
     parser.add(cell, table.point_of(row).into(), block)
+}
+
+/// Whether its first feature is a line or a polygon.
+fn starts_with_outline(layer: &Layer) -> bool {
+    let features = layer.features();
+    !features.chunks.is_empty() && features.batch(0).is_ok_and(|batch| only_point(&batch.shape(0)).is_err())
 }
 
 /// Whether it is GPX, or a folder or glob of such files.
