@@ -119,11 +119,25 @@ fn open_geometry(file: &ParquetFile, description: &mut GeometryDescription) -> R
     Ok((Geometry::Wkb(pages, SharedSrid::find(description, first.as_deref())), chunks))
 }
 
-/// How many of a row group's rows make a chunk, going by one column's size.
+/// How many of a row group's rows make a chunk, going by the size of its geometry's column and of the others.
 fn chunk_len(file: &ParquetFile, group: usize, column: Option<usize>) -> usize {
+    let most = most_rows_of_attributes(file, group, column).min(Chunker::FEATURES);
     let group = file.metadata.row_group(group);
     let bytes = column.and_then(|column| group.columns().get(column)).map_or(0, |chunk| chunk.uncompressed_size());
-    (Chunker::BYTES / (bytes / group.num_rows().max(1)).max(1) as usize).clamp(1, Chunker::FEATURES)
+    (Chunker::BYTES / (bytes / group.num_rows().max(1)).max(1) as usize).clamp(1, most)
+}
+
+/// How many rows a chunk may have before their attributes take too much memory. It is at least 1.
+fn most_rows_of_attributes(file: &ParquetFile, group: usize, geometry: Option<usize>) -> usize {
+    let group = file.metadata.row_group(group);
+    let mut bytes: i64 = 0;
+    for (_, chunk) in group.columns().iter().enumerate().filter(|&(column, _)| Some(column) != geometry) {
+        // A dictionary makes a column far smaller in the file than its values are.
+        let decoded = chunk.unencoded_byte_array_data_bytes().unwrap_or(0);
+        bytes = bytes.saturating_add(chunk.uncompressed_size().max(decoded));
+    }
+    let row_bytes = (bytes / group.num_rows().max(1)).max(1) as usize;
+    (2 * Chunker::BYTES / row_bytes).max(1)
 }
 
 impl Chunks {
@@ -147,6 +161,8 @@ fn cut_pages(file: &ParquetFile, pages: &ColumnPages) -> Result<Chunks> {
     let mut chunks = Chunks { rows: Vec::new(), groups: Vec::new() };
     for (group, group_rows) in pages.groups.iter().enumerate() {
         let chunk_len = chunk_len(file, group, Some(pages.column));
+        let most_rows =
+            (CHUNKS_IN_WHOLE_PAGE * chunk_len).min(most_rows_of_attributes(file, group, Some(pages.column)));
         let locations = match pages.locations(file, group) {
             Ok(locations) => locations,
             // Damage is an error only for a job that reads this row group, unless its very count is in doubt.
@@ -161,7 +177,7 @@ fn cut_pages(file: &ParquetFile, pages: &ColumnPages) -> Result<Chunks> {
             let is_same_group = chunks.groups.last() == Some(&group);
             match chunks.rows.last_mut() {
                 Some(last) if is_same_group && last.len() + rows.len() <= chunk_len => last.end = rows.end,
-                _ if rows.len() <= CHUNKS_IN_WHOLE_PAGE * chunk_len => chunks.add(rows.clone(), group, rows.len()),
+                _ if rows.len() <= most_rows => chunks.add(rows.clone(), group, rows.len()),
                 _ => chunks.add(rows, group, chunk_len),
             }
         }

@@ -233,3 +233,22 @@ fn plain_wkb_is_found_under_any_name_and_chosen_among_several() {
     assert!(failure(None).to_string().contains("(start, stop); choose with the option `geometry_column`"));
     assert!(failure(Some("end")).to_string().contains("are: start, stop"));
 }
+
+#[test]
+fn wide_attributes_make_short_chunks() {
+    let file = NamedTempFile::new().unwrap();
+    let schema = parse_message_type("message m { required binary geometry; required binary note (STRING); }").unwrap();
+    let mut writer = SerializedFileWriter::new(file.reopen().unwrap(), schema.into(), Default::default()).unwrap();
+    let mut group = writer.next_row_group().unwrap();
+    let point = [&[1, 1, 0, 0, 0][..], &[0; 16]].concat();
+    for value in [point, vec![b'a'; 10_000]] {
+        let mut column = group.next_column().unwrap().unwrap();
+        column.typed::<ByteArrayType>().write_batch(&vec![ByteArray::from(value); 2000], None, None).unwrap();
+        column.close().unwrap();
+    }
+    group.close().unwrap();
+    writer.close().unwrap();
+    let reader = (CODEC.open)(file.path()).unwrap();
+    assert_eq!(features(&*reader).unwrap().len(), 2000);
+    assert!(reader.chunks().iter().all(|rows| rows.len() * 10_000 <= 4 << 20), "{:?}", reader.chunks());
+}
