@@ -5,6 +5,7 @@
 //! antimeridian and the poles are nothing special.
 
 use super::motion::Motion;
+use crate::crs::LONGEST_DEGREE;
 use crate::distance::{Vector, beneath, course, place, travel};
 use crate::geometry::Point;
 use crate::moving::tracks::{Fix, Ground, Sample};
@@ -103,7 +104,6 @@ fn least_step(time: f64) -> f64 {
 /// It is far cheaper than measuring the way.
 #[inline]
 fn is_surely_one_chord(from: Point, to: Point) -> bool {
-    const LONGEST_DEGREE: f64 = 111_700.0;
     (to.x - from.x).powi(2) + (to.y - from.y).powi(2) <= (LONGEST_CHORD / LONGEST_DEGREE).powi(2)
 }
 
